@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import tempfile
 import time
 import uuid
@@ -15,6 +16,7 @@ from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 
 LEFTOVER_SECONDS = 2 * 24 * 3600
+CACHED_MEGABYTES = 64
 
 
 def is_local() -> bool:
@@ -42,14 +44,23 @@ def scratch() -> Iterator[Path]:
         yield Path(folder)
 
 
+def _sync(file: IO[bytes]) -> None:
+    """On disk before the database row that names it."""
+    file.flush()
+    os.fsync(file.fileno())
+
+
 def _write_whole(stream: IO[bytes], target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     partial = target.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with partial.open("wb") as out:
-            shutil.copyfileobj(stream, out, 2**22)
-            out.flush()
-            os.fsync(out.fileno())  # on disk before the database row that names it
+            for written, chunk in enumerate(iter(lambda: stream.read(2**20), b""), 1):
+                out.write(chunk)
+                if written % CACHED_MEGABYTES == 0 and sys.platform == "linux":
+                    _sync(out)  # a file of gigabytes would push all else out of the system's cache
+                    os.posix_fadvise(out.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+            _sync(out)
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
@@ -67,6 +78,21 @@ def put(name: str, stream: IO[bytes]) -> str:
 def put_file(name: str, path: Path) -> str:
     with path.open("rb") as stream:
         return put(name, stream)
+
+
+def adopt(name: str, path: Path) -> str:
+    """Store a scratch file that will not be written again, with no copy if both are on one disk."""
+    if not is_local():
+        return put_file(name, path)
+    target = Path(default_storage.path(name))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("rb") as file:
+        _sync(file)
+    try:
+        target.hardlink_to(path)
+    except OSError:
+        return put_file(name, path)
+    return name
 
 
 def local_path(name: str) -> Path:

@@ -26,13 +26,14 @@ class Block:
     cells: int  # in its first line
     quotes: bool = False
     awkward: bool = False  # it holds what DuckDB's reader would take otherwise than ours
+    plain: bool = True  # ASCII with no plus sign or tab
 
 
 def _append(block: Block, chunk: bytes, lines: range, shape: Shape) -> int:
     block.lines = range(block.lines.start, lines.stop)
     block.quotes |= bool(shape.delimiter) and not shape.backslash and b'"' in chunk
     block.awkward |= any(mark in chunk for mark in (MARKS + "\\" * shape.backslash).encode())
-
+    block.plain = block.plain and chunk.isascii() and b"+" not in chunk and b"\t" not in chunk
     with block.path.open("ab") as out:
         out.write(chunk)
         return out.tell()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,7 +12,8 @@ from common.dates import Month
 from usage.reading.stage import Piece
 from usage.store.engine import CALL_COLUMNS, PARQUET, parquet, quoted
 
-ROWS_AT_ONCE = 3_000_000
+ROWS_AT_ONCE = 2_000_000
+SLICES_AT_ONCE = 2  # one alone leaves cores idle at its start and its end
 # Only a sieve. Rows that share it are then compared in full, so a collision loses nothing.
 SIEVE = "hash(start, tenths, calling, called)"
 
@@ -25,11 +27,22 @@ class Held:
     last_day: date
 
 
-def _slices(days: Counter[date]) -> Iterator[tuple[date, date]]:
-    """Duplicates share their day, so a few days at a time keep the memory flat."""
+def _touching(pieces: Sequence[Piece], first: date, last: date) -> list[Piece]:
+    return [piece for piece in pieces if min(piece.days) <= last and max(piece.days) >= first]
+
+
+def _slices(pieces: Sequence[Piece]) -> Iterator[tuple[date, date]]:
+    """Duplicates share their day, so a few days at a time keep the memory flat.
+
+    Small slices are quickest, since they fit the processor's cache. But in a file that is not in order of time
+    each slice reads every piece, so there they are made as large as may be.
+    """
+    days = sum((Counter(piece.days) for piece in pieces), Counter())
     run: list[date] = []
     for day in sorted(days):
-        if run and sum(days[d] for d in run) + days[day] > ROWS_AT_ONCE:
+        rows = sum(days[d] for d in run)
+        scanned = sum(sum(piece.days.values()) for piece in _touching(pieces, run[0], run[-1])) if run else 0
+        if run and (rows + days[day] > ROWS_AT_ONCE or rows >= max(ROWS_AT_ONCE // 10, scanned // 5)):
             yield run[0], run[-1]
             run = []
         run.append(day)
@@ -37,24 +50,33 @@ def _slices(days: Counter[date]) -> Iterator[tuple[date, date]]:
         yield run[0], run[-1]
 
 
+def _list_duplicates(db: Any, rows: str) -> None:
+    suspects = f"SELECT {SIEVE} AS sieve FROM {rows} GROUP BY ALL HAVING count(*) > 1"
+    with db.cursor() as own:
+        own.execute("SET enable_progress_bar = false")
+        if own.execute(f"CREATE TEMP TABLE suspects AS {suspects}").fetchone()[0]:
+            own.execute(f"""
+                INSERT INTO duplicates SELECT line, day FROM {rows} SEMI JOIN suspects ON {SIEVE} = sieve
+                QUALIFY row_number() OVER (PARTITION BY {CALL_COLUMNS} ORDER BY new, line) > 1 AND new""")
+
+
 def drop_duplicates(db: Any, pieces: Sequence[Piece], held: Sequence[Held], offices: dict[str, str]) -> Counter[Month]:
     """Rewrite the pieces without their duplicates, and count those by month."""
     # A call stored under its recording point is the same call as one now read under the office's CLLI.
     renamed = " ".join(f"WHEN {quoted(name)} THEN {quoted(clli)}" for name, clli in offices.items() if name != clli)
     office = f"CASE office {renamed} ELSE office END" if renamed else "office"
-    db.execute("CREATE OR REPLACE TEMP TABLE duplicates (line BIGINT, day DATE)")
-    for first, last in _slices(sum((Counter(piece.days) for piece in pieces), Counter())):
-        new = [piece.path for piece in pieces if min(piece.days) <= last and max(piece.days) >= first]
-        old = [path for one in held if one.first_day <= last and one.last_day >= first for path in one.paths]
-        rows = f"SELECT true AS new, * FROM {parquet(new)}"
-        if old:
+
+    def rows_of(first: date, last: date) -> str:
+        rows = f"SELECT true AS new, * FROM {parquet(piece.path for piece in _touching(pieces, first, last))}"
+        if old := [path for one in held if one.first_day <= last and one.last_day >= first for path in one.paths]:
             rows += f" UNION ALL SELECT false, * REPLACE ({office} AS office) FROM {parquet(old)}"
-        rows = f"(FROM ({rows}) WHERE day BETWEEN '{first}' AND '{last}')"
-        suspects = f"SELECT {SIEVE} AS sieve FROM {rows} GROUP BY ALL HAVING count(*) > 1"
-        if db.execute(f"CREATE OR REPLACE TEMP TABLE suspects AS {suspects}").fetchone()[0]:
-            db.execute(f"""
-                INSERT INTO duplicates SELECT line, day FROM {rows} SEMI JOIN suspects ON {SIEVE} = sieve
-                QUALIFY row_number() OVER (PARTITION BY {CALL_COLUMNS} ORDER BY new, line) > 1 AND new""")
+        return f"(FROM ({rows}) WHERE day BETWEEN '{first}' AND '{last}')"
+
+    db.execute("CREATE OR REPLACE TABLE duplicates (line BIGINT, day DATE)")
+    with ThreadPoolExecutor(SLICES_AT_ONCE) as pool:
+        list(pool.map(lambda days: _list_duplicates(db, rows_of(*days)), _slices(pieces)))
+    if not db.execute("SELECT count(*) FROM duplicates").fetchone()[0]:
+        return Counter()
     dropped: Counter[Month] = Counter()
     for piece in pieces:
         mine = f"""FROM duplicates WHERE line >= {piece.lines.start} AND line < {piece.lines.stop}

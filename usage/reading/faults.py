@@ -18,7 +18,7 @@ NO_LENGTH = {
 NO_TIME = "is not a date and time such as 2026-03-31 14:05:00"
 
 
-def fault_cases(has: Collection[str]) -> str:
+def fault_cases(has: Collection[str], *, plain: bool) -> str:
     """WHEN clauses over a row's raw and parsed columns. `has` names the fields that the file holds."""
 
     def bad(test: str, name: str, cause: str) -> str:
@@ -28,7 +28,8 @@ def fault_cases(has: Collection[str]) -> str:
         return f"WHEN {test} THEN CASE WHEN trim(raw_{name}) = '' THEN '{name} is blank' ELSE {said} END"
 
     def destroyed(name: str, unread: str) -> str:
-        return bad(f"CASE WHEN {unread} THEN {read.destroyed(f'raw_{name}')} END", name, DESTROYED_CAUSE)
+        test = f"CASE WHEN {unread} THEN {read.destroyed(f'raw_{name}')} END"
+        return "" if plain else bad(test, name, DESTROYED_CAUSE)
 
     trunks = "".join(
         f" || '; its {words} is ''' || raw_{name}[:40] || ''''" for name, words in TRUNKS.items() if name in has
@@ -37,13 +38,14 @@ def fault_cases(has: Collection[str]) -> str:
     return f"""
         WHEN misfit IS NOT NULL THEN misfit
         {bad("unknown_type", "record_type", "is not a type that this layout knows")}
-        {bad(f"CASE WHEN wall IS NULL THEN {read.day_first('raw_start')} END", "start", DAY_FIRST)}
-        {bad(f"wall IS NULL AND regexp_full_match(raw_start, '{DAY_NUMBER}')", "start", DAY_NUMBER_CAUSE)}
-        {bad("wall IS NULL", "start", NO_TIME)}
+        WHEN wall IS NULL THEN CASE
+            {bad(read.day_first("raw_start"), "start", DAY_FIRST)}
+            {bad(f"regexp_full_match(raw_start, '{DAY_NUMBER}')", "start", DAY_NUMBER_CAUSE)}
+            {bad("true", "start", NO_TIME)} END
         {bad("start IS NULL", "start", "is out of range")}
         {bad("tenths IS NULL AND answered IS NULL", "answer", NO_TIME) if duration == "end" else ""}
         {bad("tenths IS NULL", duration, NO_LENGTH[duration])}
-        {" ".join(destroyed(name, f"{name} IS NULL AND raw_{name} <> ''") for name in NUMBERS)}
+        {" ".join(destroyed(name, f"{name} IS NULL AND contains(raw_{name}, '+')") for name in NUMBERS)}
         {" ".join(destroyed(name, f"contains(raw_{name}, '+')") for name in ("call_id", "billed_number"))}
         {bad("service IS NULL", "service", f"is not one of {', '.join(SERVICES)}")}
         {bad("cic IS NULL", "cic", "is not a CIC, which has four digits")}

@@ -10,9 +10,11 @@ from usage.reading.faults import EMPTY, NOT_A_CALL, NUMBERS, fault_cases
 from usage.reading.labels import directions, map_test, raw_fields
 from usage.reading.profile import Profile
 from usage.reading.shape import Shape
-from usage.store.engine import CALL_COLUMNS, SERVICES, listed, quoted
+from usage.store.engine import CALL_COLUMNS, SERVICES, quoted
 
 LONGEST_SPAN_MS = 10**10
+NO_TEXT = "''::ENUM('')"  # Parquet stores it as text, without looking each row up in a dictionary
+QUERY = "ENUM('none', 'basic', 'premium')"
 FLAGS = {"": "no", "no": "no", "yes": "yes"} | dict.fromkeys(sorted(YES), "yes") | dict.fromkeys(sorted(NO), "no")
 
 
@@ -39,22 +41,22 @@ def _times(profile: Profile, has: Collection[str]) -> dict[str, str]:
     }
 
 
-def _values(profile: Profile, has: Collection[str]) -> dict[str, str]:
+def _values(profile: Profile, has: Collection[str], *, plain: bool) -> dict[str, str]:
     layout = profile.layout
     routings = {code: meaning for meaning in ("direct", "tandem") if (code := getattr(layout, meaning))}
     routings |= _same("tandem", "direct") | {"": "tandem", "t": "tandem", "d": "direct"}
     services = {"": "access", **_same(*SERVICES), "1+": "one_plus", "tollfree": "toll_free"}
     billed, requests = _cell("billed_number", has), _cell("requests", has)
     return {
-        "call_id": read.tidy(_cell("call_id", has)),
+        "call_id": read.tidy("raw_call_id", plain=plain) if "call_id" in has else NO_TEXT,
         **{name: read.number(_cell(name, has), f"quick_{name}") for name in NUMBERS},
         "cic": read.cic("raw_cic"),
-        "office": f"upper({read.tidy('raw_office')})",
+        "office": f"upper({read.tidy('raw_office', plain=plain)})",
         "direction": read.keyword("raw_direction", directions(profile)),
         "routing": read.keyword("raw_routing", routings),
         "service": read.keyword(_cell("service", has), services),
         "stated_query": read.keyword(_cell("query", has), _same("", "basic", "premium", "none")),
-        "billed_number": read.billed_number(billed) if "billed_number" in has else "''",
+        "billed_number": read.billed_number(billed) if "billed_number" in has else NO_TEXT,
         "payphone": f"{read.keyword(_cell('payphone', has), FLAGS)} = 'yes'",
         "requests": f"""CASE WHEN {requests} = '' OR trim({requests}) = '' THEN 1
             WHEN regexp_full_match({requests}, ' *\\d{{1,3}}(\\.0+)? *') THEN trim({requests})::DECIMAL(5, 1)
@@ -74,7 +76,7 @@ def _start_and_length(profile: Profile, shape: Shape, has: Collection[str], year
     if "seconds" in has:
         return {"start": start, "tenths": read.tenths("raw_seconds", decimal_comma=shape.delimiter == ";")}
     if "minutes_seconds" in has:
-        return {"start": start, "tenths": read.minutes_seconds("raw_minutes_seconds")}
+        return {"start": start, "tenths": "CASE WHEN mmmmsst % 1000 < 600 THEN mmmmsst - mmmmsst // 1000 * 400 END"}
     # In UTC, so that a call across a change of the clock keeps its length.
     answered = _in_utc(profile, "answered", read.stated_offset("raw_answer"), years)
     span = f"epoch_ms({_in_utc(profile, 'released', read.stated_offset('raw_end'), years)}) - epoch_ms({answered})"
@@ -86,31 +88,37 @@ def _start_and_length(profile: Profile, shape: Shape, has: Collection[str], year
     }
 
 
-def records_sql(profile: Profile, shape: Shape, rows: str, years: range) -> str:
-    """A row for each line. Local times are right only within `years`."""
+def records_sql(profile: Profile, shape: Shape, rows: str, years: range, *, plain: bool = False) -> str:
+    """A row for each line. Local times are right only within `years`.
+
+    `plain` promises that the rows are ASCII with no tab or plus sign, which spares the tests for those.
+    """
     layout, raw = profile.layout, raw_fields(profile, shape)
     quick = {f"quick_{name}": read.quick_number(_cell(name, raw)) for name in NUMBERS}
     quick |= {
         "quick_start": read.quick_time("raw_start", layout.time_format),
-        "kind": read.tidy(_cell("record_type", raw)),
+        "kind": read.tidy(_cell("record_type", raw), plain=plain),
     }
-    parsed = _times(profile, raw) | _values(profile, raw)
+    if "minutes_seconds" in raw:
+        quick["mmmmsst"] = read.minutes_seconds("raw_minutes_seconds")
+    parsed = _times(profile, raw) | _values(profile, raw, plain=plain)
     parsed["unknown_type"] = f"NOT {read.matches('kind', layout.call_types or '*')}"
     timed = _start_and_length(profile, shape, raw, years)
-    timed["toll_free"] = f"""direction = 'originating' AND service = 'access'
-        AND (coalesce(called // 10000000 IN {TOLL_FREE}, false) OR {read.matches("kind", layout.toll_free_types)})"""
+    timed["toll_free"] = f"""CASE WHEN direction = 'originating' AND service = 'access'
+        THEN coalesce(called // 10000000 IN {TOLL_FREE}, false) OR {read.matches("kind", layout.toll_free_types)}
+        ELSE false END"""
     named = {name: f"raw_{name}" for name in raw}
     ignored = " OR ".join(map_test(named, row) for row in profile.maps if row.ignore) or "false"
     header = quoted(profile.columns["start"].header.lower() or "\x02")
     local = f"epoch_us(start) + {offset_sql(profile.company_zone, 'start', years, local=False)} * 1000000::BIGINT"
     last = {f"{name}_text": read.unread_number(_cell(name, raw), name) for name in NUMBERS} | {
         "day": f"make_timestamp({local})::DATE",
-        "query": f"""CASE WHEN stated_query <> '' THEN stated_query WHEN toll_free THEN 'basic' ELSE 'none' END
-            ::ENUM({listed(("none", "basic", "premium"))})""",
+        "query": f"""CASE WHEN stated_query <> '' THEN stated_query::{QUERY}
+            WHEN toll_free THEN 'basic'::{QUERY} ELSE 'none'::{QUERY} END""",
         "fault": f"""CASE WHEN blank THEN '{EMPTY}'
             WHEN CASE WHEN wall IS NULL THEN lower(trim(raw_start)) = {header} END THEN '{EMPTY}'
             WHEN unknown_type AND kind <> '' AND {read.matches("kind", layout.other_types)} THEN '{NOT_A_CALL}'
-            WHEN {ignored} THEN '{NOT_A_CALL}' {fault_cases(raw)} END""",
+            WHEN {ignored} THEN '{NOT_A_CALL}' {fault_cases(raw, plain=plain)} END""",
     }
     return f"""
         WITH cells AS (

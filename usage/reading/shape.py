@@ -38,7 +38,7 @@ def _fixed(profile: Profile, top: str) -> Shape:
         # What follows a record is passed over as its modules, unless it is plainly the next record.
         following = matches(f"substr(c0, {length + kind.position}, {kind.width})", profile.layout.call_types)
         misfit += f" WHEN strlen(c0) >= {length + needed} AND {following} THEN '{RUN_TOGETHER}'"
-    misfit, blank = f"CASE {misfit} END", "c0 IS NULL OR (c0 < '!' AND trim(c0) = '')"
+    misfit, blank = f"CASE {misfit} END", "CASE WHEN c0 >= '!' THEN false ELSE coalesce(trim(c0), '') = '' END"
     return Shape(profile.layout.skip_lines, top, "", 1, fields, blank, misfit, [])
 
 
@@ -57,7 +57,8 @@ def shape_of(profile: Profile, first_chunk: bytes) -> Shape:
         width = needed = max(position for position, name in enumerate(header.names, 1) if name)
         skip, top, delimiter, warnings = header.line, f"{lines[header.line - 1]}\n", header.delimiter, header.warnings
         extra = " OR ".join(f"trim(c{n}) <> ''" for n in range(width, width + SPARE))
-        too_many = f"WHEN {extra} THEN 'the row has more cells than the header''s {width}'"
+        too_many = f"""WHEN c{width} IS NULL THEN NULL
+            WHEN {extra} THEN 'the row has more cells than the header''s {width}'"""
     else:
         at = {name: column.position - 1 for name, column in profile.columns.items()}
         width = max(at.values()) + 1

@@ -18,10 +18,11 @@ def trimmed(cell: str) -> str:
     return f"trim(replace({cell}, chr(9), ' '))"
 
 
-def tidy(cell: str) -> str:
-    """Trimmed, and quick where there is nothing to trim."""
-    padded = f"""{cell} < '!' OR {cell} > '~'
-        OR suffix({cell}, ' ') OR suffix({cell}, chr(9)) OR suffix({cell}, chr(160))"""
+def tidy(cell: str, *, plain: bool) -> str:
+    """Trimmed, and quick where there is nothing to trim. In `plain` text only a space can pad a cell."""
+    padded = f"{cell} < '!' OR suffix({cell}, ' ')"
+    if not plain:
+        padded += f" OR {cell} > '~' OR suffix({cell}, chr(9)) OR suffix({cell}, chr(160))"
     return f"CASE WHEN {padded} THEN {trimmed(cell)} ELSE {cell} END"
 
 
@@ -79,7 +80,8 @@ def tenths(cell: str, *, decimal_comma: bool) -> str:
     clock = " + ".join(
         f"split_part({text}, ':', {n})::DECIMAL(12, 3) * {size}" for n, size in ((1, 3600), (2, 60), (3, 1))
     )
-    short = f"strlen({cell}) < 7 AND {cell} BETWEEN '0' AND ':' AND NOT contains(lower({cell}), 'e')"
+    short = f"""strlen({cell}) < 7 AND {cell} BETWEEN '0' AND ':'
+        AND NOT contains({cell}, 'e') AND NOT contains({cell}, 'E')"""
     length = f"""(coalesce(CASE WHEN {short} THEN try_cast({cell} AS DECIMAL(9, 1)) END, try_cast(CASE
         WHEN regexp_full_match({cell}, '\\d{{1,8}}(\\.\\d*)?') THEN {cell}
         WHEN regexp_full_match({text}, '\\+?\\d{{1,8}}(\\.\\d*)?|\\.\\d+') THEN {text}
@@ -91,8 +93,9 @@ def tenths(cell: str, *, decimal_comma: bool) -> str:
 
 
 def minutes_seconds(cell: str) -> str:
-    return f"""CASE WHEN regexp_full_match({cell}, '\\d{{1,5}}[0-5]\\d\\d')
-        THEN {cell}::INTEGER // 1000 * 600 + {cell}::INTEGER % 1000 END"""
+    """MMMMSST as a number, or NULL unless the cell is four to eight digits."""
+    return f"""CASE WHEN {cell} GLOB '{"[0-9]" * 7}' THEN {cell}::INTEGER
+        WHEN regexp_full_match({cell}, '\\d{{4,8}}') THEN {cell}::INTEGER END"""
 
 
 def _dialled(cell: str) -> str:
@@ -112,7 +115,7 @@ def number(cell: str, quick: str = "NULL") -> str:
     """
     digits = _dialled(cell)
     return f"""CASE WHEN {quick} BETWEEN 2000000000 AND 9999999999 AND {quick} % 100 <> 0 THEN {quick}
-        WHEN {cell} = '' OR {cell} = '0000000000' THEN NULL
+        WHEN {cell} = '' THEN NULL WHEN {cell} = '0000000000' THEN NULL
         WHEN regexp_full_match({cell}, '[2-9]\\d{{9}}') THEN {cell}::BIGINT
         WHEN regexp_full_match({digits}, '(\\+?1)?[2-9]\\d{{9}}') THEN right({digits}, 10)::BIGINT
         WHEN regexp_full_match({digits}, '011\\d{{0,17}}[1-9]\\d{{0,17}}|\\+[02-9]\\d{{0,17}}')

@@ -75,7 +75,7 @@ class _Reader:
         import duckdb
 
         for rows in readings(block, self.shape):
-            records = records_sql(self.profile, self.shape, rows, years)
+            records = records_sql(self.profile, self.shape, rows, years, plain=block.plain)
             try:
                 made = db.execute(f"COPY ({records}) TO {quoted(target)} {PARQUET}").fetchone()[0]
             except duckdb.InvalidInputException as error:

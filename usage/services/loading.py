@@ -116,17 +116,16 @@ def _prepare(batch: Batch, staged: Staged, held: list[Held], folder: Path) -> Pr
     rejected = Counter({month: rows for month, rows in staged.rejected.items() if month})
     if undated := staged.rejected[None]:
         rejected[max(read, key=read.__getitem__, default=Month.of(today()))] += undated
-    with connect() as db:
+    with connect() as db, ThreadPoolExecutor(1) as keeper:
         duplicates = drop_duplicates(db, staged.pieces, held, office_names())
         for month in sorted({*read, *rejected}):
             part = Part(batch=batch, month=month, read=read[month] + rejected[month])
             part.duplicate, part.rejected, tallies = duplicates[month], rejected[month], []
             if paths := [piece.path for piece in staged.pieces if piece.month == month and piece.path.exists()]:
+                names = [f"{batch.folder}/{month}/calls-{n}.parquet" for n in range(len(paths))]
+                files = keeper.map(storage.adopt, names, paths)
                 write_sums(db, parquet(paths), folder / "sums.parquet")
-                tallies = describe_part(db, part, folder / "sums.parquet")
-                part.files = [
-                    storage.put_file(f"{batch.folder}/{month}/calls-{n}.parquet", p) for n, p in enumerate(paths)
-                ]
+                tallies, part.files = describe_part(db, part, folder / "sums.parquet"), list(files)
                 held.append(Held(paths, part.first_day or date.min, part.last_day or date.max))
             prepared.parts.append((part, tallies))
     if staged.rejects:

@@ -10,7 +10,7 @@ from common import storage
 
 MEMORY_LIMIT = "600MB"  # beyond this DuckDB spills to the scratch folder
 OPTIONS = {"autoinstall_known_extensions": False, "enable_external_file_cache": False}
-PARQUET = "(FORMAT parquet, DICTIONARY_SIZE_LIMIT 1000, WRITE_BLOOM_FILTER false)"
+PARQUET = "(FORMAT parquet, PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 1000, WRITE_BLOOM_FILTER false)"
 # Two records are duplicates when all of these agree.
 CALL_COLUMNS = (
     "start, tenths, call_id, calling, called, lrn, calling_text, called_text, lrn_text, cic, office, "
@@ -60,7 +60,9 @@ def connect() -> Iterator[Any]:
 def _shared(process: int) -> Any:
     import duckdb
 
-    return duckdb.connect(config={**OPTIONS, "threads": 1, "temp_directory": ""})
+    # That optimizer lifts a repeated expression out of its CASE, so that every row pays for the rare ones' regexes.
+    options = {"threads": 1, "temp_directory": "", "disabled_optimizers": "common_subexpressions"}
+    return duckdb.connect(config={**OPTIONS, **options})
 
 
 @contextmanager
