@@ -5,7 +5,7 @@ from auditlog.registry import auditlog
 from django.conf import settings
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
-from django.db import models
+from django.db import connection, models
 from django.db.models.signals import class_prepared
 from django.urls import reverse
 from django.utils import timezone
@@ -75,9 +75,15 @@ class Counter(models.Model):
 
     @classmethod
     def take(cls, name: str) -> int:
-        cls.objects.get_or_create(name=name)
-        cls.objects.filter(name=name).update(value=models.F("value") + 1)
-        return cls.objects.get(name=name).value
+        table = cls._meta.db_table
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"INSERT INTO {table} (name, value) VALUES (%s, 1) "
+                f"ON CONFLICT (name) DO UPDATE SET value = {table}.value + 1",
+                [name],
+            )
+            cursor.execute(f"SELECT value FROM {table} WHERE name = %s", [name])
+            return cursor.fetchone()[0]
 
     @classmethod
     def free_name(cls, prefix: str, model: Any) -> str:

@@ -1,6 +1,6 @@
 """What one account pays for an element: its contract's price, else its tariff's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
@@ -36,6 +36,7 @@ class Pricer:
     library: Library
     book: Book
     deals: tuple[Deal, ...] = ()
+    _found: dict[tuple, Price | None] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def element(self, code: str) -> Element:
         if code not in self.book.elements:
@@ -48,6 +49,12 @@ class Pricer:
 
     def price(self, code: str, day: date, use: Use) -> Price | None:
         """None if the element is discontinued."""
+        key = code, day, use
+        if not (found := self._found.get(key)):
+            found = self._found[key] = self._find(*key)
+        return found
+
+    def _find(self, code: str, day: date, use: Use) -> Price | None:
         deal = self.deal(code, day)
         if deal and deal.rate is not None:
             return Price(deal.rate, f"contract {deal.reference}")

@@ -15,7 +15,7 @@ def json_field(default: type = dict) -> models.JSONField:
 
 class Invoice(Record):
     picked_by = "number"
-    unaudited = ["terms", "summary", "fingerprint", "services", "late"]
+    unaudited = ["terms", "summary", "fingerprint", "services", "late", "snapshot", "cancellation", "document"]
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="invoices")
     period = MonthField(db_index=True)

@@ -178,10 +178,8 @@ class _GroupRater:
         for jurisdiction in ("intrastate", "interstate", "voip", "local"):
             with self.rated.noting_gaps():
                 if minutes.get(jurisdiction):
-                    month = Month.of(group.first_day)
-                    self.rated.minutes.append(
-                        (month, group.office, group.direction, jurisdiction, minutes[jurisdiction])
-                    )
+                    where = (self.chains.month, group.office, group.direction, jurisdiction)
+                    self.rated.minutes.append((*where, minutes[jurisdiction]))
                     self.rate_minutes(jurisdiction, minutes[jurisdiction])
                 if jurisdiction in ("intrastate", "interstate"):
                     self.rate_counts(jurisdiction)

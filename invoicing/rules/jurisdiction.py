@@ -61,6 +61,7 @@ class Chains:
         self, terms: JurisdictionTerms, factors: Sequence[Factor], recorded: Recorded, office: str, month: Month
     ) -> None:
         self.terms, self.factors, self.recorded, self.office, self.month = terms, factors, recorded, office, month
+        self.found: dict[str, Share] = {}
 
     @cached_property
     def measured(self) -> Share | None:
@@ -85,9 +86,11 @@ class Chains:
         return None if default is None else Share(default, "the tariff's default")
 
     def piu(self, traffic: str) -> Share:
+        if traffic in self.found:
+            return self.found[traffic]
         for name in getattr(self.terms, f"{traffic}_chain").split():
             if share := self._source(name, traffic):
-                return share
+                return self.found.setdefault(traffic, share)
         what = traffic.replace("_", "-")
         raise Missing(f"no {what} PIU is in effect for {self.office}. Add one under Carriers > Factors.")
 

@@ -63,10 +63,11 @@ class Line:
 
 def product(quantity: Decimal, rate: Decimal, multipliers: Mapping[str, str]) -> Decimal:
     """Rounded half up to the cent, once (Horizon 3.1.2)."""
-    top, bottom = quantity.as_integer_ratio()
-    for value, divisor in [(rate, 1), *((Decimal(v), MULTIPLIERS[name][0]) for name, v in multipliers.items())]:
-        numerator, denominator = value.as_integer_ratio()
-        top, bottom = top * numerator, bottom * denominator * divisor
+    (top, bottom), (numerator, denominator) = quantity.as_integer_ratio(), rate.as_integer_ratio()
+    top, bottom = top * numerator, bottom * denominator
+    for name, value in multipliers.items():
+        numerator, denominator = Decimal(value).as_integer_ratio()
+        top, bottom = top * numerator, bottom * denominator * MULTIPLIERS[name][0]
     return ratio_half_up(top, bottom)
 
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from operator import attrgetter
 
 from common.dates import DAY, Month
-from common.money import half_up, percent_of, ratio_half_up, total
+from common.money import percent_of, ratio_half_up, total
 from customers.rules.factors import filed
 from invoicing.rules.facts import Facts
 from invoicing.rules.jurisdiction import Chains, Share, determined, from_filing, seconds
@@ -39,7 +40,7 @@ class Group:
         return ":".join(map(str, parts))
 
     def sum(self, measure: str) -> int:
-        return sum(getattr(row, measure) for row in self.rows)
+        return sum(map(attrgetter(measure), self.rows))
 
     def use(self, name: str, share: Share) -> Fraction:
         if name not in self.shares:
@@ -109,7 +110,8 @@ def interstate_share(group: Group, chains: Chains) -> Fraction:
 
 
 def split(quantity: Decimal, share: Fraction) -> dict[str, Decimal]:
-    interstate = half_up(Fraction(quantity) * share)
+    top, bottom = quantity.as_integer_ratio()
+    interstate = ratio_half_up(top * share.numerator, bottom * share.denominator)
     return {"intrastate": quantity - interstate, "interstate": interstate}
 
 

@@ -4,6 +4,7 @@ Child processes only read. Each waits until its last draft is taken, so no draft
 old, and each ends when the command does. Whatever a child does not deliver, the command works out itself.
 """
 
+import importlib
 import multiprocessing
 import os
 import sys
@@ -44,7 +45,8 @@ def drafts_ahead(pks: Sequence[int], library: Library) -> Iterator[Callable[[Run
     if len(pks) < FEWEST_ACCOUNTS or children < 2 or connection.in_atomic_block or sys.platform != "linux":
         yield lambda item: None
         return
-    items = RunItem.objects.select_related("run", "account").in_bulk(pks)
+    items = RunItem.objects.select_related("run", "account__tariff", "account__carrier").in_bulk(pks)
+    importlib.import_module("duckdb")  # once, for all the children
     connection.close()  # a connection must not be carried over a fork
     context, ends, pipe_of = multiprocessing.get_context("fork"), list[Connection](), dict[int, Connection]()
     for at in range(children):

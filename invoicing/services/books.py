@@ -1,6 +1,6 @@
 """An account's stored invoices, payments and credits, replayed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -13,6 +13,7 @@ from customers.models.company import today
 from invoicing.models import Hold, Invoice, InvoiceLine, OpenItem
 from invoicing.rules import receivables
 from invoicing.rules.receivables import Books
+from invoicing.services.survey import survey
 from tariffs.rules.terms import PaymentTerms
 
 FOR_EVER = date(9000, 1, 1)
@@ -41,6 +42,24 @@ def payment_terms(stored: dict[str, Any]) -> PaymentTerms:
     return PaymentTerms(**values)
 
 
+def _receipts(account: Account, as_of: date, invoice_of_period: Mapping[str, int]) -> Iterator[receivables.Receipt]:
+    payments = account.payments.exclude(returned__lte=as_of).order_by("received", "pk")
+    for pk, day, amount, period in payments.values_list("pk", "received", "amount", "invoice__period"):
+        yield receivables.Receipt(day, amount, invoice_of_period.get(period), f"payment:{pk}")
+
+
+def _credits(account: Account, bills: Mapping[int, receivables.Bill]) -> Iterator[receivables.Credit]:
+    for one in account.adjustments.filter(status="posted", amount__lt=0).order_by("pk").defer("lines", "changes"):
+        bill = bills.get(one.invoice_id or 0)
+        earns = one.kind == "dispute" or bool(one.billing_error and bill and bill.terms.interest_on_corrections)
+        yield receivables.Credit(one.key, one.date, -one.amount, one.invoice_id, one.billing_error, earns)
+
+
+def _interest_billed(account: Account, as_of: date) -> dict[str, Decimal]:
+    lines = earlier_lines(account).filter(key__startswith="interest:", invoice__bill_date__lte=as_of)
+    return {key.removeprefix("interest:"): -amount for key, amount in billed_by_key(lines).items()}
+
+
 def open_books(account: Account, as_of: date = FOR_EVER, *, for_billing: bool = False) -> Books:
     """As the ledger has it, unless `for_billing`, which also counts interest that is yet to be billed."""
     invoices = list(issued(account).order_by("period").defer("summary"))
@@ -50,25 +69,14 @@ def open_books(account: Account, as_of: date = FOR_EVER, *, for_billing: bool = 
     }
     # A payment that named a cancelled invoice goes to the one that replaced it.
     by_period = {invoice.period: invoice.pk for invoice in invoices}
-    payments = account.payments.exclude(returned__lte=as_of).order_by("received", "pk")
-    receipts = [
-        receivables.Receipt(day, amount, by_period.get(period), f"payment:{pk}")
-        for pk, day, amount, period in payments.values_list("pk", "received", "amount", "invoice__period")
-    ]
-    receipts += [receivables.Receipt(refund.date, -refund.amount) for refund in account.refunds.order_by("pk")]
-    credits = []
-    for one in account.adjustments.filter(status="posted", amount__lt=0).order_by("pk").defer("lines", "changes"):
-        bill = bills.get(one.invoice_id or 0)
-        earns = one.kind == "dispute" or bool(one.billing_error and bill and bill.terms.interest_on_corrections)
-        credits.append(receivables.Credit(one.key, one.date, -one.amount, one.invoice_id, one.billing_error, earns))
+    has = survey(account)
+    receipts = list(_receipts(account, as_of, by_period)) if has.payments else []
+    if has.refunds:
+        receipts += [receivables.Receipt(refund.date, -refund.amount) for refund in account.refunds.order_by("pk")]
+    credits = list(_credits(account, bills)) if has.adjustments else []
     holds = Hold.objects.filter(invoice__account=account)
     withheld = [receivables.Withheld(h.invoice_id, h.amount, h.opened, h.decided, h.won) for h in holds]
-    interest = None
-    if not for_billing:
-        lines = earlier_lines(account).filter(key__startswith="interest:", invoice__bill_date__lte=as_of)
-        interest = (
-            {key.removeprefix("interest:"): -amount for key, amount in billed_by_key(lines).items()} if credits else {}
-        )
+    interest = None if for_billing else _interest_billed(account, as_of) if credits else {}
     return receivables.replay(as_of, bills.values(), receipts, credits, withheld, interest)
 
 

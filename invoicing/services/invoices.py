@@ -1,69 +1,29 @@
 """Saving drafts, issuing them, and cancelling invoices."""
 
-import json
-from collections import defaultdict
-from collections.abc import Iterable
 from datetime import date
-from decimal import Decimal
-from operator import attrgetter
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Sum
 from django.utils import timezone
 
 from common.dates import Month
 from common.errors import Refused
-from common.fields import ScaledField
 from common.models import Counter
-from common.money import ZERO
 from common.saving import lock, update
 from customers.models import Account
 from customers.services.charges import claim_charges, release_charges
-from invoicing.models import BillingSettings, Cancellation, Entry, Invoice, InvoiceLine, MonthTotal, RunItem
-from invoicing.rules.lines import Line
+from invoicing.models import BillingSettings, Cancellation, Entry, Invoice, RunItem
 from invoicing.services import ledger
-from invoicing.services.account_lines import POSTED
 from invoicing.services.books import issued, refresh_open_items
 from invoicing.services.drafting import Draft, work_out
-from invoicing.services.rating import LINE_FIELDS
+from invoicing.services.stored_lines import add_to_totals, insert_lines, totals_of
 from tariffs.services import mark_rates_used
 from usage.services.batches import claim_tallies, release_tallies
-
-LEDGER_OF_KIND = {
-    "late_charge": "fees",
-    "returned_check": "fees",
-    "interruption_credit": "allowances",
-    "adjustment": "allowances",
-    "interest_credit": "interest",
-    "tax": "taxes",
-}
 
 
 class Changed(Refused):
     """The draft's inputs are no longer those that it was worked out from."""
-
-
-def _insert_lines(invoice: Invoice, lines: list[Line]) -> None:
-    """bulk_create spends ten times as long building its SQL, and a run has tens of thousands of lines."""
-    fields: list[Any] = [InvoiceLine._meta.get_field(name) for name in LINE_FIELDS]
-    scaled = [(at, field.places) for at, field in enumerate(fields) if isinstance(field, ScaledField)]
-    documents = [LINE_FIELDS.index(name) for name in ("multipliers", "detail")]
-    days = [LINE_FIELDS.index(name) for name in ("first_day", "last_day")]
-    rows, values_of = [], attrgetter(*LINE_FIELDS)
-    for position, line in enumerate(lines, 1):
-        row = list(values_of(line))
-        for at, places in scaled:
-            row[at] = None if row[at] is None else int(row[at].scaleb(places))
-        for at in documents:
-            row[at] = json.dumps(row[at]) if row[at] else "{}"
-        for at in days:
-            row[at] = row[at] and row[at].isoformat()
-        rows.append([invoice.pk, position, *row])
-    columns = ", ".join(f'"{name}"' for name in ["invoice_id", "position", *(field.column for field in fields)])
-    marks = ", ".join(["%s"] * (len(fields) + 2))
-    with connection.cursor() as cursor:
-        cursor.executemany(f"INSERT INTO {InvoiceLine._meta.db_table} ({columns}) VALUES ({marks})", rows)
 
 
 def billed_through(account: Account, period: Month) -> Invoice | None:
@@ -93,46 +53,9 @@ def save_draft(draft: Draft, user: Any = None) -> Invoice:
     invoice.drafted_by = user
     invoice.save()
     draft.snapshot.invoice = invoice
-    draft.snapshot.save()
-    _insert_lines(invoice, draft.lines)
+    draft.snapshot.save(force_insert=not old)
+    insert_lines(invoice, draft.lines)
     return invoice
-
-
-def totals_of(lines: Iterable[Any], face: dict[str, Any]) -> dict[tuple[str, str], Decimal]:
-    found: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
-    for line in lines:
-        if line.ledger != "deposits":  # the customer's own money coming back is not revenue
-            for dimension in ("kind", "element", "jurisdiction"):
-                found[dimension, getattr(line, dimension)] += line.amount
-            found["carrier", str(face["customer"]["carrier"])] += line.amount
-    for _, office, direction, _, minutes in face["minutes"]:
-        found["office", f"{office} {direction}"] += Decimal(minutes)
-    return found
-
-
-def _add_to_totals(invoice: Invoice, lines: Iterable[Any], sign: int) -> None:
-    known = {(t.dimension, t.label): t.amount for t in MonthTotal.objects.filter(period=invoice.period)}
-    rows = [
-        MonthTotal(period=invoice.period, dimension=key[0], label=key[1], amount=known.get(key, ZERO) + sign * amount)
-        for key, amount in totals_of(lines, invoice.snapshot.face).items()
-    ]
-    MonthTotal.objects.bulk_create(
-        rows, update_conflicts=True, unique_fields=["dimension", "period", "label"], update_fields=["amount"]
-    )
-
-
-def legs_of(lines: Iterable[Any]) -> list[ledger.Leg]:
-    """One for each ledger account, leaving out credits that were posted on their own day."""
-    sums: dict[str, Decimal] = defaultdict(Decimal)
-    for line in lines:
-        if line.ledger != POSTED:
-            sums[line.ledger or LEDGER_OF_KIND.get(line.kind, line.kind)] += line.amount
-    return [("receivable", code, amount) for code, amount in sums.items()]
-
-
-def _rates_of(lines: Iterable[Line]) -> set[tuple[int, Decimal]]:
-    used = {(line.rate_id, line.rate) for line in lines if line.rate_id and line.rate is not None}
-    return used | {(pk, Decimal(rate)) for line in lines for pk, rate in line.detail.get("rates", [])}
 
 
 def check_second_person(invoice: Invoice, user: Any) -> None:
@@ -159,13 +82,13 @@ def issue_worked_out(invoice: Invoice, fresh: Draft | None, user: Any = None) ->
     try:
         claim_tallies(basis["tallies"], number)
         claim_charges(basis["charges"], number)
-        mark_rates_used(_rates_of(fresh.lines))
+        mark_rates_used(fresh.lines.rates)
     except Refused as refusal:
         raise Changed(refusal.messages) from None
     update(invoice, status="issued", number=number, issued_by=user, issued_at=timezone.now())
     memo = f"Invoice {number} for {invoice.period}"
-    ledger.post("invoice", invoice.bill_date, invoice.account_id, f"invoice:{invoice.pk}", memo, legs_of(fresh.lines))
-    _add_to_totals(invoice, fresh.lines, 1)
+    ledger.post("invoice", invoice.bill_date, invoice.account_id, f"invoice:{invoice.pk}", memo, fresh.lines.legs)
+    add_to_totals(invoice.period, fresh.lines.totals, 1)
     # An earlier month's draft holds what this bill has just swept up.
     Invoice.objects.filter(account=invoice.account, status="draft", period__lt=invoice.period).delete()
     refresh_open_items(invoice.account)
@@ -209,7 +132,7 @@ def cancel_invoice(invoice: Invoice, reason: str, user: Any = None) -> None:
     ledger.post("cancellation", invoice.bill_date, invoice.account_id, source, f"{invoice} cancelled: {reason}", legs)
     release_tallies(invoice.number)
     release_charges(invoice.number)
-    _add_to_totals(invoice, invoice.lines.all(), -1)
+    add_to_totals(invoice.period, totals_of(invoice.lines.all(), invoice.snapshot.face), -1)
     words = f"{invoice} was cancelled. Recalculate to bill the period again."
     RunItem.objects.filter(invoice=invoice).update(invoice=None, outcome="changed", message=words)
     refresh_open_items(invoice.account)

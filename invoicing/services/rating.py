@@ -43,11 +43,14 @@ class Sums:
     """Reads an account's daily sums, each set of tallies once."""
 
     def __init__(self, account: Account, last_batch: int | None = None) -> None:
-        self.tallies = tallies_of(account).filter(
-            kind="access", **({"part__batch__lte": last_batch} if last_batch else {})
-        )
+        self.account, self.loaded = account, {"part__batch__lte": last_batch} if last_batch else {}
         self.known: dict[frozenset[int], tuple[set[date], list[DaySum]]] = {}
-        self.recorded = cache(lambda month: self.of(list(self.tallies.filter(month=month)), set()))
+        self.recorded = cache(self._recorded)
+
+    def _recorded(self, month: Month) -> list[DaySum]:
+        tallies = tallies_of(self.account).filter(kind="access", month=month, **self.loaded)
+        known = self.known.get(frozenset(tallies.values_list("pk", flat=True)))
+        return known[1] if known else self.of(list(tallies), set())
 
     def of(self, tallies: Sequence[Tally], change_days: set[date]) -> list[DaySum]:
         """Added up between the days on which a price changes. An earlier, finer reading will do."""

@@ -18,9 +18,9 @@ from invoicing.rules.lines import product
 from invoicing.services import ledger
 from invoicing.services.adjustments import credit_legs
 from invoicing.services.books import open_books, open_items, payment_terms
-from invoicing.services.invoices import legs_of, totals_of
 from invoicing.services.payments import deposits_held
 from invoicing.services.prepaid import DEBITED
+from invoicing.services.stored_lines import legs_of, totals_of
 from usage.models import Batch, Part, Tally
 from usage.store.calls import recount
 

@@ -1,0 +1,102 @@
+"""An invoice's lines in the forms that the database takes: rows, ledger legs and the month's totals.
+
+A run has tens of thousands of lines. These forms are made beside the rating, outside the lock on the books, and
+are written with plain SQL, since the ORM would spend ten times as long building its own.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from operator import attrgetter
+from typing import Any
+
+from django.db import connection
+
+from common.fields import ScaledField
+from invoicing.models import Invoice, InvoiceLine, MonthTotal
+from invoicing.rules.lines import Line
+from invoicing.services import ledger
+from invoicing.services.account_lines import POSTED
+from invoicing.services.rating import LINE_FIELDS
+
+LEDGER_OF_KIND = {
+    "late_charge": "fees",
+    "returned_check": "fees",
+    "interruption_credit": "allowances",
+    "adjustment": "allowances",
+    "interest_credit": "interest",
+    "tax": "taxes",
+}
+Totals = Mapping[tuple[str, str], Decimal]
+
+
+@dataclass(frozen=True)
+class StoredLines:
+    rows: list[tuple]  # the values of LINE_FIELDS
+    legs: list[ledger.Leg]
+    totals: Totals
+    rates: set[tuple[int, Decimal]]  # each rate's id, and the price taken from it
+
+
+def _stored_column(name: str, values: Sequence[Any]) -> Sequence[Any]:
+    field = InvoiceLine._meta.get_field(name)
+    if isinstance(field, ScaledField):
+        return [None if value is None else int(value.scaleb(field.places)) for value in values]
+    if field.get_internal_type() == "JSONField":
+        return [json.dumps(value) if value else "{}" for value in values]
+    if field.get_internal_type() == "DateField":
+        days = {day: day and day.isoformat() for day in set(values)}
+        return [days[day] for day in values]
+    return values
+
+
+def totals_of(lines: Iterable[Any], face: dict[str, Any]) -> dict[tuple[str, str], Decimal]:
+    found: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
+    for line in lines:
+        if line.ledger != "deposits":  # the customer's own money coming back is not revenue
+            for dimension in ("kind", "element", "jurisdiction"):
+                found[dimension, getattr(line, dimension)] += line.amount
+            found["carrier", str(face["customer"]["carrier"])] += line.amount
+    for _, office, direction, _, minutes in face["minutes"]:
+        found["office", f"{office} {direction}"] += Decimal(minutes)
+    return found
+
+
+def legs_of(lines: Iterable[Any]) -> list[ledger.Leg]:
+    """One for each ledger account, leaving out credits that were posted on their own day."""
+    sums: dict[str, Decimal] = defaultdict(Decimal)
+    for line in lines:
+        if line.ledger != POSTED:
+            sums[line.ledger or LEDGER_OF_KIND.get(line.kind, line.kind)] += line.amount
+    return [("receivable", code, amount) for code, amount in sums.items()]
+
+
+def _rates_of(lines: Iterable[Line]) -> set[tuple[int, Decimal]]:
+    used = {(line.rate_id, line.rate) for line in lines if line.rate_id and line.rate is not None}
+    return used | {(pk, Decimal(rate)) for line in lines for pk, rate in line.detail.get("rates", [])}
+
+
+def stored_form(lines: Sequence[Line], face: dict[str, Any]) -> StoredLines:
+    columns = zip(*map(attrgetter(*LINE_FIELDS), lines), strict=True)
+    rows = list(zip(*map(_stored_column, LINE_FIELDS, columns), strict=True))
+    return StoredLines(rows, legs_of(lines), dict(totals_of(lines, face)), _rates_of(lines))
+
+
+def insert_lines(invoice: Invoice, lines: StoredLines) -> None:
+    fields: list[Any] = [InvoiceLine._meta.get_field(name) for name in ["invoice", "position", *LINE_FIELDS]]
+    columns, marks = ", ".join(f'"{field.column}"' for field in fields), ", ".join(["%s"] * len(fields))
+    rows = [(invoice.pk, position, *row) for position, row in enumerate(lines.rows, 1)]
+    with connection.cursor() as cursor:
+        cursor.executemany(f"INSERT INTO {InvoiceLine._meta.db_table} ({columns}) VALUES ({marks})", rows)
+
+
+def add_to_totals(period: str, totals: Totals, sign: int) -> None:
+    table, field = MonthTotal._meta.db_table, MonthTotal._meta.get_field("amount")
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"INSERT INTO {table} (period, dimension, label, amount) VALUES (%s, %s, %s, %s) "
+            f"ON CONFLICT (dimension, period, label) DO UPDATE SET amount = {table}.amount + excluded.amount",
+            [(str(period), *key, field.get_db_prep_value(sign * amount, connection)) for key, amount in totals.items()],
+        )
