@@ -50,7 +50,6 @@ INSTALLED_APPS = [
     "django_bootstrap5",
     "django_filters",
     "django_htmx",
-    "django_tables2",
     "rest_framework",
     "drf_spectacular",
     "drf_spectacular_sidecar",

@@ -11,6 +11,7 @@ from django.db import DatabaseError, connection
 from accessbilling.models import Heartbeat
 from common import jobs, storage
 from common.mail import tell_admins
+from usage.services.batches import remove_abandoned
 
 SWEEP = "accessbilling.sweep"
 DAY = 24 * 3600
@@ -23,6 +24,7 @@ def sweep() -> None:
 
 @shared_task(name="accessbilling.tidy")
 def tidy() -> None:
+    remove_abandoned()
     storage.remove_leftovers()
     call_command("clearsessions")
 

@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -128,17 +128,26 @@ def remove_folder(folder: str) -> None:
         remove_folder(f"{folder}/{name}")
 
 
-def remove_leftovers() -> None:
-    """The scratch folders of killed processes, previewed uploads, and local copies that can be fetched again."""
+def _left_over(paths: Iterable[Path]) -> Iterator[Path]:
     before = time.time() - LEFTOVER_SECONDS
-    for folder in [*settings.HOME.glob("scratch/*"), *settings.MEDIA_ROOT.glob("previews/*")]:
+    for path in paths:
         with suppress(OSError):
-            if folder.stat().st_mtime < before:
-                shutil.rmtree(folder)
-    for copy in settings.HOME.glob("cache/**/*"):
+            if path.stat().st_mtime < before:
+                yield path
+
+
+def old_scratch_folders() -> list[Path]:
+    """Those of killed processes."""
+    return list(_left_over(settings.HOME.glob("scratch/*")))
+
+
+def remove_leftovers() -> None:
+    """Old scratch folders, previewed uploads, and local copies that can be fetched again."""
+    for folder in [*old_scratch_folders(), *_left_over(settings.MEDIA_ROOT.glob("previews/*"))]:
+        shutil.rmtree(folder, ignore_errors=True)
+    for copy in filter(Path.is_file, _left_over(settings.HOME.glob("cache/**/*"))):
         with suppress(OSError):
-            if copy.is_file() and copy.stat().st_mtime < before:
-                copy.unlink()
+            copy.unlink()
 
 
 @contextmanager

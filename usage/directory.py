@@ -46,15 +46,18 @@ def live_tallies() -> QuerySet[Tally]:
 class Directory:
     def __init__(self, payers: Collection[str]) -> None:
         self.offices = office_names()
-        cics, services = Cic.objects.all(), Service.objects.exclude(number="").order_by("starts")
+        cics, services = Cic.objects.order_by(), Service.objects.exclude(number="").order_by("starts")
         if len(payers) < FEW_PAYERS:
             cics, services = cics.filter(code__in=payers), services.filter(number__in=payers)
-        self.cics = dict(cics.values_list("code", "account"))
-        accounts = Account.objects.filter(Q(pk__in=cics.values("account")) | Q(pk__in=services.values("account")))
-        self.open = {pk: (a, b) for pk, a, b in accounts.values_list("pk", "billing_starts", "billing_ends")}
+        holder = ("account", "account__billing_starts", "account__billing_ends")
+        self.cics: dict[str, int] = {}
+        self.open: dict[int, tuple[str, str]] = {}
         self.numbers: dict[str, list[tuple[Month, int]]] = defaultdict(list)
-        for number, starts, account in services.values_list("number", "starts", "account"):
+        for code, account, first, last in cics.values_list("code", *holder):
+            self.cics[code], self.open[account] = account, (first, last)
+        for number, starts, account, first, last in services.values_list("number", "starts", *holder):
             self.numbers[number].append((Month.of(starts), account))
+            self.open[account] = first, last
         serials = {payer for payer in payers if len(payer) > 10}
         self.cards = (
             {card for _, known in cards_wanted.send(Directory, serials=serials) for card in known or ()}

@@ -9,12 +9,13 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, cast
 
 from common.errors import Refused
+from common.reading.codepage import as_utf8
 from common.reading.workbook import workbook_as_csv
 
-CHUNK_BYTES = 2**20  # small enough that each scan of it stays in the processor's cache
+CHUNK_BYTES = 2**18  # small enough that each scan of it stays in the processor's cache
 LONGEST_LINE = 64 * 2**10
 LARGEST_FILE = 32 * 2**30
 LARGEST_WORKBOOK = 2 * 2**30
@@ -113,18 +114,6 @@ def _recoded(chunks: Iterator[bytes], encoding: str, *, fixed_width: bool) -> It
     yield decoder.decode(b"", final=True).encode(*target)
 
 
-def _as_cp1252(error: Any) -> tuple[str, int]:
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("as_cp1252", _as_cp1252)
-
-
-def _as_utf8(chunk: bytes) -> bytes:
-    """What is not UTF-8 is taken as cp1252, byte by byte, so that one odd letter cannot change the rest."""
-    return chunk if chunk.isascii() else chunk.decode("utf-8", "as_cp1252").replace("\ufeff", "").encode()
-
-
 def _cut_into_records(chunks: Iterator[bytes], length: int) -> Iterator[bytes]:
     """Give line ends to a fixed-width file that has none, or just one at its very end."""
     first = next(chunks, b"")
@@ -171,11 +160,12 @@ def line_chunks(
     record_length: int = 0,
     limit: int = LARGEST_FILE,
     columns: Collection[str] = (),
+    wary: bool = False,
     progress: Callable[[int, int], None] = lambda done, whole: None,
 ) -> Iterator[tuple[bytes, range]]:
     """Chunks that each end in a line feed, with their line numbers.
 
-    `record_length` marks a fixed-width file, and `columns` picks among a workbook's sheets.
+    `record_length` marks a fixed-width file, and `columns` picks among a workbook's sheets. For `wary`, see as_utf8.
     """
     lines = range(1, 1)
     try:
@@ -189,12 +179,12 @@ def line_chunks(
                 _refuse_long_lines(chunk, lines.stop)
                 ends = len(chunk.replace(b"\n", b"\n\n")) - len(chunk)  # more than twice as fast as count
                 lines = range(lines.stop, lines.stop + ends)
-                yield _as_utf8(chunk), lines
+                yield as_utf8(chunk, wary=wary), lines
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise Refused(f"the file cannot be opened: {error.strerror}") from None
     except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
         raise Refused(f"the file is damaged or cut short, so none of it was read ({error})") from None
 
 
-def read_text(path: Path, limit: int, columns: Collection[str] = ()) -> str:
-    return b"".join(chunk for chunk, _ in line_chunks(path, limit=limit, columns=columns)).decode()
+def read_text(path: Path, limit: int, columns: Collection[str] = (), *, wary: bool = False) -> str:
+    return b"".join(chunk for chunk, _ in line_chunks(path, limit=limit, columns=columns, wary=wary)).decode()

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from common.errors import Refused
 from common.money import count
 from common.reading import cells
+from common.reading.date_order import doubt_about_dates
 from common.reading.header import LINES_SEARCHED, Header, find_header, split_line
 from common.reading.source import read_text
 
@@ -90,8 +91,8 @@ def _trim(cell: str) -> str:
 def read_table(
     path: Path, required: Collection[str], optional: Collection[str], *, foreign: bool = False
 ) -> tuple[list[Row], list[str]]:
-    """The rows, and warnings about the header."""
-    text = read_text(path, LARGEST_TABLE, required)
+    """The rows, and warnings about the file."""
+    text = read_text(path, LARGEST_TABLE, required, wary=not foreign)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise Refused(f"line {line}: it holds a zero byte, so the file is damaged or is not text")
@@ -112,4 +113,6 @@ def read_table(
             rows.append(Row(line, named, fault, header.delimiter == ";"))
     except csv.Error as error:
         raise Refused(f"line {header.line + read + 1}: a quote is misplaced or not closed ({error})") from None
-    return rows, header.warnings + ["there are no rows below the header"] * (not rows)
+    used = ((row.line, cell) for row in rows for name, cell in row.cells.items() if name in header.used)
+    doubts = [] if foreign else doubt_about_dates((line, cell) for line, cell in used if cell[:1].isdigit())
+    return rows, header.warnings + doubts + ["there are no rows below the header"] * (not rows)

@@ -178,8 +178,8 @@ class _GroupRater:
         for jurisdiction in ("intrastate", "interstate", "voip", "local"):
             with self.rated.noting_gaps():
                 if minutes.get(jurisdiction):
-                    where = (self.chains.month, group.office, group.direction, jurisdiction)
-                    self.rated.minutes.append((*where, minutes[jurisdiction]))
+                    key = (self.chains.month, group.office, group.direction, jurisdiction)
+                    self.rated.minutes.append((*key, minutes[jurisdiction]))
                     self.rate_minutes(jurisdiction, minutes[jurisdiction])
                 if jurisdiction in ("intrastate", "interstate"):
                     self.rate_counts(jurisdiction)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 
 from django.db.models import QuerySet
 
@@ -47,8 +47,12 @@ class Sums:
         self.known: dict[frozenset[int], tuple[set[date], list[DaySum]]] = {}
         self.recorded = cache(self._recorded)
 
+    @cached_property
+    def tallies(self) -> QuerySet[Tally]:
+        return tallies_of(self.account).filter(kind="access", **self.loaded)
+
     def _recorded(self, month: Month) -> list[DaySum]:
-        tallies = tallies_of(self.account).filter(kind="access", month=month, **self.loaded)
+        tallies = self.tallies.filter(month=month)
         known = self.known.get(frozenset(tallies.values_list("pk", flat=True)))
         return known[1] if known else self.of(list(tallies), set())
 

@@ -100,10 +100,41 @@ def test_lines_are_numbered_as_in_an_editor(read):
         (b"1,5,#N/A", "name: '#N/A' is a spreadsheet's error"),
         (b"1,5,\x1b[32mDoe", "holds a control character"),
         ("1,5,Москва".encode("cp1251"), "another code page"),
+        ("1,5,山田".encode("shift_jis"), "another code page"),
+        ("1,5,NTT東日本".encode("shift_jis"), "another code page"),
+        ("1,5,王".encode("gbk"), "another code page"),
+        ("1,5,김".encode("euc_kr"), "another code page"),
+        ("1,5,Café Ohio".encode("cp437"), "another code page"),
+        ("1,5,Café Ohio".encode("mac_roman"), "another code page"),
     ],
 )
 def test_a_row_that_would_be_misread_has_a_fault(read, row, cause):
     assert cause in read(b"id,bank_fee,name\n" + row)[0].fault
+
+
+@pytest.mark.parametrize("name", ["São João Comunicações", "INFORMAÇÕES", "“École” d’été – Größe®", "§§ 2–3, 1½ N° 5"])
+def test_western_text_in_windows_1252_is_not_taken_for_another_code_page(read, name):
+    (row,) = read(f'id,name\n1,"{name}"'.encode("cp1252"))
+    assert (row.cells["name"], row.fault) == (name, "")
+
+
+def test_any_script_is_read_from_utf_8(read):
+    (row,) = read("id,name\n1,山田 Dvořák ƒ†")
+    assert (row.cells["name"], row.fault) == ("山田 Dvořák ƒ†", "")
+
+
+@pytest.mark.parametrize(
+    ("days", "warning"),
+    [
+        (["3/3/2026", "04/03/26"], "line 3: 04/03/26 is read as April 3, and no date in the file shows"),
+        (["4/3/2026", "4/13/2026"], ""),
+        (["3/3/2026", "2026-04-03"], ""),
+    ],
+)
+def test_dates_that_all_read_two_ways_get_a_warning(tmp_path, days, warning):
+    (tmp_path / "table").write_text("id,day\n" + "".join(f"1,{day}\n" for day in days))
+    warnings = read_table(tmp_path / "table", ["id", "day"], [])[1]
+    assert [text[: len(warning)] for text in warnings] == [warning] * bool(warning)
 
 
 REFUSED = {

@@ -4,9 +4,13 @@ import random
 
 import pytest
 
+from common.reading import source
 from tests.usage.calls import HEADER, emi, load, row, stored
 from tests.usage.test_switch_layouts import broadworks, feed
 from usage.models import Batch
+from usage.reading import normalise, stage
+from usage.services.batches import rejects_of, withdraw_batch
+from usage.store.calls import HEADERS
 
 NOISE = [
     '"', '""', ",", ";", "\t", " ", "\\", "-", "+", ".", ":", "0", "9" * 23, "e9", "E+09", "é", "٣", "\xa0", "infinity",
@@ -39,6 +43,31 @@ def test_damaged_rows_are_counted_and_the_sound_ones_between_them_are_kept(carri
     assert result.counts["read"] + Batch.objects.get().passed_over == len(lines) + (style == "emi")
     assert result.counts["rejected"] > 60
     assert sum(start.startswith("2026-05-05T09:05") for start in stored("start")) == 60
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_what_is_assumed_of_a_plain_block_changes_no_record(carriers, monkeypatch, style):
+    pick, (top, sample, _) = random.Random(style), STYLES[style]
+    noise = [text for text in NOISE[2:] if text.isascii() and not {"+", "\t"} & set(text)]
+    text = "\n".join([top, *(damaged(sample, pick, noise) for _ in range(600))])
+    feed(style)
+    outcomes = []
+    for assumed in (stage.Assumed, lambda years, *more: normalise.Assumed(years)):
+        monkeypatch.setattr(stage, "Assumed", assumed)
+        load(text, "--feed", "switch")
+        batch = Batch.objects.get(status="loaded")
+        outcomes.append((stored(*HEADERS), list(rejects_of(batch))))
+        withdraw_batch(batch)
+    assert outcomes[0] == outcomes[1]
+    assert all(outcomes[0])
+
+
+def test_an_untidy_label_is_found_after_many_tidy_blocks(carriers, monkeypatch):
+    monkeypatch.setattr(source, "CHUNK_BYTES", 500)
+    monkeypatch.setattr(stage, "LARGEST_BLOCK", 500)
+    rows = [*(row(call_id=n) for n in range(30)), row(cic="288"), row(call_id="b", office="demooh01ds0 ")]
+    assert load("\n".join([HEADER, *rows, row(cic="28x")])).counts == {"read": 33, "accepted": 32, "rejected": 1}
+    assert set(stored("cic", "office")) == {("0288", "DEMOOH01DS0")}
 
 
 def test_an_exponent_is_never_taken_for_a_length(carriers):

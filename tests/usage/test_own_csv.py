@@ -114,6 +114,20 @@ def test_dates_with_the_day_first_refuse_the_whole_file():
     assert not Batch.objects.exists()
 
 
+def test_the_first_days_of_march_with_the_day_first_are_not_taken_for_one_day_of_each_month():
+    calls = [row(call_id=n, start=f"0{day}/03/2026 09:00") for day in (1, 2, 3) for n in range(40)]
+    with pytest.raises(CommandError, match="day before the month"):
+        load(csv_of(*calls))
+
+
+def test_a_file_whose_dates_all_read_two_ways_says_how_they_were_read():
+    result = load(csv_of(row(start="04/03/2026 09:00")))
+    assert stored("start") == ["2026-04-03T13:00:00Z"]
+    assert "line 2: 04/03/2026 is read as April 3" in result.err
+    assert "If March 4 is meant" in Batch.objects.get().warnings
+    assert "is read as" not in load(csv_of(row(start="04/05/2026 09:00"), row(start="04/20/2026 09:00"))).err
+
+
 def test_a_misspelt_column_is_refused_rather_than_given_its_default():
     with pytest.raises(CommandError, match="the column routng is unknown; did you mean routing"):
         load(csv_of(row() + ",direct", header=HEADER + ",routng"))

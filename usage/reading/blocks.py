@@ -6,7 +6,7 @@ reader is trusted only when it returns exactly as many rows as there are lines.
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -29,23 +29,29 @@ class Block:
     plain: bool = True  # ASCII with no plus sign or tab
 
 
-def _append(block: Block, chunk: bytes, lines: range, shape: Shape) -> int:
+def _note(block: Block, chunk: bytes, lines: range, shape: Shape) -> None:
     block.lines = range(block.lines.start, lines.stop)
     block.quotes |= bool(shape.delimiter) and not shape.backslash and b'"' in chunk
     block.awkward |= any(mark in chunk for mark in (MARKS + "\\" * shape.backslash).encode())
     block.plain = block.plain and chunk.isascii() and b"+" not in chunk and b"\t" not in chunk
-    with block.path.open("ab") as out:
-        out.write(chunk)
-        return out.tell()
 
 
-def write_blocks(chunks: Iterator[tuple[bytes, range]], shape: Shape, folder: Path, size: int) -> Iterator[Block]:
+def write_blocks(
+    chunks: Iterator[tuple[bytes, range]], shape: Shape, folder: Path, size_after: Callable[[int], int]
+) -> Iterator[Block]:
+    """`size_after` gives the next block's size from the bytes in those before it."""
+    written = 0
     for first, lines in chunks:
         cells = first.count(shape.delimiter.encode(), 0, first.index(b"\n")) + 1
         block = Block(folder / f"{lines.start}.txt", lines, cells)
-        for chunk in chain([(first, lines)], chunks):
-            if _append(block, *chunk, shape) >= size:
-                break
+        size = size_after(written)
+        with block.path.open("wb") as out:
+            for chunk, numbers in chain([(first, lines)], chunks):
+                _note(block, chunk, numbers, shape)
+                out.write(chunk)
+                if out.tell() >= size:
+                    break
+            written += out.tell()
         yield block
 
 

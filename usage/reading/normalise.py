@@ -1,6 +1,7 @@
 """SQL from a block's raw cells to checked records. A line that is not a sound call gets a `fault`."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from common.reading.cells import NO, YES
 from usage.numbering import TOLL_FREE
@@ -16,6 +17,28 @@ LONGEST_SPAN_MS = 10**10
 NO_TEXT = "''::ENUM('')"  # Parquet stores it as text, without looking each row up in a dictionary
 QUERY = "ENUM('none', 'basic', 'premium')"
 FLAGS = {"": "no", "no": "no", "yes": "yes"} | dict.fromkeys(sorted(YES), "yes") | dict.fromkeys(sorted(NO), "no")
+
+
+@dataclass(frozen=True)
+class Assumed:
+    """What spares each row some work. The caller must see that it holds."""
+
+    years: range  # local times are right only within these
+    plain: bool = False  # the rows are ASCII, with no tab or plus sign
+    tidy_labels: bool = False  # CICs and offices are written as they are stored; see untidy_labels_sql
+
+
+def _labels(cic: str, office: str, *, plain: bool) -> dict[str, str]:
+    return {"cic": read.cic(cic), "office": f"upper({read.tidy(office, plain=plain)})"}
+
+
+def untidy_labels_sql(records: str) -> str:
+    """Gives a row unless `tidy_labels` held. A file has few labels, so this tests each once instead of on each row."""
+    tidied = _labels("cic", "office", plain=False)
+    return f"""
+        FROM (SELECT DISTINCT cic, office FROM {records}
+            WHERE fault IS NULL OR fault NOT IN ('{EMPTY}', '{NOT_A_CALL}'))
+        WHERE cic IS DISTINCT FROM {tidied["cic"]} OR office IS DISTINCT FROM {tidied["office"]}"""
 
 
 def _same(*words: str) -> dict[str, str]:
@@ -41,8 +64,8 @@ def _times(profile: Profile, has: Collection[str]) -> dict[str, str]:
     }
 
 
-def _values(profile: Profile, has: Collection[str], *, plain: bool) -> dict[str, str]:
-    layout = profile.layout
+def _values(profile: Profile, has: Collection[str], assumed: Assumed) -> dict[str, str]:
+    layout, plain, labels = profile.layout, assumed.plain, {"cic": "raw_cic", "office": "raw_office"}
     routings = {code: meaning for meaning in ("direct", "tandem") if (code := getattr(layout, meaning))}
     routings |= _same("tandem", "direct") | {"": "tandem", "t": "tandem", "d": "direct"}
     services = {"": "access", **_same(*SERVICES), "1+": "one_plus", "tollfree": "toll_free"}
@@ -50,8 +73,7 @@ def _values(profile: Profile, has: Collection[str], *, plain: bool) -> dict[str,
     return {
         "call_id": read.tidy("raw_call_id", plain=plain) if "call_id" in has else NO_TEXT,
         **{name: read.number(_cell(name, has), f"quick_{name}") for name in NUMBERS},
-        "cic": read.cic("raw_cic"),
-        "office": f"upper({read.tidy('raw_office', plain=plain)})",
+        **(labels if assumed.tidy_labels else _labels(**labels, plain=plain)),
         "direction": read.keyword("raw_direction", directions(profile)),
         "routing": read.keyword("raw_routing", routings),
         "service": read.keyword(_cell("service", has), services),
@@ -88,12 +110,9 @@ def _start_and_length(profile: Profile, shape: Shape, has: Collection[str], year
     }
 
 
-def records_sql(profile: Profile, shape: Shape, rows: str, years: range, *, plain: bool = False) -> str:
-    """A row for each line. Local times are right only within `years`.
-
-    `plain` promises that the rows are ASCII with no tab or plus sign, which spares the tests for those.
-    """
-    layout, raw = profile.layout, raw_fields(profile, shape)
+def records_sql(profile: Profile, shape: Shape, rows: str, assumed: Assumed) -> str:
+    """A row for each line."""
+    layout, raw, years, plain = profile.layout, raw_fields(profile, shape), assumed.years, assumed.plain
     quick = {f"quick_{name}": read.quick_number(_cell(name, raw)) for name in NUMBERS}
     quick |= {
         "quick_start": read.quick_time("raw_start", layout.time_format),
@@ -101,7 +120,7 @@ def records_sql(profile: Profile, shape: Shape, rows: str, years: range, *, plai
     }
     if "minutes_seconds" in raw:
         quick["mmmmsst"] = read.minutes_seconds("raw_minutes_seconds")
-    parsed = _times(profile, raw) | _values(profile, raw, plain=plain)
+    parsed = _times(profile, raw) | _values(profile, raw, assumed)
     parsed["unknown_type"] = f"NOT {read.matches('kind', layout.call_types or '*')}"
     timed = _start_and_length(profile, shape, raw, years)
     timed["toll_free"] = f"""CASE WHEN direction = 'originating' AND service = 'access'

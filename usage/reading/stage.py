@@ -13,10 +13,12 @@ from typing import Any
 from common.commands import Progress
 from common.dates import Month
 from common.errors import Refused
+from common.reading.date_order import doubt_about_dates
+from common.reading.header import LINES_SEARCHED
 from common.reading.source import line_chunks
 from usage.reading.blocks import Block, readings, write_blocks
 from usage.reading.faults import DAY_FIRST, EMPTY, NOT_A_CALL
-from usage.reading.normalise import records_sql
+from usage.reading.normalise import Assumed, records_sql, untidy_labels_sql
 from usage.reading.profile import Profile
 from usage.reading.shape import Shape, shape_of
 from usage.store.engine import PARQUET, cursor, parquet, quoted
@@ -24,6 +26,7 @@ from usage.store.engine import PARQUET, cursor, parquet, quoted
 THREADS = min(os.cpu_count() or 1, 4)
 SMALLEST_BLOCK, LARGEST_BLOCK = 16 * 2**20, 128 * 2**20
 VERY_LONG_HOURS = 24
+MANY_CALLS = 100
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Staged:
     rejects: list[Path] = field(default_factory=list)  # each of lines, causes and rows, separated by tabs
     rejected: Counter[Month | None] = field(default_factory=Counter)
     counts: Counter[str] = field(default_factory=Counter)
+    warnings: list[str] = field(default_factory=list)
 
     def absorb(self, other: "Staged") -> None:
         self.pieces += other.pieces
@@ -62,20 +66,33 @@ class _Reader:
     def __init__(self, path: Path, profile: Profile, progress: Progress) -> None:
         length = profile.layout.record_length if profile.layout.style == "fixed" else 0
         columns = filter(None, [profile.columns["start"].header])
+        self.progress, self.read, self.unread = progress, 1, 0  # bytes of the file as it is packed
         chunks = line_chunks(
-            path, encoding=profile.encoding, record_length=length, columns=list(columns), progress=progress
+            path, encoding=profile.encoding, record_length=length, columns=list(columns), progress=self._advance
         )
         first, lines = next(chunks, (b"", range(0)))
         self.profile, self.shape = profile, shape_of(profile, first)
         body = b"".join(first.split(b"\n", self.shape.skip)[self.shape.skip :])
         self.chunks = chain([(body, lines[self.shape.skip :])] if body else [], chunks)
         self.years = range(profile.this_year - 2, profile.this_year + 2)  # whose clock changes the SQL spells out
+        self.tidy_labels = True  # until a block shows otherwise
+        top = zip(lines[self.shape.skip :], body.decode().split("\n", LINES_SEARCHED)[:LINES_SEARCHED], strict=False)
+        self.doubts = [] if profile.layout.time_format else doubt_about_dates(top)
 
-    def _write(self, db: Any, block: Block, years: range, target: Path) -> None:
+    def _advance(self, done: int, whole: int) -> None:
+        self.read, self.unread = done, whole - done
+        self.progress(done, whole)
+
+    def block_size(self, written: int) -> int:
+        """Large, since each block's SQL is planned anew, but small at both ends so that no core waits."""
+        to_come = written * self.unread // self.read
+        return min(max(min(written, to_come // (2 * THREADS)), SMALLEST_BLOCK), LARGEST_BLOCK)
+
+    def _write(self, db: Any, block: Block, assumed: Assumed, target: Path) -> None:
         import duckdb
 
         for rows in readings(block, self.shape):
-            records = records_sql(self.profile, self.shape, rows, years, plain=block.plain)
+            records = records_sql(self.profile, self.shape, rows, assumed)
             try:
                 made = db.execute(f"COPY ({records}) TO {quoted(target)} {PARQUET}").fetchone()[0]
             except duckdb.InvalidInputException as error:
@@ -90,7 +107,11 @@ class _Reader:
         """Write a row for each line. Gives each day and outcome with its rows, and how many are very long."""
         years = self.years
         while True:
-            self._write(db, block, years, target)
+            assumed = Assumed(years, block.plain, self.tidy_labels)
+            self._write(db, block, assumed, target)
+            if assumed.tidy_labels and db.execute(untidy_labels_sql(parquet([target]))).fetchall():
+                self.tidy_labels = False
+                continue
             counts = db.execute(f"""
                 SELECT day, CASE WHEN fault IS NULL THEN 'call' WHEN fault = '{EMPTY}' THEN 'empty'
                         WHEN fault = '{NOT_A_CALL}' THEN 'passed_over'
@@ -110,7 +131,7 @@ class _Reader:
                 found.counts[outcome] += rows
                 if outcome == "call":
                     days.setdefault(Month.of(day), {})[day] = rows
-                    found.counts.update(very_long=very_long, month_first=rows * (day.day > 13))
+                    found.counts["very_long"] += very_long
                 elif outcome in ("rejected", "day_first"):
                     found.rejected[Month.of(day) if day else None] += rows
             if found.rejected:
@@ -150,24 +171,33 @@ def _in_parallel(reader: _Reader, blocks: Iterator[Block]) -> Iterator[Staged]:
         yield from (future.result() for future in running)
 
 
-def stage_file(path: Path, profile: Profile, folder: Path, progress: Progress) -> Staged:
-    reader = _Reader(path, profile, progress)
-    size = min(max(path.stat().st_size // (8 * THREADS), SMALLEST_BLOCK), LARGEST_BLOCK)
-    staged = Staged(reader.shape)
-    for found in _in_parallel(reader, write_blocks(reader.chunks, reader.shape, folder, size)):
-        staged.absorb(found)
-    if staged.counts["day_first"] > staged.counts["month_first"]:
-        # The rows dated the 1st to the 12th were read too, but into the wrong months.
+def _check_date_order(staged: Staged, doubts: list[str]) -> None:
+    """Under the wrong order, calls dated the 1st to the 12th are read too, but into the wrong months."""
+    days = sum((Counter(piece.days) for piece in staged.pieces), Counter())
+    # No switch writes many calls on one day of each of several months, and none between. A time zone may add a day.
+    one_day_a_month = len({day.month for day in days}) >= 3 and len({day.day for day in days}) <= 2
+    scattered = doubts and one_day_a_month and days.total() >= MANY_CALLS
+    if scattered or staged.counts["day_first"] > sum(calls for day, calls in days.items() if day.day > 13):
         raise Refused(
             "its dates have the day before the month; set the layout's time format, or write them as 2026-03-31"
         )
+    if all(day.day <= 13 for day in days):
+        staged.warnings += [f"{doubt}. Withdraw this file before you load it again" for doubt in doubts]
+
+
+def stage_file(path: Path, profile: Profile, folder: Path, progress: Progress) -> Staged:
+    reader = _Reader(path, profile, progress)
+    staged = Staged(reader.shape)
+    for found in _in_parallel(reader, write_blocks(reader.chunks, reader.shape, folder, reader.block_size)):
+        staged.absorb(found)
+    _check_date_order(staged, reader.doubts)
     return staged
 
 
 def preview_rows(path: Path, profile: Profile, folder: Path, most: int = 20) -> tuple[list[str], list[tuple]]:
     """How the first lines would be read."""
     reader = _Reader(path, profile, lambda done, whole: None)
-    if not (block := next(write_blocks(reader.chunks, reader.shape, folder, 2**16), None)):
+    if not (block := next(write_blocks(reader.chunks, reader.shape, folder, lambda written: 2**16), None)):
         raise Refused("the file has no records")
     with cursor() as db:
         reader.parse(db, block, folder / "preview.parquet")

@@ -60,6 +60,14 @@ def rejects_of(batch: Batch) -> Iterator[Reject]:
                 yield Reject(int(number), cause, text)
 
 
+def remove_abandoned() -> None:
+    """What a killed load had put in the store. The scratch folder that it left names its folders there."""
+    for scratch in storage.old_scratch_folders():
+        for folder in (f"calls/{path.name}" for path in scratch.glob("calls/*")):
+            if not Batch.objects.filter(folder=folder).exists():
+                storage.remove_folder(folder)
+
+
 def log_export(user: Any, what: str) -> None:
     CallExport.objects.create(user=user, what=what[:400])
 

@@ -91,7 +91,7 @@ def _held(parts: Sequence[Part]) -> list[Held]:
 
 
 def _warnings(staged: Staged, prepared: Prepared) -> str:
-    warnings, tomorrow = list(staged.shape.warnings), today() + DAY
+    warnings, tomorrow = staged.shape.warnings + staged.warnings, today() + DAY
     if very_long := staged.counts["very_long"]:
         warnings.append(f"{count(very_long, 'call')} lasted over {VERY_LONG_HOURS} hours; check the switch")
     if ahead := sum(calls for piece in staged.pieces for day, calls in piece.days.items() if day > tomorrow):
@@ -220,13 +220,13 @@ def _attempt(
         ]
         for batch, copy in zip(batches, copies, strict=True):
             batch.original = copy.result()
-    with transaction.atomic():
-        lock_store()
-        _require_unchanged(staged, seen)
-        for one in prepared:
-            _require_same_reading(one.batch)
-            commit(one)
-        finish(batches)
+        with transaction.atomic():  # before the scratch folder goes, since remove_abandoned relies on that
+            lock_store()
+            _require_unchanged(staged, seen)
+            for one in prepared:
+                _require_same_reading(one.batch)
+                commit(one)
+            finish(batches)
 
 
 def load_calls(

@@ -61,8 +61,9 @@ def _shared(process: int) -> Any:
     import duckdb
 
     # That optimizer lifts a repeated expression out of its CASE, so that every row pays for the rare ones' regexes.
-    options = {"threads": 1, "temp_directory": "", "disabled_optimizers": "common_subexpressions"}
-    return duckdb.connect(config={**OPTIONS, **options})
+    return duckdb.connect(
+        config={**OPTIONS, "threads": 1, "temp_directory": "", "disabled_optimizers": "common_subexpressions"}
+    )
 
 
 @contextmanager

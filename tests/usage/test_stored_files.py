@@ -1,0 +1,33 @@
+import errno
+import os
+from pathlib import Path
+
+from django.conf import settings
+
+from accessbilling.tasks import tidy
+from tests.usage.calls import csv_of, load, row, stored
+from usage.models import Batch
+
+
+def test_calls_are_copied_where_the_store_is_on_another_disk(carriers, monkeypatch):
+    def refuse(*args):
+        raise OSError(errno.EXDEV, "Invalid cross-device link")
+
+    monkeypatch.setattr(Path, "hardlink_to", refuse)
+    load(csv_of(row()))
+    assert stored("seconds") == ["60.0"]
+
+
+def test_tidying_removes_only_what_a_killed_load_left_long_ago(carriers):
+    load(csv_of(row()))
+    committed = Batch.objects.get().folder
+    scratches = {"killed": "calls/killed", "killed-after-commit": committed, "running": "calls/running"}
+    for name, folder in scratches.items():
+        (settings.HOME / "scratch" / name / folder).mkdir(parents=True)
+        if name != "running":
+            os.utime(settings.HOME / "scratch" / name, (0, 0))
+    for folder in ("calls/killed", "calls/running", "calls/from-a-newer-backup"):
+        (settings.MEDIA_ROOT / folder).mkdir()
+    tidy()
+    left = {f"calls/{path.name}" for path in settings.MEDIA_ROOT.glob("calls/*")}
+    assert left == {committed, "calls/running", "calls/from-a-newer-backup"}
