@@ -13,8 +13,7 @@ from common.pages.base import link
 from common.pages.routes import LISTS
 from common.sheets import Link
 from customers.models import Account, Audit, Company, Factor, Office, Route
-from customers.services.filings import standings
-from disputes.services.overdue import overdue_accounts
+from customers.services.standings import Quarter
 from invoicing.models import BillRun, RunItem
 from invoicing.services.aging import refunds_due
 from invoicing.views.runs import SUBSETS
@@ -82,12 +81,13 @@ def _runs(day: date) -> Iterator[Link]:
         yield link(f"{last.label} is not drafted yet", "billrun_add", period=last, tone="blue")
 
 
-def work_for(day: date) -> Iterator[Link]:
+def work_for(day: date, overdue: int) -> Iterator[Link]:
+    """`overdue` is the number of overdue accounts."""
     yield from _runs(day)
-    if overdue := len(overdue_accounts(day)):
+    if overdue:
         yield link(f"{count(overdue, 'account')} overdue", "overdue", tone="red")
     yield from _usage(day)
-    if late := sum(standing.status == "late" for standing in standings(Month.of(day).quarter, day)):
+    if late := list(Quarter(Month.of(day).quarter, day).statuses.values()).count("late"):
         yield link(f"{count(late, 'quarterly PIU filing')} late", "filings", tone="yellow")
     if audits := Audit.objects.filter(status="requested", due__lt=day).count():
         yield link(f"{count(audits, 'audit')} past the deadline", "audit_list", status="requested", tone="yellow")

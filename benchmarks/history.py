@@ -13,7 +13,8 @@ from benchmarks.traffic import BAN
 from common.dates import Month
 from common.fields import MonthField
 from common.guards import drop_guards, install_guards
-from invoicing.models import BillRun, Entry, Invoice, InvoiceLine, MonthTotal, Payment, RunItem, Snapshot
+from customers.models import Account, Factor
+from invoicing.models import BillRun, Entry, Invoice, InvoiceLine, MonthTotal, OpenItem, Payment, RunItem, Snapshot
 from invoicing.services.payments import save_payment
 from usage.models import Batch, Part, Tally
 
@@ -47,6 +48,28 @@ def _copy(rows: models.QuerySet, back: int, fixed: Mapping[str, object]) -> None
         )
 
 
+def _leave_unpaid(period: Month) -> None:
+    """Just after a run: every account owes its last bill, and one in ten also the bill before."""
+    invoices = Invoice.objects.filter(account__ban__startswith=BAN)
+    unpaid = [*invoices.filter(period=period), *invoices.filter(period=period.plus(-1), account__ban__endswith="0")]
+    OpenItem.objects.bulk_create(
+        OpenItem(account_id=one.account_id, invoice=one, due_date=one.due_date, open=one.total, disputed=0)
+        for one in unpaid
+    )
+
+
+def _file_each_quarter(first: Month, last: Month) -> None:
+    """Nine accounts in ten report their three factors on time."""
+    accounts = Account.objects.filter(ban__startswith=BAN)
+    accounts.update(billing_starts=first)
+    Factor.objects.bulk_create(
+        Factor(account=account, traffic=traffic, received=quarter.first, percent=40)
+        for quarter in {month.quarter for month in first.through(last)}
+        for account in accounts.exclude(ban__endswith="0")
+        for traffic in ("originating", "terminating", "toll_free")
+    )
+
+
 def pay_and_lengthen(period: str, months: str) -> None:
     ours = {"account__ban__startswith": BAN}
     with transaction.atomic():
@@ -67,4 +90,6 @@ def pay_and_lengthen(period: str, months: str) -> None:
             for rows in originals:
                 _copy(rows, back, {"run_id": run.pk})
         install_guards()
+        _leave_unpaid(Month(period))
+        _file_each_quarter(Month(period).plus(1 - int(months)), Month(period).plus(1))
     assert Invoice.objects.filter(**ours).count() == int(months) * Invoice.objects.filter(**ours, period=period).count()

@@ -1,4 +1,5 @@
 import uuid
+from functools import cache
 from typing import Any, ClassVar
 
 from auditlog.registry import auditlog
@@ -13,6 +14,12 @@ from django.utils import timezone
 from common.fields import choices
 
 
+@cache
+def _before_id(page: str) -> str:
+    """A list links to a hundred records, and `reverse` is slow."""
+    return reverse(page, args=[0]).removesuffix("0/")
+
+
 class Record(models.Model):
     """Something with a page, at the URL named after its model, and a history."""
 
@@ -24,7 +31,7 @@ class Record(models.Model):
         abstract = True
 
     def get_absolute_url(self) -> str:
-        return reverse(str(self._meta.model_name), args=[self.pk])
+        return f"{_before_id(self._meta.model_name)}{self.pk}/"
 
 
 def _keep_history(sender: type[models.Model], **kwargs: Any) -> None:

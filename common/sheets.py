@@ -37,6 +37,7 @@ class Sheet:
     note: str = ""
     links: Sequence[Link] = field(default_factory=list)
     folded: bool = False  # shown only when the user opens it
+    page: Any = None  # Django's Page, where the rows are only one page of many
     template = "common/sheet.html"
 
     @cached_property

@@ -20,7 +20,7 @@ from common.importing import Kind, Report, import_tables, kinds
 from common.models import Note, Record
 from common.notes import add_note
 from common.pages.actions import ActionPage
-from common.pages.base import Page, SignedInPage, download, link, permission_for, sheet_download, url_for
+from common.pages.base import FilePage, SignedInPage, download, link, permission_for, sheet_download, url_for
 from common.pages.panels import Alert
 from common.reading.table import read_table
 from common.sheets import Link, Sheet
@@ -45,7 +45,9 @@ class NoteAdd(ActionPage):
         add_note(self.record, form.cleaned_data["text"], form.cleaned_data["attachment"], self.user)
 
 
-class AttachmentDownload(Page):
+class AttachmentDownload(FilePage):
+    """The file attached to a note."""
+
     model = Note
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:

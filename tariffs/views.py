@@ -18,7 +18,7 @@ from common.dates import DAY
 from common.errors import Missing, Refused
 from common.money import rate_text
 from common.pages.actions import ActionPage, EditPage
-from common.pages.base import Page, download, link, pdf_download, url_for
+from common.pages.base import FilePage, download, link, pdf_download, url_for
 from common.pages.details import DetailPage, history_sheet
 from common.pages.lists import ListPage
 from common.pages.panels import Alert, Custom
@@ -147,9 +147,9 @@ class TariffRates(ReportPage):
     model = Tariff
     title = "Rates of {record.name}"
     exports = ("csv", "xlsx", "pdf")
+    form_class = TerritoryForm
 
-    @property
-    def form_class(self) -> type[DayForm]:
+    def form_type(self) -> type[DayForm]:
         return TerritoryForm if self.record.mirrors_territory else DayForm
 
     def defaults(self) -> dict[str, Any]:
@@ -165,7 +165,9 @@ class TariffRates(ReportPage):
         return pdf_download(render_pdf("tariffs/rates_pdf.html", context), f"{self.record}-{options['day']}")
 
 
-class TariffDump(Page):
+class TariffDump(FilePage):
+    """The tariff as YAML."""
+
     model = Tariff
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:

@@ -36,14 +36,10 @@ def monthly_statement() -> dict[Month, Counter[str]]:
     """For each month the records read, and how many are in each state. The two are counted apart."""
     months: dict[Month, Counter[str]] = defaultdict(Counter)
     parts = Part.objects.exclude(batch__status="withdrawn").filter(batch__estimate=False)
-    for month, read, duplicate, rejected in parts.values_list("month").annotate(
-        Sum("read"), Sum("duplicate"), Sum("rejected")
-    ):
-        months[month].update(read=read, duplicate=duplicate, rejected=rejected)
-    recorded = Tally.objects.exclude(part__in=Part.objects.exclude(pk__in=parts))  # quicker than a join for each
-    for month, calls in recorded.exclude(invoice_number="").values_list("month").annotate(Sum("calls")):
-        months[month]["billed"] += calls
-    for row in unbilled(recorded):
+    counted = ("read", "duplicate", "rejected", "billed")
+    for month, *counts in parts.values_list("month").annotate(*(Sum(name) for name in counted)):
+        months[month].update(dict(zip(counted, counts, strict=True)))
+    for row in unbilled(live_tallies().filter(part__batch__estimate=False)):
         months[row.month][row.verdict.state] += row.calls
     return dict(sorted(months.items(), reverse=True))
 

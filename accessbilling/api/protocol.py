@@ -1,7 +1,8 @@
 """What every endpoint shares: permissions, paging, exact numbers and idempotent posts."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
@@ -48,6 +49,15 @@ class ExactJSONParser(parsers.JSONParser):
         return data
 
 
+@contextmanager
+def refusal_as_400() -> Iterator[None]:
+    try:
+        yield
+    except Refused as refusal:
+        raise exceptions.ValidationError({refusal.field or "non_field_errors": refusal.messages}) from None
+
+
+@refusal_as_400()
 def post_once(request: Any, form: Any, work: Callable[[dict[str, Any]], Any], status: int = 201) -> Response:
     """Check the body with the serializer `form`, and do the work once for each key."""
     key = request.headers.get(KEY.name, "")
@@ -72,5 +82,3 @@ def post_once(request: Any, form: Any, work: Callable[[dict[str, Any]], Any], st
             return Response(once(request.user, key, digest, answer), status)
     except KeyReused as refusal:
         return Response({"detail": str(refusal)}, 409)
-    except Refused as refusal:
-        raise exceptions.ValidationError({refusal.field or "non_field_errors": refusal.messages}) from None

@@ -5,11 +5,13 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
+from accessbilling.api.pages import page_routes
 from accessbilling.api.posting import VIEWSETS
 from accessbilling.api.reading import Reading, viewset_for
 from common.pages.lists import ListPage
 from common.pages.routes import LISTS
 from customers.models import Company
+from invoicing.models import BillingSettings
 
 
 class CompanyList(ListPage):
@@ -19,14 +21,21 @@ class CompanyList(ListPage):
     columns = ("name",)
 
 
+class SettingsList(ListPage):
+    model = BillingSettings
+    columns = ("draft_day",)
+
+
 def api_routes() -> list[Any]:
     router = DefaultRouter()
     router.include_format_suffixes = False
-    for address, page in {**LISTS, "company": CompanyList}.items():
+    lists = {**LISTS, "company": CompanyList, "settings": SettingsList}
+    for address, page in lists.items():
         router.register(address, viewset_for(page, VIEWSETS.get(address, Reading)), f"api_{address}")
     docs = SpectacularSwaggerSplitView.as_view(url_name="api_schema", template_name="accessbilling/api_docs.html")
     return [
         path("schema/", SpectacularAPIView.as_view(), name="api_schema"),
         path("docs/", login_required(docs), name="api_docs"),
         *router.urls,
+        *page_routes(),
     ]

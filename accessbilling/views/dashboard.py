@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Sum
@@ -13,7 +14,7 @@ from common.pages.base import SignedInPage, link, may_open
 from common.pages.panels import Alert, Chart, Columns, Custom, Figures
 from customers.models.company import today
 from disputes.services.overdue import overdue_accounts, overdue_sum
-from invoicing.models import Invoice, MonthTotal, OpenItem
+from invoicing.models import Invoice, MonthTotal
 from invoicing.services.aging import BUCKETS, aging_now
 from invoicing.views.reports import by_month, monthly_totals
 from tariffs.models import Tariff
@@ -22,14 +23,14 @@ NO_WORKER = "No worker has been heard from lately. Uploads, runs and mail wait u
 EXAMPLES = "This store holds example rates, which no carrier has filed. Do not send its invoices."
 
 
-def money_panels(day: date, latest: Month) -> tuple[Figures, list[Chart]]:
-    aging, months = aging_now(day), (latest.plus(-11), latest)
+def money_panels(day: date, latest: Month, overdue: Decimal) -> tuple[Figures, list[Chart]]:
+    (*aging, disputed), months = aging_now(day), (latest.plus(-11), latest)
     billed = MonthTotal.objects.filter(dimension="kind", period=latest).aggregate(sum=Sum("amount"))["sum"]
     figures = [
         (f"Billed for {latest.label}", billed),
         ("Receivable", total(aging)),
-        ("Overdue", total(map(overdue_sum, overdue_accounts(day).values()))),
-        ("In dispute", OpenItem.objects.aggregate(sum=Sum("disputed"))["sum"]),
+        ("Overdue", overdue),
+        ("In dispute", disputed),
     ]
     charts = [
         Chart("Receivable, by days past due", BUCKETS, {"Open": aging}),
@@ -55,8 +56,9 @@ class Home(SignedInPage):
             steps = [(step, may_open(self.user, step.link.url)) for step in first_steps()]
             yield Custom("accessbilling/checklist.html", steps)
             return
-        figures, charts = money_panels(day, Month(latest))
-        work = [item for item in work_for(day) if may_open(self.user, item.url)]
+        overdue = overdue_accounts(day)
+        figures, charts = money_panels(day, Month(latest), total(map(overdue_sum, overdue.values())))
+        work = [item for item in work_for(day, len(overdue)) if may_open(self.user, item.url)]
         yield figures
         yield Columns([Custom("accessbilling/worklist.html", work), charts[0]])
         yield Columns(charts[1:])

@@ -83,12 +83,15 @@ class Page(View):
     def allows(cls, user: Any, **kwargs: Any) -> bool:
         return user.has_perm(cls.permission or permission_for("view", cls.model))
 
-    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        self.user = request.user
-        if not self.allows(request.user, **kwargs):
+    def admit(self, user: Any, **kwargs: Any) -> None:
+        self.user = user
+        if not self.allows(user, **kwargs):
             raise PermissionDenied
         if self.model and "pk" in kwargs:
             self.record = get_object_or_404(self.model, pk=kwargs["pk"])
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        self.admit(request.user, **kwargs)
         try:
             return super().dispatch(request, *args, **kwargs)
         except Refused as refusal:
@@ -109,6 +112,10 @@ class Page(View):
             "buttons": sorted(allowed_links(self.user, self.buttons()), key=lambda one: one.tone == "primary"),
         }
         return render(self.request, self.template_name, shared | context, status=status)
+
+
+class FilePage(Page):
+    """Answers with a file. The API serves it at the same address, described by its docstring."""
 
 
 class SignedInPage(Page):

@@ -15,9 +15,9 @@ from django.utils.text import capfirst, slugify
 from common import sheets
 from common.forms import use_native_pickers
 from common.models import ColumnChoice
-from common.pages.base import Page, link, may_open, sheet_download, url_for
+from common.pages.base import Page, link, sheet_download, url_for
 from common.pages.filters import Narrowing, build_filterset
-from common.pages.values import field_at, fields_along, html, label_of, value_of
+from common.pages.values import field_at, fields_along, label_of, value_of
 from common.sheets import Link, Sheet
 
 PAGE_SIZE = 50
@@ -25,7 +25,7 @@ PANEL_SIZE = 12
 
 
 class ValueColumn(tables.Column):
-    empty_values = ()
+    """Its heading and sorting. The cells are drawn as a Sheet's are, which is several times as fast."""
 
     def __init__(self, page: type["ListPage"], path: str) -> None:
         field = field_at(page.model, path)
@@ -37,12 +37,7 @@ class ValueColumn(tables.Column):
             order_by=(path, "pk"),
             attrs={"cell": {"class": "num"}} if numeric else None,
         )
-        self.page, self.path, self.numeric = page, path, numeric
-
-    def render(self, record: Any, table: Any) -> str:
-        value = self.page.cell(record, self.path)
-        barred = isinstance(value, Link) and value.tone == "action" and not may_open(table.request.user, value.url)
-        return "" if barred else html(value)
+        self.numeric = numeric
 
 
 class ListPage(Page):
@@ -146,9 +141,10 @@ class ListPage(Page):
         choices = [(path, self.label(path), path in shown) for path in every[1:]]
         form = filterset.form
         narrowed = [(f.label, record) for f in form.hidden_fields() if (record := form.cleaned_data.get(f.name))]
-        return self.respond(
-            table=table, form=form, filtered=filtered, narrowed=narrowed, column_choices=choices, panels=self.top()
-        )
+        body = Sheet("", shown, [[self.cell(row.record, path) for path in shown] for row in table.page])
+        body.numeric = [table.base_columns[path].numeric for path in shown]
+        filtering = {"form": form, "filtered": filtered, "narrowed": narrowed}
+        return self.respond(table=table, body=body, column_choices=choices, panels=self.top(), **filtering)
 
     def post(self, request: HttpRequest) -> HttpResponseBase:
         mine = {"user": self.user, "table": type(self).__name__}

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any, ClassVar
 
 from django import forms
+from django.core.paginator import Paginator
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.text import slugify
@@ -12,6 +13,7 @@ from common import sheets
 from common.errors import Refused
 from common.forms import use_native_pickers
 from common.pages.base import Page, sheet_download
+from common.pages.lists import PAGE_SIZE
 
 
 class ReportPage(Page):
@@ -20,6 +22,10 @@ class ReportPage(Page):
     submit = "Show"
     exports: ClassVar[tuple[str, ...]] = ("csv", "xlsx")
     waits = False  # whether it shows nothing until the form is sent
+    exporting = False
+
+    def form_type(self) -> Any:
+        return self.form_class
 
     def defaults(self) -> dict[str, Any]:
         return {}
@@ -27,18 +33,31 @@ class ReportPage(Page):
     def report(self, **options: Any) -> Iterable[Any]:
         raise NotImplementedError
 
+    def paged(self, rows: Any) -> Any:
+        """The page of a long table that the URL asks for, or all of it in an export."""
+        if self.exporting:
+            return Paginator(rows, max(len(rows), 1)).page(1)
+        return Paginator(rows, PAGE_SIZE).get_page(self.request.GET.get("page"))
+
+    def whole(self, options: dict[str, Any]) -> list[Any]:
+        """The report with all of its rows, for an export or the API."""
+        self.exporting = True
+        return list(self.report(**options))
+
+    def asked(self) -> dict[str, Any]:
+        """What the URL gives, over the defaults."""
+        return {name: getattr(value, "pk", value) for name, value in self.defaults().items()} | self.request.GET.dict()
+
     def export(self, extension: str, options: dict[str, Any]) -> HttpResponseBase:
         rows: list[Any] = []
-        for sheet in self.report(**options):
+        for sheet in self.whole(options):
             if isinstance(sheet, sheets.Sheet):
                 rows += [*([[], [sheet.title]] if rows else []), *sheet.all_rows()]
         return sheet_download(rows, slugify(self.heading()), extension)
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        values = {name: getattr(value, "pk", value) for name, value in self.defaults().items()}
-        values |= request.GET.dict()
         unsent = self.waits and not request.GET
-        form = self.form_class(initial=values) if unsent else self.form_class(values)
+        form = self.form_type()(initial=self.asked()) if unsent else self.form_type()(self.asked())
         use_native_pickers(form)
         panels: list[Any] = []
         try:

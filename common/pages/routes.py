@@ -5,9 +5,11 @@ from django.urls import URLPattern, path
 from common.pages.lists import ListPage
 
 LISTS: dict[str, type[ListPage]] = {}  # every list of the site by its address, for search and the API
+PAGES: dict[str, Any] = {}  # and every page by its pattern
 
 
 def route(address: str, page: Any, name: str) -> URLPattern:
+    PAGES[address] = page
     return path(address, page.as_view(), name=name)
 
 

@@ -2,6 +2,8 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
+from html import escape
 from typing import Any
 
 from django.core.exceptions import FieldDoesNotExist
@@ -9,6 +11,7 @@ from django.db import models
 from django.template.defaultfilters import linebreaksbr
 from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 
 from common.dates import Month
@@ -47,6 +50,7 @@ def fields_along(model: Any, path: str) -> list[Any]:
     return found
 
 
+@cache
 def field_at(model: Any, path: str) -> Any:
     fields = fields_along(model, path)
     return fields[-1] if len(fields) == len(path.split("__")) else None
@@ -61,7 +65,8 @@ def value_of(record: Any, path: str) -> Any:
     *steps, name = path.split("__")
     for step in steps:
         record = getattr(record, step, None)
-    value, field = getattr(record, name, None), field_at(type(record), name)
+    model: Any = type(record)
+    value, field = getattr(record, name, None), field_at(model, name)
     if value is None or value == "":
         return None
     if isinstance(value, models.Manager):
@@ -77,10 +82,13 @@ def value_of(record: Any, path: str) -> Any:
 
 def _anchor(url: str, label: str) -> str:
     """A short label, such as an invoice's number, is not broken at its hyphen."""
-    return format_html('<a class="short" href="{}">{}</a>' if len(label) < 18 else '<a href="{}">{}</a>', url, label)
+    short = ' class="short"' * (len(label) < 18)
+    return SafeString(f'<a{short} href="{escape(url)}">{escape(label)}</a>')
 
 
 def html(value: Any) -> str:
+    if type(value) is Decimal:  # the commonest by far
+        return f"{value:,f}"
     if isinstance(value, Link):
         return _anchor(value.url, str(value.label))
     if hasattr(value, "get_absolute_url"):
@@ -96,6 +104,6 @@ def html(value: Any) -> str:
         return format_html("<time>{}</time>", f"{value:%Y-%m-%d %H:%M}")
     if isinstance(value, date):
         return format_html("<time>{}</time>", value.isoformat())
-    if isinstance(value, Decimal | int):
-        return f"{value:,f}" if isinstance(value, Decimal) else f"{value:,}"
+    if isinstance(value, int):
+        return f"{value:,}"
     return "" if value is None else linebreaksbr(str(value), autoescape=True)

@@ -35,6 +35,7 @@ class Factor(Record):
 
     class Meta:
         ordering = ["-received", "-pk"]
+        indexes = [models.Index(fields=["received", "id"])]
 
     def __str__(self) -> str:
         return f"{self.get_traffic_display()} {self.kind.upper()} of {self.percent}, {self.received}"

@@ -1,4 +1,6 @@
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import starmap
 from typing import Any
 
 from django import forms
@@ -17,7 +19,7 @@ from customers.facts import struck_factors
 from customers.forms import DayForm, FactorForm, ReportForm
 from customers.models import Account, Audit, Factor
 from customers.models.company import today
-from customers.services import filings
+from customers.services import filings, standings
 
 
 class FactorList(ListPage):
@@ -45,11 +47,11 @@ class FactorDetail(DetailPage):
     def top(self) -> Iterator[Any]:
         if self.record.pk in struck_factors(self.record.account):
             yield Alert("No records bore this out in an audit, so bills take the earlier PIU.")
-        if swing := filings.swing_over_threshold(self.record):
+        if swing := standings.swing_over_threshold(self.record):
             yield Alert(f"This moved by {swing:+} points, which is over the tariff's threshold and allows an audit.")
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
-        yield "First counts on", filings.first_bill(self.record)
+        yield "First counts on", standings.first_bill(self.record)
         yield "Follows", self.record.predecessor()
 
     def panels(self) -> Iterator[Any]:
@@ -84,7 +86,7 @@ class FileReport(ActionPage):
     def perform(self, form: Any) -> None:
         factors = form.factors(self.record)
         filings.file_report(factors, form.cleaned_data["letter"], self.user)
-        self.done = f"Filed. It first counts on {filings.first_bill(factors[0])}."
+        self.done = f"Filed. It first counts on {standings.first_bill(factors[0])}."
 
 
 class QuarterForm(forms.Form):
@@ -95,8 +97,7 @@ def _on_one_line(factor: Factor) -> str:
     return factor.figure.replace(" ", "\N{NO-BREAK SPACE}", 2)
 
 
-def _filed_in_words(factor: Factor) -> str:
-    swing = filings.swing_over_threshold(factor)
+def _filed_in_words(factor: Factor, swing: int | None) -> str:
     return _on_one_line(factor) + (f" (a swing of {swing:+})" if swing else "")
 
 
@@ -110,27 +111,22 @@ class Quarter(ReportPage):
         return {"quarter": Month.of(today()).quarter}
 
     def report(self, **options: Any) -> Iterator[Any]:
-        quarter = options["quarter"].quarter
-        found = filings.standings(quarter, today())
-        yield Figures(
-            [
-                (s.capitalize(), sum(one.status == s for one in found))
-                for s in ("filed", "filed late", "waiting", "late")
-            ]
-        )
+        quarter = standings.Quarter(options["quarter"].quarter, today())
+        counts, page = Counter(quarter.statuses.values()), self.paged(list(quarter.statuses))
+        yield Figures([(status.capitalize(), counts[status]) for status in standings.STATUSES])
         rows = [
             [
                 one.account,
                 Status(one.status.capitalize()),
                 one.due,
                 min((factor.received for factor in one.filed), default=None),
-                "\n".join(map(_filed_in_words, one.filed)),
-                filings.first_bill(one.filed[0]) if one.filed else "",
+                "\n".join(starmap(_filed_in_words, one.filed.items())),
+                one.first_bill,
                 "\n".join(map(_on_one_line, one.carried)),
                 one.reminded,
                 link("File", "account_report", one.account, tone="action"),
             ]
-            for one in found
+            for one in quarter.standings(page.object_list)
         ]
         headers = [
             "Account",
@@ -143,7 +139,8 @@ class Quarter(ReportPage):
             "Reminded",
             "Action",
         ]
-        yield Sheet(f"The quarter from {quarter.first}", headers, rows, empty="No access accounts were open then.")
+        title = f"The quarter from {quarter.start.first}"
+        yield Sheet(title, headers, rows, empty="No access accounts were open then.", page=page)
 
 
 class AuditRequest(ActionPage):

@@ -10,7 +10,7 @@ from common.dates import DAY, Month
 from common.errors import Missing, Refused
 from common.money import dollars
 from common.pages.actions import ActionPage, DeletePage, EditPage
-from common.pages.base import Page, link, pdf_download
+from common.pages.base import FilePage, link, pdf_download
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
 from common.pages.panels import Alert
@@ -220,7 +220,9 @@ class FacilityDelete(DeletePage):
         return self.record.get_absolute_url()
 
 
-class OrderPdf(Page):
+class OrderPdf(FilePage):
+    """The order as a PDF."""
+
     model = Order
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:

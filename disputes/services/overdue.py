@@ -57,10 +57,11 @@ def overdue_on(account: Account, day: date) -> list[Overdue]:
     return _overdue(open_items(account, day), day)
 
 
-def overdue_accounts(today: date) -> dict[Account, list[Overdue]]:
+def overdue_accounts(today: date) -> dict[int, list[Overdue]]:
+    """By the account's id."""
     found = defaultdict(list)
-    for one in _overdue(overdue_items(today).select_related("account"), today):
-        found[one.item.account].append(one)
+    for one in _overdue(overdue_items(today), today):
+        found[one.item.account_id].append(one)
     return found
 
 

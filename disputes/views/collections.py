@@ -10,7 +10,7 @@ from common import storage
 from common.fields import NOT_NEGATIVE, NumberInput
 from common.money import dollars, total
 from common.pages.actions import ActionPage
-from common.pages.base import Page, link, pdf_download
+from common.pages.base import FilePage, link, pdf_download
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
 from common.pages.panels import Alert
@@ -34,22 +34,25 @@ class Overdue(ReportPage):
     def report(self, **options: Any) -> Iterator[Any]:
         now = today()
         found = overdue_accounts(now)
-        noticed = dict(Notice.objects.order_by().values_list("account").annotate(Max("date")))
+        page = self.paged(sorted(found, key=lambda pk: -overdue_sum(found[pk])))
+        accounts = Account.objects.only("ban", "name", "status").in_bulk(page.object_list)
+        notices = Notice.objects.filter(account__in=page.object_list).order_by()
+        noticed = dict(notices.values_list("account").annotate(Max("date")))
         rows = [
             [
-                account,
-                value_of(account, "status"),
-                len(items),
-                (now - items[0].due_date).days,
-                overdue_sum(items),
-                noticed.get(account.pk),
-                link("Send a notice", "account_notice", account, tone="action"),
+                accounts[pk],
+                value_of(accounts[pk], "status"),
+                len(found[pk]),
+                (now - found[pk][0].due_date).days,
+                overdue_sum(found[pk]),
+                noticed.get(pk),
+                link("Send a notice", "account_notice", pk, tone="action"),
             ]
-            for account, items in sorted(found.items(), key=lambda pair: -overdue_sum(pair[1]))
+            for pk in page.object_list
         ]
         headers = ["Account", "Status", "Invoices", "Days late", "Overdue", "Last notice", "Action"]
         totals = ["Total", "", None, None, total(map(overdue_sum, found.values())), "", ""]
-        yield Sheet("", headers, rows, totals, "Nobody is overdue.")
+        yield Sheet("", headers, rows, totals, "Nobody is overdue.", page=page)
 
 
 class NoticeList(ListPage):
@@ -73,7 +76,9 @@ class NoticeDetail(DetailPage):
             yield Alert(f"It could not be mailed, so print it: {self.record.error}", "danger")
 
 
-class NoticePdf(Page):
+class NoticePdf(FilePage):
+    """The notice as a PDF."""
+
     model = Notice
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:

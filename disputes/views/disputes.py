@@ -12,7 +12,7 @@ from common.forms import attachment_field
 from common.money import ZERO, dollars
 from common.notes import add_note
 from common.pages.actions import ActionPage, EditPage
-from common.pages.base import Page, link, pdf_download, url_for
+from common.pages.base import FilePage, link, pdf_download, url_for
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
 from common.pages.panels import Alert, Facts
@@ -249,7 +249,9 @@ class DisputeEscalate(Step):
         disputes.escalate_dispute(self.record, **form.cleaned_data)
 
 
-class DisputeLetter(Page):
+class DisputeLetter(FilePage):
+    """The letter that answers the dispute, as a PDF."""
+
     model = Dispute
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:

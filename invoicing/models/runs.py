@@ -101,6 +101,7 @@ class RunItem(Job):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["run", "account"], name="one_item_per_account")]
+        indexes = [models.Index(fields=["job", "outcome"])]
 
     def __str__(self) -> str:
         return f"The {self.run.period} bill of {self.account.ban}"

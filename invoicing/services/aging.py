@@ -1,12 +1,11 @@
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 
-from django.db.models import ExpressionWrapper, F, Q, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum
 
 from common.dates import DAY, Month
-from common.fields import MoneyField
 from common.money import ZERO
 from customers.models import Account
 from invoicing.models import Adjustment, Entry, Hold, OpenItem
@@ -15,43 +14,62 @@ from tariffs.library import terms_on
 from tariffs.models import Terms
 
 BUCKETS = ("Current", "1-30", "31-60", "61-90", "Over 90")  # days past due
+Item = tuple[date | None, Decimal, Decimal]  # due, open, in dispute
 
 
 def bucket_of(due: date | None, as_of: date) -> int:
     return 0 if due is None else min(max((as_of - due).days + 29, 0) // 30, len(BUCKETS) - 1)
 
 
-def items_as_of(as_of: date) -> Iterable[OpenItem]:
-    """The kept list serves for each account to which nothing has happened since."""
-    moved = set(
-        Entry.objects.filter(date__gt=as_of)
-        .exclude(account=None)
-        .order_by()
-        .values_list("account", flat=True)
-        .distinct()
-    )
-    moved |= set(
-        Hold.objects.filter(Q(opened__gt=as_of) | Q(decided__gt=as_of)).values_list("invoice__account", flat=True)
-    )
-    yield from (item for item in OpenItem.objects.select_related("account") if item.account_id not in moved)
-    for account in Account.objects.in_bulk(moved).values():
-        yield from open_items(account, as_of)
+def _moved_since(as_of: date) -> set[int]:
+    later = Entry.objects.filter(date__gt=as_of).order_by().values_list("account", flat=True)
+    holds = Hold.objects.filter(Q(opened__gt=as_of) | Q(decided__gt=as_of)).values_list("invoice__account", flat=True)
+    return {pk for pk in (*later, *holds) if pk}
 
 
-def aging(as_of: date) -> dict[Account, list[Decimal]]:
-    """For each account that owes or is owed: the five buckets, then what is in dispute."""
-    rows: dict[Account, list[Decimal]] = defaultdict(lambda: [ZERO] * (len(BUCKETS) + 1))
-    for item in items_as_of(as_of):
-        rows[item.account][bucket_of(item.due_date, as_of)] += item.open
-        rows[item.account][-1] += item.disputed
-    return dict(sorted(rows.items(), key=lambda row: row[0].ban))
+def _in_buckets(items: Iterable[Item], as_of: date) -> list[Decimal]:
+    sums = [ZERO] * (len(BUCKETS) + 1)
+    for due, amount, disputed in items:
+        sums[bucket_of(due, as_of)] += amount
+        sums[-1] += disputed
+    return sums
+
+
+def _by_due_date(items: QuerySet[OpenItem]) -> list[Item]:
+    return list(items.order_by().values_list("due_date").annotate(Sum("open"), Sum("disputed")))
+
+
+class Aging:
+    """What was open on a day. Each set of sums is the five buckets, then what is in dispute."""
+
+    def __init__(self, as_of: date) -> None:
+        moved = Account.objects.in_bulk(_moved_since(as_of))
+        self.as_of = as_of
+        # The kept list serves for each account to which nothing has happened since.
+        self.kept = OpenItem.objects.exclude(account__in=moved)
+        self.replayed = {
+            pk: items
+            for pk, account in moved.items()
+            if (items := [(item.due_date, item.open, item.disputed) for item in open_items(account, as_of)])
+        }
+
+    def accounts(self) -> QuerySet[Account]:
+        """Those that owe or are owed."""
+        return Account.objects.filter(Q(pk__in=self.kept.values("account")) | Q(pk__in=self.replayed)).order_by("ban")
+
+    def totals(self) -> list[Decimal]:
+        return _in_buckets(chain(_by_due_date(self.kept), *self.replayed.values()), self.as_of)
+
+    def of(self, accounts: Sequence[Account]) -> dict[Account, list[Decimal]]:
+        items = {account.pk: [*self.replayed.get(account.pk, [])] for account in accounts}
+        kept = self.kept.filter(account__in=items).order_by()
+        for pk, due, amount, disputed in kept.values_list("account", "due_date", "open", "disputed"):
+            items[pk].append((due, amount, disputed))
+        return {account: _in_buckets(items[account.pk], self.as_of) for account in accounts}
 
 
 def aging_now(today: date) -> list[Decimal]:
-    sums = [ZERO] * len(BUCKETS)
-    for due, amount in OpenItem.objects.order_by().values_list("due_date").annotate(Sum("open")):
-        sums[bucket_of(due, today)] += amount
-    return sums
+    return _in_buckets(_by_due_date(OpenItem.objects.all()), today)
 
 
 def _overpaid_by_error(account: Account) -> bool:
@@ -77,7 +95,6 @@ def refunds_due(today: date, account: Account | None = None) -> Iterator[tuple[O
             yield item, f"by {Month(ends).last + terms.deposit_refund_days * DAY} (section {terms.deposit_section})"
 
 
-def overdue_items(today: date, days_past_due: int = 1) -> QuerySet[OpenItem]:
-    """What is past due and not in dispute, as `overdue`."""
-    late = OpenItem.objects.filter(due_date__lte=today - max(days_past_due, 1) * DAY, open__gt=F("disputed"))
-    return late.annotate(overdue=ExpressionWrapper(F("open") - F("disputed"), MoneyField()))
+def overdue_items(today: date) -> QuerySet[OpenItem]:
+    """What is past due and not wholly in dispute."""
+    return OpenItem.objects.filter(due_date__lt=today, open__gt=F("disputed"))

@@ -35,6 +35,8 @@ def _calls() -> Iterator[str]:
             yield f"{batch}: its counts do not add up to the {batch.read} records read"
     for part in Part.objects.exclude(batch__status="withdrawn").exclude(sums="").select_related("batch"):
         claimed = {row[:3]: row[3:] for row in part.tallies.values_list("kind", "payer", "office", "calls", "tenths")}
+        if part.billed != (billed := part.tallies.exclude(invoice_number="").aggregate(n=Sum("calls"))["n"] or 0):
+            yield f"{part}: it counts {part.billed} calls as billed, but {billed} are"
         try:
             calls, sums = recount(part)
         except Exception as error:  # whatever the store or DuckDB raises for a lost or damaged file

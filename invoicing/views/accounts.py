@@ -11,7 +11,7 @@ from common.pages.reports import ReportPage
 from common.sheets import Link, Sheet
 from customers.models import Account, Order
 from customers.models.company import today
-from customers.services.filings import swing_over_threshold
+from customers.services.standings import swing_over_threshold
 from invoicing.services import ledger
 from invoicing.services.aging import refunds_due
 from invoicing.services.factor_gaps import DIRECTIONS, factor_gaps

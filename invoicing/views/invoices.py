@@ -12,7 +12,7 @@ from common.errors import Refused
 from common.forms import reason_field
 from common.money import ZERO, dollars
 from common.pages.actions import ActionPage
-from common.pages.base import Page, download, link, pdf_download
+from common.pages.base import FilePage, download, link, pdf_download
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
 from common.pages.panels import Alert, Figures
@@ -148,7 +148,9 @@ class InvoiceDetail(DetailPage):
             yield MailingList.panel("Mailings", invoice=invoice)
 
 
-class InvoiceFile(Page):
+class InvoiceFile(FilePage):
+    """The invoice as pdf, csv or json."""
+
     model = Invoice
 
     def get(self, request: HttpRequest, pk: int, extension: str) -> HttpResponseBase:

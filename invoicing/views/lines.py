@@ -10,7 +10,7 @@ from django.http.response import HttpResponseBase
 from common import storage
 from common.dates import Month
 from common.money import dollars, total
-from common.pages.base import Page, download, link
+from common.pages.base import FilePage, Page, download, link
 from common.pages.lists import ListPage
 from common.pages.panels import Facts
 from common.pages.values import label_of, value_of
@@ -103,7 +103,9 @@ class LineDetail(Page):
         return self.respond(parent=self.record.invoice, panels=list(self.panels()))
 
 
-class LineCalls(Page):
+class LineCalls(FilePage):
+    """The calls behind the line, as CSV."""
+
     model = InvoiceLine
     permission = "usage.view_calls"
 

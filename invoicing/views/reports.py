@@ -1,11 +1,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime, time
 from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.db.models import Sum
 from django.http.response import HttpResponseBase
+from django.utils import timezone
 
 from common.dates import Month
 from common.fields import MonthInput, choices
@@ -19,8 +20,7 @@ from customers.models import Account, Carrier
 from customers.models.company import today
 from invoicing.exports import journal_iif, journal_rows
 from invoicing.models import Entry, Invoice, LedgerName, MonthTotal
-from invoicing.services import ledger
-from invoicing.services.aging import BUCKETS, aging
+from invoicing.services import aging, ledger
 from invoicing.services.what_if import unbilled_usage
 from tariffs.library import load_library
 from usage.accounting import unbilled
@@ -139,11 +139,14 @@ class Aging(ReportPage):
         return {"as_of": today()}
 
     def report(self, **options: Any) -> Iterator[Any]:
-        rows = [[account, *sums[:-1], total(sums[:-1]), sums[-1]] for account, sums in aging(options["as_of"]).items()]
-        totals = sum_columns(rows, len(BUCKETS) + 3)
+        found = aging.Aging(options["as_of"])
+        page = self.paged(found.accounts().only("ban", "name"))
+        named = [*found.of(list(page)).items(), ("Total", found.totals())]
+        *rows, totals = [[name, *sums[:-1], total(sums[:-1]), sums[-1]] for name, sums in named]
         if rows:
-            yield Chart("Days past due", BUCKETS, {"Open": totals[1 : len(BUCKETS) + 1]})
-        yield Sheet("", ["Account", *BUCKETS, "Total", "In dispute"], rows, totals, "Nothing was open on that day.")
+            yield Chart("Days past due", aging.BUCKETS, {"Open": totals[1:-2]})
+        headers = ["Account", *aging.BUCKETS, "Total", "In dispute"]
+        yield Sheet("", headers, rows, totals, "Nothing was open on that day.", page=page)
 
 
 class DaysForm(forms.Form):
@@ -177,8 +180,7 @@ class Journal(ReportPage):
             sum_columns(rows, 3),
             "Nothing is posted on these days.",
         )
-        late = entries.filter(posted__date__gt=options["last"]).aggregate(sum=Sum("amount"))["sum"]
-        if late:
+        if entries.filter(posted__gt=timezone.make_aware(datetime.combine(options["last"], time.max))).exists():
             yield Alert("Some of these were posted after the last day, so an earlier export of it lacks them.", "info")
 
     def export(self, extension: str, options: dict[str, Any]) -> HttpResponseBase:

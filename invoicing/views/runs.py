@@ -16,7 +16,7 @@ from common.errors import Refused
 from common.fields import MonthInput
 from common.money import ZERO, count, dollars, total
 from common.pages.actions import ActionPage
-from common.pages.base import Page, link, pdf_download, url_for
+from common.pages.base import FilePage, link, pdf_download, url_for
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
 from common.pages.panels import Alert, Custom, Figures
@@ -208,7 +208,9 @@ class RunMail(ActionPage):
         return url_for("mailing_list", period=self.record.period)
 
 
-class RunPdf(Page):
+class RunPdf(FilePage):
+    """The run's issued invoices as one PDF."""
+
     model = BillRun
     permission = "invoicing.view_invoice"
 

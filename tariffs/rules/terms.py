@@ -21,6 +21,7 @@ class JurisdictionTerms:
     report_business_days: bool
     jurisdiction_section: str
     minutes_section: str
+    audit_swing: int | None = None
 
     def counts_from(self, received: date) -> date:
         """The first bill date on which a report counts (Horizon 2.9.2(G), the others 2.3.3(E))."""

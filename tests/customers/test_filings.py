@@ -6,7 +6,7 @@ from common.dates import Month
 from common.errors import Refused
 from customers.facts import factors_of
 from customers.models import Audit, Reminder
-from customers.services import filings
+from customers.services import filings, standings
 from customers.tasks import keep_deadlines
 from invoicing.services.factor_gaps import factor_gaps
 from tests.support import books
@@ -28,7 +28,8 @@ def report(account, received, percent, traffic="facility", source="quarterly"):
 
 
 def standing(today):
-    (one,) = filings.standings(APRIL, day(today))
+    quarter = standings.Quarter(APRIL, day(today))
+    (one,) = quarter.standings(list(quarter.statuses))
     return one
 
 
@@ -54,7 +55,7 @@ def test_a_report_is_due_by_the_tariffs_count_of_days(tariff, due, late):
     ],
 )
 def test_a_report_names_the_first_bill_on_which_it_counts(tariff, received, first):
-    assert filings.first_bill(report(open_account(tariff), received, 30)) == first
+    assert standings.first_bill(report(open_account(tariff), received, 30)) == first
 
 
 def test_one_form_files_a_letters_figures_and_the_quarter_shows_them(signed_in):

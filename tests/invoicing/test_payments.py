@@ -5,11 +5,11 @@ from django.core.management import CommandError
 
 from common.errors import Refused
 from invoicing.models import Entry, Payment, Refund
-from invoicing.services.aging import aging
 from invoicing.services.payments import make_refund, return_payment, save_payment
 from tests.support.books import load
 from tests.support.ledger import (
     account,
+    aging,
     assert_books_agree,
     billed,
     day,

@@ -14,11 +14,10 @@ from invoicing.exports import journal_rows
 from invoicing.models import Entry, Hold, Invoice, Payment, Refund
 from invoicing.services import ledger
 from invoicing.services.adjustments import settle_hold, still_billed, withhold
-from invoicing.services.aging import aging
 from invoicing.services.books import issued
 from invoicing.services.invoices import cancel_invoice
 from invoicing.services.payments import make_refund, move_payment, return_payment
-from tests.support.ledger import adjust, assert_books_agree, deposit, issue, open_account, pay, serve
+from tests.support.ledger import adjust, aging, assert_books_agree, deposit, issue, open_account, pay, serve
 
 TIMES = {
     "bill": 9, "pay": 8, "bounce": 3, "credit": 3, "charge": 1, "write_off": 2, "cancel": 5, "move": 2,

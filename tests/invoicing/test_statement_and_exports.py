@@ -8,10 +8,9 @@ from django.urls import reverse
 
 from invoicing.models import LedgerName
 from invoicing.services.adjustments import settle_hold, withhold
-from invoicing.services.aging import aging
 from invoicing.services.payments import return_payment
 from tests.support.books import invoices, load, manage
-from tests.support.ledger import account, adjust, call, day, issue, open_account, pay
+from tests.support.ledger import account, adjust, aging, call, day, issue, open_account, pay
 
 pytestmark = pytest.mark.django_db
 APRIL = {"first": "2026-04-01", "last": "2026-04-30"}

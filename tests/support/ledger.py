@@ -8,6 +8,7 @@ from common.saving import upsert
 from customers.models import Account, Company, Office, Service
 from invoicing.models import Adjustment, Deposit, Invoice, Payment
 from invoicing.services.adjustments import make_adjustment
+from invoicing.services.aging import Aging
 from invoicing.services.drafting import work_out
 from invoicing.services.invoices import default_bill_date, issue_worked_out, save_draft
 from invoicing.services.payments import save_payment, take_deposit
@@ -107,3 +108,10 @@ def still_open(ban="A1"):
 
 def assert_books_agree():
     assert list(verify()) == []
+
+
+def aging(as_of):
+    found = Aging(as_of)
+    rows = found.of(list(found.accounts()))
+    assert found.totals() == [sum(sums[at] for sums in rows.values()) for at in range(6)]
+    return rows

@@ -52,6 +52,7 @@ class Part(models.Model):
     read = models.PositiveBigIntegerField(default=0)
     duplicate = models.PositiveBigIntegerField(default=0)
     rejected = models.PositiveBigIntegerField(default=0)
+    billed = models.PositiveBigIntegerField(default=0)  # the calls of its claimed tallies
     days = models.JSONField(default=dict)  # calls by office and day of the month
 
     def __str__(self) -> str:

@@ -1,6 +1,6 @@
 """Reading single calls back: for retail rating, for evidence and for search."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date
 from pathlib import Path
@@ -67,9 +67,9 @@ def _rows_behind(tallies: Collection[Tally]) -> str:
     return " UNION ALL ".join(_rows_of(part, wanted) for part, wanted in parts)
 
 
-def _export_columns() -> str:
-    spelt = {name: _as_text(_spelt(name)) for name in ("calling", "called", "lrn")}
-    spelt |= {name: _as_text(name) for name in ("call_id", "office", "file")}
+def _export_columns(text: Callable[[str], str] = str) -> str:
+    spelt = {name: text(_spelt(name)) for name in ("calling", "called", "lrn")}
+    spelt |= {name: text(name) for name in ("call_id", "office", "file")}
     spelt |= {
         "start": "replace(start::VARCHAR, ' ', 'T') || 'Z'",
         "seconds": "tenths * 0.1",
@@ -100,7 +100,8 @@ def write_evidence(tallies: Collection[Tally], selection: Selection, target: Pat
         raise Refused("No call records stand behind this line.")
     with connect() as db:
         db.execute(f"""
-            COPY (SELECT {_export_columns()} FROM (FROM ({rows}) WHERE {selection.sql()} ORDER BY start, batch, line))
+            COPY (SELECT {_export_columns(_as_text)}
+                FROM (FROM ({rows}) WHERE {selection.sql()} ORDER BY start, batch, line))
             TO {quoted(target)} (FORMAT csv, HEADER, QUOTE '"', NULLSTR '')""")
 
 

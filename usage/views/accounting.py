@@ -26,6 +26,8 @@ from usage.services.batches import log_export
 from usage.services.estimates import estimate_day
 from usage.store.calls import HEADERS, search_calls
 
+MOST_SHOWN, MOST_EXPORTED = 200, 100_000
+
 
 def minutes(tenths: int) -> Decimal:
     return half_up(Fraction(tenths, 600))
@@ -169,6 +171,7 @@ class SearchForm(forms.Form):
     account = forms.ModelChoiceField(Account.objects.all(), required=False, empty_label="All")
     first = forms.DateField(label="From")
     last = forms.DateField(label="To")
+    limit = forms.IntegerField(required=False, min_value=1, max_value=MOST_EXPORTED, widget=forms.HiddenInput)
 
     def clean_number(self) -> str:
         try:
@@ -202,12 +205,16 @@ class CallSearch(ReportPage):
     def report(self, **options: Any) -> Iterator[Any]:
         if options["first"] > options["last"]:
             raise Refused("That is before the first day.", "last")
-        account, exporting = options["account"], "export" in self.request.GET
+        account, exporting = options["account"], self.exporting
         payers = account and [
             *account.cics.values_list("code", flat=True),
             *account.services.values_list("number", flat=True),
         ]
-        rows = search_calls(options["first"], options["last"], options["number"], payers, 100_000 if exporting else 200)
+        most = options["limit"] or (MOST_EXPORTED if exporting else MOST_SHOWN)
+        found = search_calls(options["first"], options["last"], options["number"], payers, most + 1)
+        rows = found[:most]
+        if len(found) > most:
+            yield Alert(f"These are only the first {most:,}. Ask for fewer days, an account or a number.", "info")
         asked = ", ".join(f"{name} {value}" for name, value in options.items() if value)
         log_export(self.user, f"{'Export' if exporting else 'Search'} of {count(len(rows), 'call')}: {asked}")
         if exporting:

@@ -12,7 +12,7 @@ from common.errors import Refused
 from common.forms import ManyFiles
 from common.money import count
 from common.pages.actions import ActionPage
-from common.pages.base import Page, download, link, sheet_download, url_for
+from common.pages.base import FilePage, download, link, sheet_download, url_for
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
 from common.pages.panels import Alert, Figures
@@ -78,7 +78,9 @@ class BatchDetail(DetailPage):
             )
 
 
-class BatchOriginal(Page):
+class BatchOriginal(FilePage):
+    """The call file as it was received."""
+
     model = Batch
     permission = "usage.view_calls"
 
@@ -89,7 +91,9 @@ class BatchOriginal(Page):
         return download(default_storage.open(self.record.original), self.record.name, "application/octet-stream")
 
 
-class BatchRejects(Page):
+class BatchRejects(FilePage):
+    """The rejected rows, to mend and load again."""
+
     model = Batch
     permission = "usage.view_calls"
 
