@@ -228,6 +228,8 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    # Deep links nest a link in each button, and highlighted code lacks contrast.
+    "SWAGGER_UI_SETTINGS": {"deepLinking": False, "syntaxHighlight": False, "filter": True},
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [
         "rest_framework.authentication.SessionAuthentication",

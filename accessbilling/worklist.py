@@ -18,7 +18,7 @@ from invoicing.models import BillRun, RunItem
 from invoicing.services.aging import refunds_due
 from invoicing.views.runs import SUBSETS
 from tariffs.models import Tariff
-from usage.accounting import calendar, unbilled
+from usage.accounting import calendar, unbillable
 from usage.models import Batch
 
 # A list, the filters that leave what needs a person, and the words for one and for several.
@@ -66,7 +66,7 @@ def _usage(day: date) -> Iterator[Link]:
         if days := {d.day for office in calendar(shown, day).values() for d in office if d.state == "missing"}:
             words = f"{count(len(days), 'day')} of {shown.label} with an office's calls missing"
             yield link(words, "usage_calendar", month=shown, tone="yellow")
-    if calls := sum(row.calls for row in unbilled() if row.verdict.state == "suspended"):
+    if calls := sum(row.calls for row in unbillable() if row.verdict.state == "suspended"):
         yield link(f"{count(calls, 'call')} in suspense", "suspense", tone="yellow")
 
 

@@ -3,20 +3,27 @@
 import json
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import median
 
 from benchmarks.store import Store, say
 from benchmarks.table import Row
 from benchmarks.traffic import BAN, Network, set_up, write_calls
+from common.dates import Month
 
 MONTHS, ROUNDS, TRIES, CALLS_EACH = 24, 3, 2, 200
 
 
 def last_month() -> None:
-    from common.dates import Month
     from customers.models.company import today
 
     print(Month.of(today()).plus(-1))
+
+
+def price_waiting_calls() -> None:
+    from invoicing.services.accruals import price_and_keep
+
+    price_and_keep()
 
 
 def time_pages(period: str) -> None:
@@ -58,6 +65,10 @@ def _grow(store: Store, network: Network) -> None:
     store.manage("bill", "--period", network.period, "--issue", "--no-pdf", *bans)
     say(f"Copying that month back to make {MONTHS}")
     store.call("history.pay_and_lengthen", network.period, MONTHS)
+    say("Loading the next month's calls, and pricing them as a worker would")
+    waiting = replace(network, period=Month(network.period).plus(1))
+    store.manage("import_usage", write_calls(store.home / "calls.csv", waiting, CALLS_EACH * network.accounts))
+    store.call("pages.price_waiting_calls")
 
 
 def pages(empty: Store, accounts: int) -> Iterator[Row]:

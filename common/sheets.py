@@ -40,6 +40,10 @@ class Sheet:
     page: Any = None  # Django's Page, where the rows are only one page of many
     template = "common/sheet.html"
 
+    def __post_init__(self) -> None:
+        if self.totals and self.page and self.page.has_other_pages():
+            self.totals = [f"Total of all {self.page.paginator.count:,}", *self.totals[1:]]
+
     @cached_property
     def numeric(self) -> list[bool]:
         """For each column, whether it holds numbers and so is aligned right."""

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from statistics import median
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 
 from common.dates import Month
 from common.money import count
+from customers.models import Cic
 from usage.directory import Directory, Verdict, live_tallies, office_names
 from usage.models import Part, Tally
 
@@ -32,6 +33,16 @@ def unbilled(tallies: QuerySet[Tally] | None = None) -> list[Unbilled]:
     return [Unbilled(directory.judge(*key), key[3], calls, tenths) for *key, calls, tenths in grouped if directory]
 
 
+def unbillable(tallies: QuerySet[Tally] | None = None) -> list[Unbilled]:
+    """What is suspended or not chargeable. The database first sets aside the bulk, which plainly just waits."""
+    month = OuterRef("month")
+    not_closed = Q(account__billing_ends="") | Q(account__billing_ends__gte=month)
+    has_account = Exists(Cic.objects.filter(not_closed, code=OuterRef("payer"), account__billing_starts__lte=month))
+    rest = live_tallies() if tallies is None else tallies
+    rest = rest.exclude(has_account, kind="access", office__in=office_names())
+    return [row for row in unbilled(rest) if row.verdict.state != "waiting"]
+
+
 def monthly_statement() -> dict[Month, Counter[str]]:
     """For each month the records read, and how many are in each state. The two are counted apart."""
     months: dict[Month, Counter[str]] = defaultdict(Counter)
@@ -39,8 +50,11 @@ def monthly_statement() -> dict[Month, Counter[str]]:
     counted = ("read", "duplicate", "rejected", "billed")
     for month, *counts in parts.values_list("month").annotate(*(Sum(name) for name in counted)):
         months[month].update(dict(zip(counted, counts, strict=True)))
-    for row in unbilled(live_tallies().filter(part__batch__estimate=False)):
-        months[row.month][row.verdict.state] += row.calls
+    recorded = live_tallies().filter(part__batch__estimate=False)
+    for month, calls in recorded.filter(invoice_number="").values_list("month").annotate(Sum("calls")):
+        months[month]["waiting"] += calls
+    for row in unbillable(recorded):
+        months[row.month].update({row.verdict.state: row.calls, "waiting": -row.calls})
     return dict(sorted(months.items(), reverse=True))
 
 

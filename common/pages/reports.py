@@ -23,6 +23,7 @@ class ReportPage(Page):
     exports: ClassVar[tuple[str, ...]] = ("csv", "xlsx")
     waits = False  # whether it shows nothing until the form is sent
     exporting = False
+    busy = False  # whether a worker is at it, so that the page should refresh itself
 
     def form_type(self) -> Any:
         return self.form_class
@@ -67,4 +68,4 @@ class ReportPage(Page):
                 panels = list(self.report(**form.cleaned_data))
         except Refused as refusal:
             form.add_error(refusal.field if refusal.field in form.fields else None, refusal.messages)
-        return self.respond(form=form, panels=panels, page=self)
+        return self.respond(form=form, panels=panels, page=self, busy=self.busy)

@@ -99,7 +99,7 @@ class Quarter:
     def standings(self, pks: Sequence[int]) -> Iterator[Standing]:
         accounts, known = Account.objects.select_related("tariff").in_bulk(pks), defaultdict[int, list[Factor]](list)
         factors = Factor.objects.filter(account__in=pks, received__lte=self.last_day).order_by("received", "pk")
-        for factor in factors.select_related("office", "service"):
+        for factor in factors.prefetch_related("office", "service"):
             known[factor.account_id].append(factor)
         reverted = Account.objects.filter(pk__in=pks, factors__audits__reverted=True).distinct()
         struck = {pk for account in reverted for pk in struck_factors(account)}

@@ -81,13 +81,3 @@ def compare(
         pairs = {code: (before[code], after[code]) for code in sorted({*before, *after}) if before[code] or after[code]}
         if under or any(old != new for old, new in pairs.values()):
             yield Comparison(account, pairs)
-
-
-def unbilled_usage(account: Account, through: Month, library: Library) -> Rated:
-    sums, rated = rating.Sums(account), Rated()
-    with rated.noting_gaps():
-        facts = rating.facts_for(account, through, default_bill_date(through), library, sums)
-        rating.rate_usage(
-            facts, sums, billable(account, tallies_of(account).filter(invoice_number="", month__lte=through)), rated
-        )
-    return rated

@@ -20,10 +20,7 @@ from customers.models import Account, Carrier
 from customers.models.company import today
 from invoicing.exports import journal_iif, journal_rows
 from invoicing.models import Entry, Invoice, LedgerName, MonthTotal
-from invoicing.services import aging, ledger
-from invoicing.services.what_if import unbilled_usage
-from tariffs.library import load_library
-from usage.accounting import unbilled
+from invoicing.services import accruals, aging, ledger
 
 MOST_SERIES = 7
 
@@ -108,21 +105,23 @@ class Unbilled(ReportPage):
     intro = "Calls that wait for a bill, at the rates and factors known today."
 
     def report(self, **options: Any) -> Iterator[Any]:
-        calls: dict[int | None, int] = defaultdict(int)
-        for row in unbilled():
-            calls[row.verdict.account] += row.calls * (row.verdict.state == "waiting")
-        library, now, rows = load_library(), Month.of(today()), list[list[Any]]()
-        accounts = Account.objects.select_related("tariff", "interstate_tariff").in_bulk(
-            [pk for pk in calls if pk and calls[pk]]
-        )
-        for pk, account in accounts.items():
-            rated = unbilled_usage(account, now, library)
-            rows.append([account, calls[pk], total(line.amount for line in rated.lines), " ".join(rated.missing[:1])])
-        rows.sort(key=lambda row: -row[2])
-        if rows:
-            yield Chart("Earned", [str(row[0]) for row in rows[:20]], {"Earned": [row[2] for row in rows[:20]]})
-        totals = ["Total", sum(row[1] for row in rows), total(row[2] for row in rows), ""]
-        yield Sheet("", ["Account", "Calls", "Earned", "Not priced"], rows, totals, "All calls are billed.")
+        live = self.exporting or accruals.are_few()
+        found = accruals.price_now() if live else accruals.last_kept()
+        if not found:
+            self.busy = True
+            yield Alert("A worker is pricing the waiting calls. They will show here when it is done.", "info")
+            return
+        if not live:
+            again = "" if found.fresh else " A worker is pricing them again."
+            when = f"{timezone.localtime(found.priced_at):%Y-%m-%d %H:%M}"
+            yield Alert(f"As priced at {when}.{again} An export prices them afresh, which takes a while.", "info")
+        page, largest = self.paged(found.rows), found.rows[:20]
+        accounts = Account.objects.only("ban", "name").in_bulk({row[0] for row in [*page, *largest]})
+        if largest:
+            yield Chart("Earned", [accounts.get(row[0]) for row in largest], {"Earned": [row[2] for row in largest]})
+        rows = [[accounts.get(pk), *figures] for pk, *figures in page]
+        totals = ["Total", sum(row[1] for row in found.rows), total(row[2] for row in found.rows), ""]
+        yield Sheet("", ["Account", "Calls", "Earned", "Not priced"], rows, totals, "All calls are billed.", page=page)
 
 
 class AgingForm(forms.Form):

@@ -51,6 +51,11 @@ def test_an_empty_install_reaches_a_paid_invoice_through_the_pages_alone(store, 
     clerk.open("/search/?q=INV-000001")
     clerk.sees("Paid in full")
 
+    clerk.open("/api/v1/docs/")
+    clerk.page.locator(".opblock-summary-control").first.click()
+    clerk.page.wait_for_selector(".opblock-body select")
+    findings += clerk.serious_findings()
+
     clerk.page.emulate_media(color_scheme="dark")
     clerk.page.set_viewport_size({"width": 390, "height": 800})
     for path in ("/", "/invoices/"):

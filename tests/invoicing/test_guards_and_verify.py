@@ -137,6 +137,7 @@ TAMPERING = {
     "UPDATE usage_tally SET invoice_number = ''": "the calls marked as billed",
     "UPDATE usage_tally SET calls = 2": "daily sums and tallies differ",
     "UPDATE usage_batch SET accepted = 2": "do not add up",
+    "UPDATE usage_part SET billed = 7": "counts 7 calls as billed",
 }
 
 

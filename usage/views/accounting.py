@@ -58,7 +58,7 @@ class Suspense(ReportPage):
 
     def report(self, **options: Any) -> Iterator[Any]:
         groups: dict[tuple[str, str, str], list[accounting.Unbilled]] = defaultdict(list)
-        for row in accounting.unbilled():
+        for row in accounting.unbillable():
             groups[row.verdict.state, row.verdict.cause, row.verdict.subject].append(row)
         headers = ["Cause", "Value", "First month", "Last month", "Calls", "Minutes", "Fix"]
         for state, title, empty in (

@@ -8,7 +8,7 @@ from django.core.management import CommandParser
 from common import commands
 from common.money import count
 from common.saving import finder
-from usage.accounting import unbilled
+from usage.accounting import unbillable
 from usage.models import Batch, Feed, Layout, Tally
 from usage.services.batches import rejects_of
 from usage.services.loading import Source, load_calls
@@ -32,10 +32,9 @@ class Command(commands.Command):
         if batch.rejected > MOST_SHOWN:
             self.warn([f"{batch}: the file's page has the other {batch.rejected - MOST_SHOWN:,} rejected rows"])
         held: dict[str, int] = {}
-        for row in unbilled(Tally.objects.filter(part__batch=batch)):
-            if row.verdict.cause:
-                why = f"{row.verdict.state.replace('_', ' ')}: {row.verdict.cause} ({row.verdict.subject})"
-                held[why] = held.get(why, 0) + row.calls
+        for row in unbillable(Tally.objects.filter(part__batch=batch)):
+            why = f"{row.verdict.state.replace('_', ' ')}: {row.verdict.cause} ({row.verdict.subject})"
+            held[why] = held.get(why, 0) + row.calls
         self.warn(f"{batch}: {count(calls, 'call')} {why}" for why, calls in islice(held.items(), MOST_SHOWN))
 
     def handle(self, *, files: list[Path], layout: str | None, feed: str | None, as_json: bool, **_: Any) -> None:
