@@ -1,5 +1,6 @@
 import json
 import re
+from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -126,3 +127,10 @@ def test_the_schema_describes_the_api_and_its_page_loads_nothing_from_elsewhere(
     assert [one["name"] for one in schema["paths"]["/api/v1/payments/"]["post"]["parameters"]] == ["Idempotency-Key"]
     sources = re.findall(r'(?:src|href)="([^"]+)', client.get("/api/v1/docs/").content.decode())
     assert {source.split("/")[1] for source in sources} == {"static", "api"}
+
+
+def test_no_public_route_is_lost_and_each_new_one_is_listed(db):
+    """Routes are made from the pages' addresses, so moving a page would move its route. Only add to the list."""
+    paths = signed_in("Viewer").get("/api/v1/schema/", {"format": "json"}).json()["paths"]
+    listed = Path(__file__).with_name("public-routes.txt").read_text().splitlines()
+    assert {f"{method.upper()} {path}" for path in paths for method in paths[path]} == set(listed)
