@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from common.errors import Refused
 from common.money import count
 from common.reading import cells
-from common.reading.date_order import doubt_about_dates
+from common.reading.date_order import doubts_about_cells
 from common.reading.header import LINES_SEARCHED, Header, find_header, split_line
 from common.reading.source import read_text
 
@@ -114,5 +114,5 @@ def read_table(
     except csv.Error as error:
         raise Refused(f"line {header.line + read + 1}: a quote is misplaced or not closed ({error})") from None
     used = ((row.line, cell) for row in rows for name, cell in row.cells.items() if name in header.used)
-    doubts = [] if foreign else doubt_about_dates((line, cell) for line, cell in used if cell[:1].isdigit())
+    doubts = [] if foreign else doubts_about_cells(used)
     return rows, header.warnings + doubts + ["there are no rows below the header"] * (not rows)

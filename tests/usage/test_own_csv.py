@@ -121,9 +121,9 @@ def test_the_first_days_of_march_with_the_day_first_are_not_taken_for_one_day_of
 
 
 def test_a_file_whose_dates_all_read_two_ways_says_how_they_were_read():
-    result = load(csv_of(row(start="04/03/2026 09:00")))
-    assert stored("start") == ["2026-04-03T13:00:00Z"]
-    assert "line 2: 04/03/2026 is read as April 3" in result.err
+    result = load(csv_of(row(start="03/03/2026 09:00"), row(start="04/03/2026 09:00")))
+    assert stored("start")[1] == "2026-04-03T13:00:00Z"
+    assert "04/03/2026 is read as April 3" in result.err
     assert "If March 4 is meant" in Batch.objects.get().warnings
     assert "is read as" not in load(csv_of(row(start="04/05/2026 09:00"), row(start="04/20/2026 09:00"))).err
 

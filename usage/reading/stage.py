@@ -13,9 +13,8 @@ from typing import Any
 from common.commands import Progress
 from common.dates import Month
 from common.errors import Refused
-from common.reading.date_order import doubt_about_dates
-from common.reading.header import LINES_SEARCHED
-from common.reading.source import line_chunks
+from common.reading.date_order import NUMERIC_DATE, doubt_about
+from common.reading.source import LONGEST_LINE, line_chunks
 from usage.reading.blocks import Block, readings, write_blocks
 from usage.reading.faults import DAY_FIRST, EMPTY, NOT_A_CALL
 from usage.reading.normalise import Assumed, records_sql, untidy_labels_sql
@@ -76,8 +75,8 @@ class _Reader:
         self.chunks = chain([(body, lines[self.shape.skip :])] if body else [], chunks)
         self.years = range(profile.this_year - 2, profile.this_year + 2)  # whose clock changes the SQL spells out
         self.tidy_labels = True  # until a block shows otherwise
-        top = zip(lines[self.shape.skip :], body.decode().split("\n", LINES_SEARCHED)[:LINES_SEARCHED], strict=False)
-        self.doubts = [] if profile.layout.time_format else doubt_about_dates(top)
+        top = body[:LONGEST_LINE].decode(errors="replace")
+        self.assumes_month_first = not profile.layout.time_format and bool(NUMERIC_DATE.search(top))
 
     def _advance(self, done: int, whole: int) -> None:
         self.read, self.unread = done, whole - done
@@ -171,18 +170,20 @@ def _in_parallel(reader: _Reader, blocks: Iterator[Block]) -> Iterator[Staged]:
         yield from (future.result() for future in running)
 
 
-def _check_date_order(staged: Staged, doubts: list[str]) -> None:
+def _check_date_order(staged: Staged, *, assumed: bool) -> None:
     """Under the wrong order, calls dated the 1st to the 12th are read too, but into the wrong months."""
     days = sum((Counter(piece.days) for piece in staged.pieces), Counter())
     # No switch writes many calls on one day of each of several months, and none between. A time zone may add a day.
     one_day_a_month = len({day.month for day in days}) >= 3 and len({day.day for day in days}) <= 2
-    scattered = doubts and one_day_a_month and days.total() >= MANY_CALLS
+    scattered = assumed and one_day_a_month and days.total() >= MANY_CALLS
     if scattered or staged.counts["day_first"] > sum(calls for day, calls in days.items() if day.day > 13):
         raise Refused(
             "its dates have the day before the month; set the layout's time format, or write them as 2026-03-31"
         )
-    if all(day.day <= 13 for day in days):
-        staged.warnings += [f"{doubt}. Withdraw this file before you load it again" for doubt in doubts]
+    two_ways = min((day for day in days if day.month != day.day <= 12), default=None)
+    if assumed and two_ways and all(day.day <= 13 for day in days):
+        doubt = doubt_about(f"{two_ways:%m/%d/%Y}", two_ways.month, two_ways.day)
+        staged.warnings.append(f"{doubt}. Withdraw this file before you load it again")
 
 
 def stage_file(path: Path, profile: Profile, folder: Path, progress: Progress) -> Staged:
@@ -190,7 +191,7 @@ def stage_file(path: Path, profile: Profile, folder: Path, progress: Progress) -
     staged = Staged(reader.shape)
     for found in _in_parallel(reader, write_blocks(reader.chunks, reader.shape, folder, reader.block_size)):
         staged.absorb(found)
-    _check_date_order(staged, reader.doubts)
+    _check_date_order(staged, assumed=reader.assumes_month_first)
     return staged
 
 
