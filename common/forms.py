@@ -39,10 +39,15 @@ def _is_long_menu(field: forms.Field) -> bool:
     return rows.order_by()[LONGEST_MENU:].exists()
 
 
-def use_native_pickers(form: forms.BaseForm) -> None:
+def check_years(form: forms.BaseForm) -> None:
     for field in form.fields.values():
         if isinstance(field, forms.DateField | forms.DateTimeField):
             field.validators.append(plausible_year)
+
+
+def use_native_pickers(form: forms.BaseForm) -> None:
+    check_years(form)
+    for field in form.fields.values():
         if _is_long_menu(field):
             field.widget = KeyInput(field.queryset)  # type: ignore[attr-defined]
             field.error_messages["invalid_choice"] = "There is none by that name."

@@ -1,6 +1,7 @@
 """Files that all workers share. A stored file is never changed, so local copies never go stale."""
 
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -64,6 +65,11 @@ def _write_whole(stream: IO[bytes], target: Path) -> None:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def plain_name(name: str) -> str:
+    """A user's file name as one that any disk, bucket and locale takes."""
+    return re.sub(r"[^A-Za-z0-9._-]", "_", f"file-{name}")[-100:]
 
 
 def put(name: str, stream: IO[bytes]) -> str:

@@ -17,6 +17,7 @@ from rest_framework.views import APIView
 
 from accessbilling.api.protocol import refusal_as_400
 from accessbilling.api.tables import Report, report_json
+from common.forms import check_years
 from common.models import Note
 from common.notes import notes_on
 from common.pages.base import FilePage
@@ -58,6 +59,7 @@ def _endpoint(address: str, page: Any, answer: Callable[[Any], Any], words: str,
 
 def _report(page: ReportPage) -> Response:
     form = page.form_type()(page.asked())
+    check_years(form)
     if unknown := sorted(set(page.request.GET) - set(form.fields)):
         raise exceptions.ValidationError({name: ["There is no such option."] for name in unknown})
     if not form.is_valid():

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from common.errors import Refused
 from common.money import count
 from common.reading import cells
+from common.reading.codepage import own_up
 from common.reading.date_order import doubts_about_cells
 from common.reading.header import LINES_SEARCHED, Header, find_header, split_line
 from common.reading.source import read_text
@@ -92,7 +93,7 @@ def read_table(
     path: Path, required: Collection[str], optional: Collection[str], *, foreign: bool = False
 ) -> tuple[list[Row], list[str]]:
     """The rows, and warnings about the file."""
-    text = read_text(path, LARGEST_TABLE, required, wary=not foreign)
+    text, guesses = own_up(read_text(path, LARGEST_TABLE, required, wary=not foreign))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise Refused(f"line {line}: it holds a zero byte, so the file is damaged or is not text")
@@ -115,4 +116,4 @@ def read_table(
         raise Refused(f"line {header.line + read + 1}: a quote is misplaced or not closed ({error})") from None
     used = ((row.line, cell) for row in rows for name, cell in row.cells.items() if name in header.used)
     doubts = [] if foreign else doubts_about_cells(used)
-    return rows, header.warnings + doubts + ["there are no rows below the header"] * (not rows)
+    return rows, header.warnings + guesses + doubts + ["there are no rows below the header"] * (not rows)

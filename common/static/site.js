@@ -62,6 +62,8 @@ document.addEventListener("DOMContentLoaded", () => {
   (fault || document.querySelector("#preview") || (unread ? null : document.querySelector(field)))?.focus();
 });
 
+document.addEventListener("htmx:afterSettle", drawCharts);
+
 document.addEventListener("click", ({ target }) => {
   closeDropsBut(target);
   if (target.matches("[data-toggles-theme]")) {

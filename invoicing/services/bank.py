@@ -14,6 +14,7 @@ from django.db.models import QuerySet
 from django.db.models.functions import Upper
 
 from common.errors import Refused
+from common.reading.codepage import name_of
 from common.reading.source import read_text
 from common.saving import lock, update
 from customers.models import Account
@@ -31,22 +32,22 @@ def _parse(path: Path) -> Any:
     try:
         text = read_text(path, 200 * 2**20)
     except Refused as refusal:
-        raise Refused(f"{path.name}: {refusal}") from None
+        raise Refused(f"{name_of(path)}: {refusal}") from None
     numbered = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1) if line.strip("\x1a \t")]
     codes = [line[:3] for _, line in numbered if not line.startswith("88,")]
     if codes[:1] != ["01,"]:
-        raise Refused(f"{path.name}: line 1: a BAI2 file starts with a 01 record")
+        raise Refused(f"{name_of(path)}: line 1: a BAI2 file starts with a 01 record")
     # The library never returns from a file that is cut short, and skips whatever follows a 99 record.
     if "99," not in codes:
-        raise Refused(f"{path.name}: it is cut short; a BAI2 file ends with a 99 record")
+        raise Refused(f"{name_of(path)}: it is cut short; a BAI2 file ends with a 99 record")
     if codes.index("99,") != len(codes) - 1:
-        raise Refused(f"{path.name}: it goes on after its 99 record; load each of the bank's files by itself")
+        raise Refused(f"{name_of(path)}: it goes on after its 99 record; load each of the bank's files by itself")
     unread = iter(numbered)
     try:
         return bai2.parse_from_lines(line for _, line in unread)
     except Exception as error:  # the library raises whatever a bad field causes
         cause, (reached, _) = str(error) or type(error).__name__, numbered[-1 - len(list(unread))]
-        raise Refused(f"{path.name}: line {reached} or one just before it is not sound BAI2 ({cause})") from None
+        raise Refused(f"{name_of(path)}: line {reached} or one just before it is not sound BAI2 ({cause})") from None
 
 
 def _lines(path: Path) -> Iterator[BankLine | None]:
@@ -55,14 +56,14 @@ def _lines(path: Path) -> Iterator[BankLine | None]:
     for group in _parse(path).children:
         if (status := group.header.group_status) and status.name != "update":
             marked = status.name.replace("_", " ")
-            raise Refused(f"{path.name}: the bank marked the group of {group.header.as_of_date} as {marked}")
+            raise Refused(f"{name_of(path)}: the bank marked the group of {group.header.as_of_date} as {marked}")
         if not group.header.as_of_date:
-            raise Refused(f"{path.name}: a group (02 record) has no date")
+            raise Refused(f"{name_of(path)}: a group (02 record) has no date")
         for account in group.children:
             currency = account.header.currency or group.header.currency or "USD"
             if currency != "USD":
                 raise Refused(
-                    f"{path.name}: account {account.header.customer_account_number} is in {currency}, not dollars"
+                    f"{name_of(path)}: account {account.header.customer_account_number} is in {currency}, not dollars"
                 )
             for item in account.children:
                 code = item.type_code.code
@@ -70,7 +71,7 @@ def _lines(path: Path) -> Iterator[BankLine | None]:
                     yield None
                     continue
                 if item.amount >= 10**13:
-                    raise Refused(f"{path.name}: {item.amount} cents is too large an amount")
+                    raise Refused(f"{name_of(path)}: {item.amount} cents is too large an amount")
                 reference = " ".join(filter(None, [item.bank_reference, item.customer_reference])).replace("\0", "")
                 day, text = group.header.as_of_date, (item.text or "").replace("\0", "").strip("/, ")
                 # Two equal checks on one day are two payments; the same file twice is not.
@@ -78,7 +79,7 @@ def _lines(path: Path) -> Iterator[BankLine | None]:
                 seen[identity] += 1
                 yield BankLine(
                     digest=hashlib.sha256(f"{identity}{seen[identity]}".encode()).hexdigest(),
-                    file=path.name,
+                    file=name_of(path),
                     date=day,
                     amount=Decimal(item.amount).scaleb(-2),
                     is_return=code in RETURNED_ITEMS,

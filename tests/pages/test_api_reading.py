@@ -37,7 +37,7 @@ def test_a_report_has_its_pages_options_and_all_of_its_rows(api, monkeypatch):
 
 
 def test_a_bad_or_unknown_option_is_refused_by_name(api):
-    for options in ({"as_of": "soon"}, {"asof": "2026-02-02"}):
+    for options in ({"as_of": "soon"}, {"as_of": "0026-03-01"}, {"asof": "2026-02-02"}):
         response = api.get("reports/aging", **options)
         assert (response.status_code, list(response.json())) == (400, list(options))
     assert "last" in api.get("usage/calls", first="2026-02-01", last="2026-01-01").json()

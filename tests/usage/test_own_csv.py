@@ -125,7 +125,12 @@ def test_a_file_whose_dates_all_read_two_ways_says_how_they_were_read():
     assert stored("start")[1] == "2026-04-03T13:00:00Z"
     assert "04/03/2026 is read as April 3" in result.err
     assert "If March 4 is meant" in Batch.objects.get().warnings
-    assert "is read as" not in load(csv_of(row(start="04/05/2026 09:00"), row(start="04/20/2026 09:00"))).err
+
+
+@pytest.mark.parametrize("days", [["3/1", "3/13"], ["3/5", "4/5", "5/20"]])
+def test_one_day_after_the_twelfth_shows_that_months_come_first(days):
+    result = load(csv_of(*(row(call_id=n, start=f"{day}/2026 09:00") for day in days for n in range(40))))
+    assert (result.counts["accepted"], result.err) == (40 * len(days), "")
 
 
 def test_a_misspelt_column_is_refused_rather_than_given_its_default():

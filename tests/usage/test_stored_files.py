@@ -31,3 +31,8 @@ def test_tidying_removes_only_what_a_killed_load_left_long_ago(carriers):
     tidy()
     left = {f"calls/{path.name}" for path in settings.MEDIA_ROOT.glob("calls/*")}
     assert left == {committed, "calls/running", "calls/from-a-newer-backup"}
+
+
+def test_a_file_whose_name_is_in_windows_1252_is_loaded(carriers):
+    load(csv_of(row()), name=os.fsdecode(b"f\xe9vrier.csv"))
+    assert Batch.objects.get().name == "février.csv"

@@ -65,8 +65,8 @@ def shape_of(profile: Profile, first_chunk: bytes) -> Shape:
         needed = max(position for name, position in at.items() if name not in OPTIONAL_AT_END) + 1
         delimiter = likely_delimiter(lines, layout.delimiter.replace("t", "\t"), needed)
         skip, warnings, too_many = layout.skip_lines, [], ""
-    # A row that lacks a needed cell is a misfit, whatever becomes of its NULLs.
-    fields = {name: f"c{n}" if n < needed else f"coalesce(c{n}, '')" for name, n in at.items()}
+    # Under a header, a row that lacks any cell is a misfit, whatever becomes of its NULLs.
+    fields = {name: f"c{n}" if layout.style == "header" else f"coalesce(c{n}, '')" for name, n in at.items()}
     all_cells = ", ".join(f"c{n}" for n in range(width + SPARE))
     blank = f"CASE WHEN c{at['start']} >= '0' THEN false ELSE trim(concat({all_cells})) = '' END"
     misfit = f"""CASE WHEN c{needed - 1} IS NULL AND starts_with(c0, '{BROKEN}') THEN substr(c0, 2)

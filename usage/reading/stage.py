@@ -5,7 +5,7 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from datetime import UTC, date
+from datetime import date
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -61,7 +61,7 @@ class Staged:
         self.counts += other.counts
 
 
-class _Reader:
+class Reader:
     def __init__(self, path: Path, profile: Profile, progress: Progress) -> None:
         length = profile.layout.record_length if profile.layout.style == "fixed" else 0
         columns = filter(None, [profile.columns["start"].header])
@@ -160,7 +160,7 @@ def _write_rejects(db: Any, block: Block, whole: Path) -> Path:
     return target
 
 
-def _in_parallel(reader: _Reader, blocks: Iterator[Block]) -> Iterator[Staged]:
+def _in_parallel(reader: Reader, blocks: Iterator[Block]) -> Iterator[Staged]:
     running: deque[Future[Staged]] = deque()
     with ThreadPoolExecutor(THREADS) as pool:
         for block in blocks:
@@ -170,47 +170,27 @@ def _in_parallel(reader: _Reader, blocks: Iterator[Block]) -> Iterator[Staged]:
         yield from (future.result() for future in running)
 
 
-def _check_date_order(staged: Staged, *, assumed: bool) -> None:
+def _check_date_order(staged: Staged, profile: Profile, *, assumed: bool) -> None:
     """Under the wrong order, calls dated the 1st to the 12th are read too, but into the wrong months."""
     days = sum((Counter(piece.days) for piece in staged.pieces), Counter())
-    # No switch writes many calls on one day of each of several months, and none between. A time zone may add a day.
-    one_day_a_month = len({day.month for day in days}) >= 3 and len({day.day for day in days}) <= 2
-    scattered = assumed and one_day_a_month and days.total() >= MANY_CALLS
-    if scattered or staged.counts["day_first"] > sum(calls for day, calls in days.items() if day.day > 13):
+    shift = profile.zone != profile.company_zone  # by which a call's day may differ from the one written
+    month_first = sum(calls for day, calls in days.items() if day.day > 12 + shift)
+    doubtful = assumed and not month_first
+    # No switch writes many calls on one day of each of several months, and none between.
+    one_day_a_month = len({day.month for day in days}) >= 3 and len({day.day for day in days}) <= 1 + shift
+    if staged.counts["day_first"] > month_first or (doubtful and one_day_a_month and days.total() >= MANY_CALLS):
         raise Refused(
             "its dates have the day before the month; set the layout's time format, or write them as 2026-03-31"
         )
-    two_ways = min((day for day in days if day.month != day.day <= 12), default=None)
-    if assumed and two_ways and all(day.day <= 13 for day in days):
-        doubt = doubt_about(f"{two_ways:%m/%d/%Y}", two_ways.month, two_ways.day)
+    if doubtful and (day := min((day for day in days if day.month != day.day <= 12), default=None)):
+        doubt = doubt_about(f"{day:%m/%d/%Y}", day.month, day.day)
         staged.warnings.append(f"{doubt}. Withdraw this file before you load it again")
 
 
 def stage_file(path: Path, profile: Profile, folder: Path, progress: Progress) -> Staged:
-    reader = _Reader(path, profile, progress)
+    reader = Reader(path, profile, progress)
     staged = Staged(reader.shape)
     for found in _in_parallel(reader, write_blocks(reader.chunks, reader.shape, folder, reader.block_size)):
         staged.absorb(found)
-    _check_date_order(staged, assumed=reader.assumes_month_first)
+    _check_date_order(staged, profile, assumed=reader.assumes_month_first)
     return staged
-
-
-def preview_rows(path: Path, profile: Profile, folder: Path, most: int = 20) -> tuple[list[str], list[tuple]]:
-    """How the first lines would be read."""
-    reader = _Reader(path, profile, lambda done, whole: None)
-    if not (block := next(write_blocks(reader.chunks, reader.shape, folder, lambda written: 2**16), None)):
-        raise Refused("the file has no records")
-    with cursor() as db:
-        reader.parse(db, block, folder / "preview.parquet")
-        result = db.execute(f"""
-            SELECT line::VARCHAR AS "Line", coalesce(fault, 'Read') AS "Result",
-                day AS "Day", start AS "Time", tenths * 0.1 AS "Seconds",
-                coalesce(calling_text, replace(calling::VARCHAR, '-', '+')) AS "Calling",
-                coalesce(called_text, replace(called::VARCHAR, '-', '+')) AS "Called",
-                cic AS "CIC", office AS "Office", direction AS "Direction", routing AS "Routing", service AS "Service"
-            FROM {parquet([folder / "preview.parquet"])} ORDER BY line LIMIT {most}""")
-        headers, rows = [column[0] for column in result.description], result.fetchall()
-    return headers, [
-        (*row[:3], row[3] and f"{row[3].replace(tzinfo=UTC).astimezone(profile.company_zone):%H:%M:%S}", *row[4:])
-        for row in rows
-    ]

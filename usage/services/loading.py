@@ -14,7 +14,6 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Q
 from django.dispatch import Signal
-from django.utils.text import get_valid_filename
 
 from common import storage
 from common.commands import Progress
@@ -209,7 +208,7 @@ def _attempt(
                 problems += [f"{source.name}: {message}" for message in refusal.messages]
                 continue
             batch.fingerprint = _fingerprint(source.path)
-            name = f"{batch.folder}/original/{get_valid_filename('file-' + source.name)[-100:]}"
+            name = f"{batch.folder}/original/{storage.plain_name(source.name)}"
             copies.append(copier.submit(lambda s=source, n=name: s.stored or storage.put_file(n, s.path)))  # type: ignore[misc]
         if problems:
             raise Refused(problems)

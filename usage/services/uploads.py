@@ -8,11 +8,11 @@ from typing import IO, Any
 
 from django.conf import settings
 from django.db import transaction
-from django.utils.text import get_valid_filename
 
 from common import jobs, storage
 from common.errors import Refused
 from common.mail import tell_admins
+from common.reading.codepage import name_of
 from usage.models import Batch, Feed, Layout, Upload
 from usage.services.loading import Source, load_calls
 
@@ -22,7 +22,7 @@ UNFINISHED = (".part", ".partial", ".tmp", ".filepart", ".crdownload")
 
 
 def keep_original(stream: IO[bytes], name: str) -> str:
-    return storage.put(f"uploads/{uuid.uuid4().hex}/{get_valid_filename('file-' + name)[-100:]}", stream)
+    return storage.put(f"uploads/{uuid.uuid4().hex}/{storage.plain_name(name)}", stream)
 
 
 def queue_upload(
@@ -79,9 +79,9 @@ def collect_inboxes() -> None:
                 ):
                     continue
                 with path.open("rb") as stream:
-                    stored = keep_original(stream, path.name)
+                    stored = keep_original(stream, name_of(path))
                 with transaction.atomic():
-                    queue_upload(path.name, stored, feed=feed)
+                    queue_upload(name_of(path), stored, feed=feed)
                 path.unlink()
             except OSError as error:
                 log.warning("%s could not be collected: %s", path, error)

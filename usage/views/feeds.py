@@ -12,8 +12,8 @@ from common.pages.values import label_of, value_of
 from common.saving import save_record
 from common.sheets import Link, Sheet
 from usage.models import Feed, FeedMap, Layout
+from usage.reading.preview import preview_rows
 from usage.reading.profile import profile_for
-from usage.reading.stage import preview_rows
 from usage.services.uploads import inbox_of
 from usage.views.files import BatchList, SourceForm
 

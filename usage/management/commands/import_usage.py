@@ -7,6 +7,7 @@ from django.core.management import CommandParser
 
 from common import commands
 from common.money import count
+from common.reading.codepage import name_of
 from common.saving import finder
 from usage.accounting import unbillable
 from usage.models import Batch, Feed, Layout, Tally
@@ -40,7 +41,7 @@ class Command(commands.Command):
     def handle(self, *, files: list[Path], layout: str | None, feed: str | None, as_json: bool, **_: Any) -> None:
         with self.progress("Reading calls") as progress:
             batches = load_calls(
-                [Source(path, path.name) for path in files],
+                [Source(path, name_of(path)) for path in files],
                 layout=finder(Layout, "slug")(layout) if layout else None,
                 feed=finder(Feed, "name")(feed) if feed else None,
                 progress=progress,
