@@ -21,7 +21,6 @@ class AccessBillingConfig(AppConfig):
     name = "accessbilling"
 
     def ready(self) -> None:
-        from accessbilling import celery  # noqa: F401
         from common.guards import drop_guards
 
         pre_migrate.connect(drop_guards, self)

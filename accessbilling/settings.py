@@ -5,7 +5,6 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import environ
-from celery.schedules import crontab
 
 from accessbilling.home import broker_socket, make_home, secret_key
 
@@ -204,15 +203,7 @@ CELERY_TASK_PUBLISH_RETRY = False  # the sweeper sends again what the broker did
 CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 3, "socket_keepalive": True}
 # A job whose worker has shown no sign of life for this long is given to another.
 JOB_STALL_SECONDS = env.int("ACCESSBILLING_STALL_SECONDS", 120)
-CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
-    "sweep": {"task": "accessbilling.sweep", "schedule": JOB_STALL_SECONDS / 4},
-    "inboxes": {"task": "usage.collect_inboxes", "schedule": 60.0},
-    "monthly run": {"task": "invoicing.keep_schedule", "schedule": JOB_STALL_SECONDS / 2},
-    "prepaid cards": {"task": "invoicing.tend_cards", "schedule": crontab(minute="5")},
-    "orders and filings": {"task": "customers.keep_deadlines", "schedule": crontab(minute="15")},
-    "retention": {"task": "disputes.purge_old_calls", "schedule": crontab(minute="25", hour="7")},
-    "tidy": {"task": "accessbilling.tidy", "schedule": crontab(minute="35")},
-}
+JOB_APP = "accessbilling.celery.app"  # imported at the first message, since most commands send none
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["accessbilling.api.auth.TokenAuthentication"],

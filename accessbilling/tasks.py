@@ -3,11 +3,11 @@ from typing import Any
 
 from celery import shared_task
 from celery.signals import after_task_publish, beat_init, task_failure, task_postrun
-from django.conf import settings
 from django.core.cache import cache
 from django.core.management import call_command
 from django.db import DatabaseError, connection
 
+from accessbilling.celery import app
 from accessbilling.models import Heartbeat
 from common import jobs, storage
 from common.mail import tell_admins
@@ -55,7 +55,7 @@ def worker_is_alive(task: Any, **kwargs: Any) -> None:
 @task_failure.connect
 def report_scheduled_failure(sender: Any, exception: Exception, **kwargs: Any) -> None:
     """Once a day, since it is tried again every minute or so."""
-    for name, entry in settings.CELERY_BEAT_SCHEDULE.items():
+    for name, entry in app.conf.beat_schedule.items():
         with suppress(DatabaseError):
             if entry["task"] == sender.name and cache.add(f"failed:{sender.name}", True, DAY):
                 cause = f"{type(exception).__name__}: {exception}"

@@ -33,14 +33,20 @@ def _load(store: Store, path: Path, calls: int | None = None) -> Timing:
     return timing
 
 
-def _month(ready: Store, path: Path, calls: int) -> Month:
+def _once(ready: Store, path: Path, calls: int) -> Month:
     say(f"Loading and billing {calls:,} calls from {path.name}")
     store = ready.copy("month")
     load, bill = _load(store, path, calls), store.manage("bill", "--period", PERIOD, "--issue", "--no-pdf")
     invoices = store.manage("export_invoices", "--format", "csv").output
     store.remove()
-    path.unlink()
     return Month(load, bill, invoices.count("\n") - 1, hash(invoices))
+
+
+def _tries(ready: Store, path: Path, calls: int, tries: int = 3) -> list[Month]:
+    """The quickest first. The floor is the best of three too."""
+    found = sorted((_once(ready, path, calls) for _ in range(tries)), key=lambda month: month.both.wall)
+    path.unlink()
+    return found
 
 
 def _ready(empty: Store, name: str) -> Store:
@@ -67,24 +73,27 @@ def month(empty: Store, calls: int) -> Iterator[Row]:
         f"A Django row for each call, timed on {sample:,}",
         f"{rate:,.0f} a second, so {calls / rate:,.0f} s, {calls / rate / floor:,.0f} × the floor",
     )
-    whole = _month(ready, path, calls)
+    whole, *_, slowest = _tries(ready, path, calls)
     billing = f"`bill --issue --no-pdf`, {whole.lines:,} lines"
     for name, timing in (("`import_usage`", whole.load), (billing, whole.bill)):
         yield Row(name, f"{timing.wall:.2f} s ({timing.cpu:.2f} s of CPU), {timing.wall / floor:.2f} × the floor")
     yield ratio("Both together", whole.both.wall, floor, "the floor", 8)
+    yield Row(
+        "The slowest of the three tries", f"{slowest.both.wall:.2f} s, {slowest.both.wall / floor:.2f} × the floor"
+    )
     yield memory(f"Peak memory at {calls:,} calls", whole.both.megabytes, MOST_MEGABYTES)
-    emi = _month(ready, _written(ready, "calls.emi", calls), calls)
+    emi = _tries(ready, _written(ready, "calls.emi", calls), calls)[0]
     if emi.invoices != whole.invoices:
         raise SystemExit("The same calls gave other invoices as EMI than as CSV.")
     yield ratio("The same calls as EMI, import alone", emi.load.wall, whole.load.wall, "the CSV's", 1.5)
-    tenth = _month(ready, _written(ready, "calls.csv", calls // 10), calls // 10)
+    tenth = _tries(ready, _written(ready, "calls.csv", calls // 10), calls // 10)[0]
     yield ratio("Ten times the calls: import", whole.load.wall, tenth.load.wall, "a tenth's", 11)
     yield ratio("Ten times the calls: billing", whole.bill.wall, tenth.bill.wall, "a tenth's", 1.25)
 
 
 def large(empty: Store, calls: int) -> Iterator[Row]:
     ready = _ready(empty, "for-large")
-    found = _month(ready, _written(ready, "calls.csv", 5 * calls), 5 * calls)
+    (found,) = _tries(ready, _written(ready, "calls.csv", 5 * calls), 5 * calls, tries=1)
     yield Row(f"{5 * calls:,} calls", f"import {found.load.wall:.1f} s, billing {found.bill.wall:.1f} s")
     yield memory(f"Peak memory at {5 * calls:,} calls", found.both.megabytes, MOST_MEGABYTES)
 

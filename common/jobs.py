@@ -16,13 +16,12 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from auditlog.context import set_actor
-from celery import current_app
 from django.apps import apps
 from django.conf import settings
 from django.db import DatabaseError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
-from kombu.exceptions import KombuError
+from django.utils.module_loading import import_string
 
 from common.commands import Progress
 from common.errors import Refused
@@ -40,8 +39,10 @@ def _warn_of_broker(error: str, minute: int) -> None:
 
 
 def deliver(task: str, *args: int) -> None:
+    from kombu.exceptions import KombuError
+
     try:
-        current_app.signature(task, args=args).delay()
+        import_string(settings.JOB_APP).signature(task, args=args).delay()
     except (KombuError, OSError) as error:
         _warn_of_broker(str(error), minute=int(time.time() / 60))
 

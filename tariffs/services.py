@@ -72,9 +72,10 @@ def rate_key(rate: Rate) -> tuple[Any, ...]:
 
 def mark_rates_used(prices: Collection[tuple[int, Decimal]]) -> None:
     """Freeze the rates that a bill is being issued with, given as (id, price that the bill took)."""
-    rows = Rate.objects.filter(pk__in={pk for pk, _ in prices})
+    rows = Rate.objects.filter(pk__in={pk for pk, _ in prices}).order_by()
     rows.filter(used=False).update(used=True)
-    now = {(rate.pk, price) for rate in rows.filter(superseded=False) for price in (rate.rate, rate.further)}
+    current = rows.filter(superseded=False).values_list("pk", "rate", "further")
+    now = {(pk, price) for pk, *both in current for price in both}
     if not now.issuperset(prices):
         raise Refused("A rate changed while this bill was being worked out. Recalculate it.")
 

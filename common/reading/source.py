@@ -15,7 +15,7 @@ from common.errors import Refused
 from common.reading.codepage import as_utf8
 from common.reading.workbook import workbook_as_csv
 
-CHUNK_BYTES = 2**18  # small enough that each scan of it stays in the processor's cache
+CHUNK_BYTES = 100_000  # it stays in the processor's cache, and malloc reuses its memory instead of mapping more
 LONGEST_LINE = 64 * 2**10
 LARGEST_FILE = 32 * 2**30
 LARGEST_WORKBOOK = 2 * 2**30

@@ -29,7 +29,7 @@ def test_a_zip_that_unpacks_past_the_limit_is_refused_unread(tmp_path):
 
 def test_a_gzip_far_smaller_than_its_contents_is_given_up_at_64_mb(tmp_path):
     (tmp_path / "gz").write_bytes(gzip.compress(b"\n" * 2**20) * 100)
-    assert chunks_before_refusal(tmp_path / "gz", "unpacks to more than 64 MB") * source.CHUNK_BYTES == 64 * 2**20
+    assert chunks_before_refusal(tmp_path / "gz", "unpacks to more than 64 MB") == 64 * 2**20 // source.CHUNK_BYTES
 
 
 @pytest.mark.parametrize("length", [source.LONGEST_LINE + 1, 5 * 2**20])

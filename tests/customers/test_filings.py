@@ -2,6 +2,7 @@ import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from accessbilling.celery import app
 from common.dates import Month
 from common.errors import Refused
 from customers.facts import factors_of
@@ -174,6 +175,6 @@ def test_without_a_facility_factor_the_split_goes_from_the_orders_piu_to_the_mea
 @time_machine.travel("2026-04-15 16:00Z")
 def test_beat_sends_the_reminders(settings, mailoutbox):
     open_account()
-    assert keep_deadlines.name in [entry["task"] for entry in settings.CELERY_BEAT_SCHEDULE.values()]
+    assert keep_deadlines.name in [entry["task"] for entry in app.conf.beat_schedule.values()]
     keep_deadlines.run()
     assert len(mailoutbox) == 1

@@ -1,9 +1,9 @@
 from decimal import Decimal
 
 import pytest
-from celery import current_app
 from django.urls import reverse
 
+from accessbilling.celery import app
 from common.dates import Month
 from common.errors import Missing, Refused
 from customers.models import Charge
@@ -64,8 +64,8 @@ def test_two_workers_who_worked_out_the_same_bill_issue_it_once():
 
 def test_a_task_delivered_twice_or_run_again_after_a_crash_bills_once():
     _, [pk] = start_run(MARCH, issue=True, pdf=False)
-    current_app.loader.import_default_modules()
-    deliver = current_app.tasks[RunItem.task].run
+    app.loader.import_default_modules()
+    deliver = app.tasks[RunItem.task].run
     deliver(pk)
     deliver(pk)
     assert RunItem.objects.get().attempts == 1

@@ -2,8 +2,8 @@
 
 import pytest
 import time_machine
-from celery import current_app
 
+from accessbilling.celery import app
 from common import jobs
 from common.pages import reports
 from common.sheets import Sheet
@@ -49,8 +49,8 @@ def test_many_accounts_waiting_calls_are_priced_by_a_worker(client, month_of_cal
     monkeypatch.setattr(accruals, "FEW_PAYERS", 1)
     monkeypatch.setattr(jobs, "deliver", sent.append)
     assert [client.get(url).context["busy"] for _ in range(2)] == [True, True]
-    current_app.loader.import_default_modules()
-    current_app.tasks[sent.pop()].run()
+    app.loader.import_default_modules()
+    app.tasks[sent.pop()].run()
     assert sheet(client.get(url)) == (["G2 Second Carrier"], ["Total of all 2", "300", "1002.33", ""])
     assert sent == []
 

@@ -7,11 +7,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 
-from celery import current_app
 from django.contrib.auth.models import Group, User
 from django.core.management import call_command
 from django.test import Client
 
+from accessbilling.celery import app
 from common import jobs, storage
 
 COMPANY = """
@@ -84,7 +84,7 @@ def amounts(invoice):
 
 def work():
     """Do what a worker would: a test's transaction never commits, so no message is sent."""
-    current_app.loader.import_default_modules()
+    app.loader.import_default_modules()
     done = set()
     while queued := [
         (model, pk, ticket)
@@ -94,7 +94,7 @@ def work():
     ]:
         for model, pk, ticket in queued:
             done.add(ticket)
-            current_app.tasks[model.task].run(pk)
+            app.tasks[model.task].run(pk)
 
 
 def signed_in(role, name=None):

@@ -116,6 +116,7 @@ def number(cell: str, quick: str = "NULL") -> str:
     digits = _dialled(cell)
     return f"""CASE WHEN {quick} BETWEEN 2000000000 AND 9999999999 AND {quick} % 100 <> 0 THEN {quick}
         WHEN {cell} = '' THEN NULL WHEN {cell} = '0000000000' THEN NULL
+        WHEN {quick}::VARCHAR = {cell} THEN {quick}
         WHEN regexp_full_match({cell}, '[2-9]\\d{{9}}') THEN {cell}::BIGINT
         WHEN regexp_full_match({digits}, '(\\+?1)?[2-9]\\d{{9}}') THEN right({digits}, 10)::BIGINT
         WHEN regexp_full_match({digits}, '011\\d{{0,17}}[1-9]\\d{{0,17}}|\\+[02-9]\\d{{0,17}}')
