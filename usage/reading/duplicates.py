@@ -10,7 +10,7 @@ from typing import Any
 
 from common.dates import Month
 from usage.reading.stage import Piece
-from usage.store.engine import CALL_COLUMNS, PARQUET, parquet, quoted
+from usage.store.engine import CALL_COLUMNS, PARQUET, calls_in, parquet, quoted
 
 ROWS_AT_ONCE = 2_000_000
 SLICES_AT_ONCE = 2  # one alone leaves cores idle at its start and its end
@@ -67,9 +67,9 @@ def drop_duplicates(db: Any, pieces: Sequence[Piece], held: Sequence[Held], offi
     office = f"CASE office {renamed} ELSE office END" if renamed else "office"
 
     def rows_of(first: date, last: date) -> str:
-        rows = f"SELECT true AS new, * FROM {parquet(piece.path for piece in _touching(pieces, first, last))}"
+        rows = f"SELECT true AS new, * FROM {calls_in(parquet(one.path for one in _touching(pieces, first, last)))}"
         if old := [path for one in held if one.first_day <= last and one.last_day >= first for path in one.paths]:
-            rows += f" UNION ALL SELECT false, * REPLACE ({office} AS office) FROM {parquet(old)}"
+            rows += f" UNION ALL SELECT false, * REPLACE ({office} AS office) FROM {calls_in(parquet(old))}"
         return f"(FROM ({rows}) WHERE day BETWEEN '{first}' AND '{last}')"
 
     db.execute("CREATE OR REPLACE TABLE duplicates (line BIGINT, day DATE)")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,7 @@ THREADS = min(os.cpu_count() or 1, 4)
 SMALLEST_BLOCK, LARGEST_BLOCK = 16 * 2**20, 128 * 2**20
 VERY_LONG_HOURS = 24
 MANY_CALLS = 100
+MOSTLY = 0.9  # a block with this share of calls is not written again to leave the rest out
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,7 @@ class Reader:
                 found.rejects.append(_write_rejects(db, block, whole))
             for month, counts in days.items():
                 piece = Piece(whole.with_name(f"{month}-{whole.name}"), month, block.lines, counts)
-                if sum(counts.values()) == len(block.lines):
+                if len(days) == 1 and found.counts["call"] >= MOSTLY * len(block.lines):
                     whole.rename(piece.path)
                 else:
                     mine = f"fault IS NULL AND day BETWEEN '{month.first}' AND '{month.last}'"
@@ -152,10 +153,10 @@ def _write_rejects(db: Any, block: Block, whole: Path) -> Path:
     db.execute(f"SELECT line, fault FROM {parquet([whole])} WHERE fault NOT IN ('{EMPTY}', '{NOT_A_CALL}')")
     target = block.path.with_suffix(".rejects")
     with block.path.open("rb") as source, target.open("wb") as out:
-        lines = zip(block.lines, source, strict=True)
+        unread = block.lines.start
         while faults := db.fetchmany(10_000):
             for number, cause in faults:
-                text = next(text for at, text in lines if at == number)
+                text, unread = next(islice(source, number - unread, None)), number + 1
                 out.write(f"{number}\t{' '.join(cause.split())}\t".encode() + text)
     return target
 

@@ -9,7 +9,7 @@ from common.errors import Refused
 from usage import numbering
 from usage.models import Part, Tally
 from usage.records import Call
-from usage.store.engine import KIND, PAYER, TALLY_OFFICE, connect, cursor, listed, quoted, stored
+from usage.store.engine import KIND, PAYER, TALLY_OFFICE, calls_in, connect, cursor, listed, quoted, stored
 from usage.store.sums import by_part
 
 HEADERS = (
@@ -58,7 +58,7 @@ def _rows_of(part: Part, wanted: str = "true") -> str:
         SELECT * EXCLUDE (office, kept_office), kept_office AS office FROM (
             SELECT * EXCLUDE (office), office AS kept_office, {KIND} AS kind, {PAYER} AS payer,
                 {TALLY_OFFICE} AS office, {part.batch_id} AS batch, {quoted(part.batch.name)} AS file
-            FROM {stored(part.files)}
+            FROM {calls_in(stored(part.files))}
         ) WHERE {wanted}"""
 
 
@@ -124,9 +124,8 @@ def recount(part: Part) -> tuple[dict[tuple, tuple], dict[tuple, tuple]]:
     """Calls and tenths by kind, payer and office: from the calls, and from the daily sums."""
     with connect() as db:
         summed = f"SELECT kind, payer, office, sum(calls), sum(tenths) FROM {stored([part.sums])} GROUP BY ALL"
-        counted = (
-            f"SELECT {KIND}, {PAYER}, {TALLY_OFFICE}, count(*), sum(tenths) FROM {stored(part.files)} GROUP BY ALL"
-        )
+        records = calls_in(stored(part.files))
+        counted = f"SELECT {KIND}, {PAYER}, {TALLY_OFFICE}, count(*), sum(tenths) FROM {records} GROUP BY ALL"
         calls, sums = (
             {row[:3]: row[3:] for row in db.execute(q).fetchall()} for q in (counted if part.files else summed, summed)
         )

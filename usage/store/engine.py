@@ -44,6 +44,11 @@ def stored(names: Iterable[str]) -> str:
     return parquet(storage.local_path(name) for name in names)
 
 
+def calls_in(files: str) -> str:
+    """Read call files only through this: they may also hold rows for a few lines that were not calls."""
+    return f"(FROM {files} WHERE fault IS NULL)"
+
+
 @contextmanager
 def connect() -> Iterator[Any]:
     """A database of its own on every core, for work that may outgrow the memory."""

@@ -13,7 +13,7 @@ from usage import numbering
 from usage.directory import office_names
 from usage.models import Part, Tally
 from usage.records import DaySum
-from usage.store.engine import KIND, PARQUET, PAYER, TALLY_OFFICE, cursor, listed, quoted, stored
+from usage.store.engine import KIND, PARQUET, PAYER, TALLY_OFFICE, calls_in, cursor, listed, quoted, stored
 
 KEYS = "kind, payer, office, day, direction, routing, service, toll_free"
 MEASURES = (
@@ -30,7 +30,7 @@ def _place(column: str, places: numbering.Places, ids: dict[str, int]) -> str:
     return f"CASE WHEN {column} < 0 THEN 0 WHEN {column} > 0 THEN {found} END"
 
 
-def write_sums(db: Any, calls: str, target: Path) -> None:
+def write_sums(db: Any, files: str, target: Path) -> None:
     places = numbering.places()
     states = sorted({*places.area_codes.values(), *places.exceptions.values()} - {numbering.ABROAD})
     ids = {state: at for at, state in enumerate([numbering.ABROAD, *states])}
@@ -45,7 +45,7 @@ def write_sums(db: Any, calls: str, target: Path) -> None:
             WITH placed AS (
                 SELECT *, {_place("calling", places, ids)} AS caller, {_place("lrn", places, ids)} AS ported,
                     CASE WHEN NOT toll_free THEN {_place("called", places, ids)} END AS callee
-                FROM {calls} {joins}
+                FROM {calls_in(files)} {joins}
             ), judged AS (
                 SELECT *, caller = callee AND callee > 0 AND caller > 0 AS within,
                     caller + callee AS known, coalesce(ported, caller) AS origin
