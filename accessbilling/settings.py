@@ -232,7 +232,6 @@ SPECTACULAR_SETTINGS = {
 
 AUDITLOG_USE_FK_STRING_REPRESENTATION = True
 BOOTSTRAP5 = {"success_css_class": "", "server_side_validation": False, "set_placeholder": False}
-DJANGO_TABLES2_TEMPLATE = "common/table.html"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,

@@ -21,7 +21,7 @@ PERCENT = [MinValueValidator(0), MaxValueValidator(100)]
 
 def plausible_year(day: date) -> None:
     """A date picker takes the year 0026 or 20266 as readily as 2026."""
-    if not 1950 <= day.year <= 2199:
+    if day.year not in cells.YEARS:
         raise ValidationError(f"The year {day.year} must be a slip.")
 
 

@@ -67,9 +67,9 @@ def check_second_person(invoice: Invoice, user: Any) -> None:
 def issue_worked_out(invoice: Invoice, fresh: Draft | None, user: Any = None) -> Invoice:
     """Number, ledger and claims, in one transaction. `fresh` is the bill as it was just worked out."""
     ledger.lock_books()
-    previous, latest = issued(invoice.account).order_by("-period").values_list("pk", "period").first() or (None, "")
-    if latest >= invoice.period and (existing := billed_through(invoice.account, Month(invoice.period))):
+    if existing := billed_through(invoice.account, Month(invoice.period)):
         return existing
+    previous = issued(invoice.account).order_by("period").values_list("pk", flat=True).last()
     current = Invoice.objects.filter(pk=invoice.pk, status="draft").values_list("fingerprint", flat=True).first()
     if (
         not fresh

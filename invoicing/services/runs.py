@@ -78,15 +78,7 @@ def issue_drafts(run: BillRun, items: QuerySet[RunItem], user: Any) -> int:
     return len(pks)
 
 
-@transaction.atomic
-def _save(item: RunItem, draft: Draft) -> Invoice:
-    invoice = invoices.save_draft(draft, item.requested_by)
-    return invoices.issue_worked_out(invoice, draft, item.requested_by) if item.wanted == "both" else invoice
-
-
 def _bill(item: RunItem, library: Library | None, ready: Draft | None) -> Invoice | None:
-    if ready and item.wanted != "issue":
-        return _save(item, ready)
     account, period, user = item.account, Month(item.run.period), item.requested_by
     if existing := invoices.billed_through(account, period):
         return existing
@@ -94,10 +86,13 @@ def _bill(item: RunItem, library: Library | None, ready: Draft | None) -> Invoic
         if not item.invoice:
             raise invoices.Changed("Its draft is gone. Recalculate it.")
         return invoices.issue_invoice(item.invoice, user)
-    if draft := work_out(account, period, item.bill_date, library):
-        return _save(item, draft)
-    invoices.discard_draft(account, period)
-    return None
+    draft = ready or work_out(account, period, item.bill_date, library)
+    if draft is None:
+        invoices.discard_draft(account, period)
+        return None
+    with transaction.atomic():
+        invoice = invoices.save_draft(draft, user)
+        return invoices.issue_worked_out(invoice, draft, user) if item.wanted == "both" else invoice
 
 
 def _follow_issue(item: RunItem, invoice: Invoice, queue_pdf: bool) -> None:

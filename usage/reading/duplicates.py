@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from common.dates import Month
-from usage.reading.stage import Piece
-from usage.store.engine import CALL_COLUMNS, PARQUET, calls_in, parquet, quoted
+from usage.reading.stage import Piece, days_of
+from usage.store.engine import CALL_COLUMNS, PARQUET, calls_in, cursor, parquet, quoted
 
 ROWS_AT_ONCE = 2_000_000
 SLICES_AT_ONCE = 2  # one alone leaves cores idle at its start and its end
@@ -37,11 +37,11 @@ def _slices(pieces: Sequence[Piece]) -> Iterator[tuple[date, date]]:
     Small slices are quickest, since they fit the processor's cache. But in a file that is not in order of time
     each slice reads every piece, so there they are made as large as may be.
     """
-    days = sum((Counter(piece.days) for piece in pieces), Counter())
+    days = days_of(pieces)
     run: list[date] = []
     for day in sorted(days):
         rows = sum(days[d] for d in run)
-        scanned = sum(sum(piece.days.values()) for piece in _touching(pieces, run[0], run[-1])) if run else 0
+        scanned = sum(piece.calls for piece in _touching(pieces, run[0], run[-1])) if run else 0
         if run and (rows + days[day] > ROWS_AT_ONCE or rows >= max(ROWS_AT_ONCE // 10, scanned // 5)):
             yield run[0], run[-1]
             run = []
@@ -52,8 +52,7 @@ def _slices(pieces: Sequence[Piece]) -> Iterator[tuple[date, date]]:
 
 def _list_duplicates(db: Any, rows: str) -> None:
     suspects = f"SELECT {SIEVE} AS sieve FROM {rows} GROUP BY ALL HAVING count(*) > 1"
-    with db.cursor() as own:
-        own.execute("SET enable_progress_bar = false")
+    with cursor(db) as own:
         if own.execute(f"CREATE TEMP TABLE suspects AS {suspects}").fetchone()[0]:
             own.execute(f"""
                 INSERT INTO duplicates SELECT line, day FROM {rows} SEMI JOIN suspects ON {SIEVE} = sieve
@@ -88,6 +87,6 @@ def drop_duplicates(db: Any, pieces: Sequence[Piece], held: Sequence[Held], offi
             )
             kept.replace(piece.path)
             dropped[piece.month] += count
-            if count == sum(piece.days.values()):
+            if count == piece.calls:
                 piece.path.unlink()
     return dropped

@@ -98,7 +98,8 @@ def _start_and_length(profile: Profile, shape: Shape, has: Collection[str], year
     if "seconds" in has:
         return {"start": start, "tenths": read.tenths("raw_seconds", decimal_comma=shape.delimiter == ";")}
     if "minutes_seconds" in has:
-        return {"start": start, "tenths": "CASE WHEN mmmmsst % 1000 < 600 THEN mmmmsst - mmmmsst // 1000 * 400 END"}
+        tenths = "CASE WHEN mmmmsst % 1000 < 600 THEN mmmmsst // 1000 * 600 + mmmmsst % 1000 END"
+        return {"start": start, "tenths": tenths}
     # In UTC, so that a call across a change of the clock keeps its length.
     answered = _in_utc(profile, "answered", read.stated_offset("raw_answer"), years)
     span = f"epoch_ms({_in_utc(profile, 'released', read.stated_offset('raw_end'), years)}) - epoch_ms({answered})"

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
@@ -37,6 +37,15 @@ class Piece:
     month: Month
     lines: range
     days: dict[date, int]
+
+    @property
+    def calls(self) -> int:
+        return sum(self.days.values())
+
+
+def days_of(pieces: Iterable[Piece]) -> Counter[date]:
+    """Their calls by day."""
+    return sum((Counter(piece.days) for piece in pieces), Counter())
 
 
 @dataclass(frozen=True)
@@ -173,7 +182,7 @@ def _in_parallel(reader: Reader, blocks: Iterator[Block]) -> Iterator[Staged]:
 
 def _check_date_order(staged: Staged, profile: Profile, *, assumed: bool) -> None:
     """Under the wrong order, calls dated the 1st to the 12th are read too, but into the wrong months."""
-    days = sum((Counter(piece.days) for piece in staged.pieces), Counter())
+    days = days_of(staged.pieces)
     shift = profile.zone != profile.company_zone  # by which a call's day may differ from the one written
     month_first = sum(calls for day, calls in days.items() if day.day > 12 + shift)
     doubtful = assumed and not month_first

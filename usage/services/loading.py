@@ -26,7 +26,7 @@ from usage.directory import Directory, office_names
 from usage.models import Batch, Feed, Layout, Part, Tally
 from usage.reading.duplicates import Held, drop_duplicates
 from usage.reading.profile import profile_for
-from usage.reading.stage import VERY_LONG_HOURS, Staged, stage_file
+from usage.reading.stage import VERY_LONG_HOURS, Staged, days_of, stage_file
 from usage.store.engine import connect, parquet
 from usage.store.sums import sums_name, write_sums
 
@@ -93,7 +93,7 @@ def _warnings(staged: Staged, prepared: Prepared) -> str:
     warnings, tomorrow = staged.shape.warnings + staged.warnings, today() + DAY
     if very_long := staged.counts["very_long"]:
         warnings.append(f"{count(very_long, 'call')} lasted over {VERY_LONG_HOURS} hours; check the switch")
-    if ahead := sum(calls for piece in staged.pieces for day, calls in piece.days.items() if day > tomorrow):
+    if ahead := sum(calls for day, calls in days_of(staged.pieces).items() if day > tomorrow):
         warnings.append(f"{count(ahead, 'call')} started in the future; check the switch's clock and the layout")
     if not prepared.batch.read:
         warnings.append("the file holds no call records")
@@ -111,7 +111,7 @@ def _prepare(batch: Batch, staged: Staged, held: list[Held], folder: Path) -> Pr
     prepared = Prepared(batch)
     read: Counter[Month] = Counter()
     for piece in staged.pieces:
-        read[piece.month] += sum(piece.days.values())
+        read[piece.month] += piece.calls
     rejected = Counter({month: rows for month, rows in staged.rejected.items() if month})
     if undated := staged.rejected[None]:
         rejected[max(read, key=read.__getitem__, default=Month.of(today()))] += undated

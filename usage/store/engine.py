@@ -72,8 +72,11 @@ def _shared(process: int) -> Any:
 
 
 @contextmanager
-def cursor() -> Iterator[Any]:
-    """For small or streaming work on the calling thread. Opening a database takes longer than most such queries."""
-    with _shared(os.getpid()).cursor() as db:
+def cursor(database: Any = None) -> Iterator[Any]:
+    """A connection for the calling thread.
+
+    By default to the shared database, for small or streaming work: opening one takes longer than most such queries.
+    """
+    with (database or _shared(os.getpid())).cursor() as db:
         db.execute("SET enable_progress_bar = false")
         yield db
