@@ -5,35 +5,18 @@ from django.conf import settings
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission
 
+import customers.roles
+import disputes.roles
+import invoicing.roles
+import usage.roles
+from common.roles import may
+
 PRIVATE = {"usage.view_calls", "usage.view_callexport", "accessbilling.view_apitoken"}
 
 
-def _may(actions: str, app: str, models: str) -> set[str]:
-    return {f"{app}.{action}_{model}" for action in actions.split() for model in models.split()}
-
-
-CLERK = {
-    *_may("add change delete", "customers", "carrier account office route service charge factor orderitem"),
-    *_may("add change", "customers", "order audit"),
-    *_may("add change", "usage", "batch feed place ratecenter"),
-    *_may("delete", "usage", "feedmap"),
-    *_may("add change", "invoicing", "payment deposit cardbatch card"),
-    *_may("add", "invoicing", "billrun adjustment"),
-    *_may("add change", "disputes", "dispute ticket notice"),
-    "common.add_note",
-    "invoicing.issue_invoice",
-    "usage.view_calls",
-}
-MANAGER = {
-    *CLERK,
-    *_may("add change delete", "customers", "contract contractprice"),
-    *_may("add change", "customers", "company"),
-    *_may("add change", "invoicing", "refund tax ledgername billingsettings"),
-    *_may("add change", "disputes", "suspension"),
-    "invoicing.approve_adjustment",
-    "invoicing.cancel_invoice",
-    "usage.view_callexport",
-}
+APPS = (customers.roles, usage.roles, invoicing.roles, disputes.roles)
+CLERK = {"common.add_note"}.union(*(app.CLERK for app in APPS))
+MANAGER = CLERK.union(*(app.MANAGER for app in APPS))
 
 
 def install_roles() -> None:
@@ -45,7 +28,7 @@ def install_roles() -> None:
     every = {f"{p.content_type.app_label}.{p.codename}": p for p in own}
     reading = {name for name in every if ".view_" in name} - PRIVATE
     tariffs = {name for name in every if name.startswith("tariffs.")}
-    tariffs |= {"common.add_note", *_may("add change delete", "usage", "layout layoutcolumn")}
+    tariffs |= {"common.add_note", *may("add change delete", "usage", "layout layoutcolumn")}
     for role, more in {"Viewer": set(), "Clerk": CLERK, "Manager": MANAGER, "Tariff admin": tariffs}.items():
         group, new = Group.objects.get_or_create(name=role)
         group.permissions.add(*(every[name] for name in reading | more if new or every[name].pk not in before))

@@ -30,7 +30,7 @@ if SITE_URL.startswith("https://"):
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     ALLAUTH_TRUSTED_PROXY_COUNT = 1
 
-OWN_APPS = ["accessbilling", "disputes", "invoicing", "usage", "customers", "tariffs", "common"]
+OWN_APPS = ["accessbilling", "reports", "disputes", "invoicing", "usage", "customers", "tariffs", "common"]
 INSTALLED_APPS = [
     *OWN_APPS,
     "accessbilling.adminsite.LazyAdminConfig",

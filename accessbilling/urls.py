@@ -6,6 +6,8 @@ from accessbilling.health import health
 from accessbilling.views import dashboard, search, tokens
 from common.pages.routes import route
 
+APPS_WITH_PAGES = ("common", "tariffs", "customers", "usage", "invoicing", "disputes", "reports")
+
 admin.autodiscover()
 
 urlpatterns = [
@@ -16,6 +18,6 @@ urlpatterns = [
     path("health/", health, name="health"),
     path("auth/", include("allauth.urls")),
     path("admin/", admin.site.urls),
-    *(path("", include(f"{app}.urls")) for app in ("common", "tariffs", "customers", "usage", "invoicing", "disputes")),
+    *(path("", include(f"{app}.urls")) for app in APPS_WITH_PAGES),
 ]
 urlpatterns += [path("api/v1/", include(api_routes()))]  # made from the lists that the lines above register

@@ -14,8 +14,8 @@ from common.pages.routes import LISTS
 from common.sheets import Link
 from customers.models import Account, Audit, Company, Factor, Office, Route
 from customers.services.standings import Quarter
+from invoicing.books.overdue import refunds_due
 from invoicing.models import BillRun, RunItem
-from invoicing.services.aging import refunds_due
 from invoicing.views.runs import SUBSETS
 from tariffs.models import Tariff
 from usage.accounting import calendar, unbillable

@@ -21,7 +21,7 @@ def last_month() -> None:
 
 
 def price_waiting_calls() -> None:
-    from invoicing.services.accruals import price_and_keep
+    from reports.accruals import price_and_keep
 
     price_and_keep()
 

@@ -29,6 +29,16 @@ def append_only(model: type[models.Model], message: str) -> list[Guard]:
     return [Guard(model, "UPDATE", message), Guard(model, "DELETE", message)]
 
 
+def not_replaced(model: type[models.Model], message: str, final: str = "1 = 1") -> Guard:
+    """SQLite's INSERT OR REPLACE would delete the old row without firing its triggers."""
+    exists = f"EXISTS (SELECT 1 FROM {model._meta.db_table} WHERE id = NEW.id AND {final})"
+    return Guard(model, "INSERT", message, exists)
+
+
+def final(model: type[models.Model], message: str) -> list[Guard]:
+    return [*append_only(model, message), not_replaced(model, message)]
+
+
 def any_changed(model: type[models.Model], *, but: tuple[str, ...]) -> str:
     differs = "IS NOT" if connection.vendor == "sqlite" else "IS DISTINCT FROM"
     columns = [field.column for field in model._meta.concrete_fields if field.name not in but]

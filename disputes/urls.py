@@ -15,7 +15,6 @@ urlpatterns = [
         letter=disputes.DisputeLetter,
     ),
     route("invoices/<int:invoice>/dispute/", disputes.DisputeEdit, "invoice_dispute"),
-    route("reports/credits/", disputes.CreditsReport, "credits"),
     *record_routes(
         "tickets", tickets.TicketList, tickets.TicketDetail, add=tickets.TicketEdit, edit=tickets.TicketEdit
     ),

@@ -7,8 +7,8 @@ from common.reading.table import Row
 from common.saving import Outcome, finder, upsert
 from customers.imports import with_account
 from customers.models import Account
+from invoicing.books.replay import issued
 from invoicing.models import Invoice, Payment
-from invoicing.services.books import issued
 from invoicing.services.payments import save_payment
 
 

@@ -3,7 +3,7 @@ from celery import shared_task
 from common import jobs
 from customers.models.company import today
 from invoicing.models import Document, Mailing, RunItem
-from invoicing.services import accruals, documents, prepaid, runs, schedule
+from invoicing.services import documents, prepaid, runs, schedule
 
 
 @shared_task(name=RunItem.task)
@@ -19,11 +19,6 @@ def render_pdf(pk: int) -> None:
 @shared_task(name=Mailing.task)
 def mail_invoice(pk: int) -> None:
     jobs.perform(Mailing, pk, documents.mail_invoice)
-
-
-@shared_task(name=accruals.TASK)
-def price_waiting_calls() -> None:
-    accruals.price_and_keep()
 
 
 @shared_task(name="invoicing.keep_schedule")

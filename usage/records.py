@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
+OCN = "OCN:"  # a call with no CIC is stored with this and its OCN in place of one, as in OCN:553A
+
 
 @dataclass(frozen=True)
 class DaySum:

@@ -1,5 +1,5 @@
 from common.pages.routes import record_routes, route
-from usage.views import accounting, feeds, files
+from usage.views import accounting, feeds, files, suspense
 
 urlpatterns = [
     *record_routes(
@@ -19,7 +19,7 @@ urlpatterns = [
     route("feeds/maps/<int:pk>/delete/", feeds.MapDelete, "feedmap_delete"),
     *record_routes("layouts", feeds.LayoutList, feeds.LayoutDetail),
     route("layouts/preview/", feeds.LayoutPreview, "layout_preview"),
-    route("usage/suspense/", accounting.Suspense, "suspense"),
+    route("usage/suspense/", suspense.Suspense, "suspense"),
     route("usage/statement/", accounting.Statement, "record_statement"),
     route("usage/calendar/", accounting.Calendar, "usage_calendar"),
     route("usage/estimate/", accounting.Estimate, "estimate"),

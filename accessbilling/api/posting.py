@@ -26,7 +26,7 @@ from disputes.services.disputes import save_dispute
 from disputes.services.tickets import save_ticket
 from disputes.views.disputes import DisputeStart
 from disputes.views.tickets import TicketEdit
-from invoicing.exports import invoice_json
+from invoicing.documents.exports import invoice_json
 from invoicing.models import BillRun, Invoice, Payment, RunItem
 from invoicing.services import runs
 from invoicing.services.documents import pdf_of

@@ -15,8 +15,8 @@ from common.pages.panels import Alert, Chart, Columns, Custom, Figures
 from customers.models.company import today
 from disputes.services.overdue import overdue_accounts, overdue_sum
 from invoicing.models import Invoice, MonthTotal
-from invoicing.services.aging import BUCKETS, aging_now
-from invoicing.views.reports import by_month, monthly_totals
+from reports.aging import BUCKETS, aging_now
+from reports.views.monthly import by_month, monthly_totals
 from tariffs.models import Tariff
 
 NO_WORKER = "No worker has been heard from lately. Uploads, runs and mail wait until one starts."

@@ -17,10 +17,10 @@ from customers.models.company import local_day
 from disputes.models import Dispute
 from disputes.models.disputes import UNDECIDED
 from disputes.rules.deadlines import Window, last_day_to_dispute
+from invoicing.books.replay import open_books
 from invoicing.models import Invoice, InvoiceLine
 from invoicing.rules.receivables import late_charge
 from invoicing.services.adjustments import needs_approval, settle_hold, still_billed, withhold
-from invoicing.services.books import open_books
 from invoicing.services.ledger import lock_books
 from tariffs.library import plain, terms_on
 from tariffs.models import Terms

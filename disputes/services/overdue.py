@@ -13,9 +13,9 @@ from common.money import ZERO, total
 from customers.models import Account
 from disputes.models import Dispute
 from disputes.services.disputes import terms_for
+from invoicing.books.overdue import overdue_items
+from invoicing.books.replay import open_items
 from invoicing.models import Invoice, OpenItem
-from invoicing.services.aging import overdue_items
-from invoicing.services.books import open_items
 from tariffs.models import Terms
 
 

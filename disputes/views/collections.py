@@ -23,7 +23,7 @@ from customers.models.company import today
 from disputes.models import Notice, Suspension
 from disputes.services import collections
 from disputes.services.overdue import overdue_accounts, overdue_sum
-from invoicing.views.invoices import mail_notice
+from invoicing.views.mailings import mail_notice
 
 
 class Overdue(ReportPage):

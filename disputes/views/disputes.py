@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 
-from common.dates import DAY, Month
+from common.dates import DAY
 from common.errors import Refused
 from common.forms import attachment_field
 from common.money import ZERO, dollars
@@ -25,10 +25,9 @@ from disputes.models import Dispute
 from disputes.models.disputes import UNDECIDED
 from disputes.services import disputes
 from disputes.services.overdue import lost_sum_due
+from invoicing.documents.evidence import has_calls, working_of
 from invoicing.forms import InvoiceNumberInput
 from invoicing.models import Invoice, InvoiceLine
-from invoicing.services.evidence import has_calls, working_of
-from invoicing.views.reports import MonthsReport, by_month, monthly_totals
 
 MOST_CHECKBOXES = 15
 CLAIM = ("received", "amount", "reason", "carrier_reference", "lines", "override", "reference")
@@ -267,33 +266,6 @@ class DisputeLetter(FilePage):
             "lines": lines_sheet(dispute),
         }
         return pdf_download(render_pdf("disputes/letter_pdf.html", context), f"decision-{dispute.pk}")
-
-
-class CreditsReport(MonthsReport):
-    permission = "disputes.view_dispute"
-    title = "Disputes and credits"
-
-    def defaults(self) -> dict[str, Any]:
-        return {"first": Month.of(today()).plus(-6), "last": Month.of(today())}
-
-    def report(self, **options: Any) -> Iterator[Any]:
-        first, last = options["first"], options["last"]
-        claims = []
-        for one in Dispute.objects.filter(received__range=(first.first, last.last)):
-            month, won = Month.of(one.received), one.upheld or ZERO
-            rest = "Undecided" if one.status in UNDECIDED else "Withdrawn" if one.status == "withdrawn" else "Denied"
-            claims += [(month, "Upheld", won), (month, rest, one.amount - won)]
-        kinds = ("Dispute credit", "Interest credit", "Interruption credit", "Adjustment")
-        credits = [
-            (month, kind, -amount) for month, kind, amount in monthly_totals("kind", first, last) if kind in kinds
-        ]
-        for title, heading, cells in (
-            ("Claims, by month received", "Outcome", claims),
-            ("Credits on invoices", "Kind", credits),
-        ):
-            chart, sheet = by_month(title, heading, cells)
-            sheet.title, sheet.empty = title, "None in these months."
-            yield from (chart, sheet)
 
 
 @extends(Invoice, "disputes.view_dispute")

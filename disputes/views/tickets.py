@@ -18,8 +18,8 @@ from customers.models import Service
 from disputes.imports import FLAGS
 from disputes.models import Ticket
 from disputes.services.tickets import credit_key, save_ticket, why_may_cancel
-from invoicing.services.books import earlier_lines
-from invoicing.services.credits import priced_credits
+from invoicing.books.replay import earlier_lines
+from invoicing.drafting.outage_credits import priced_credits
 
 FIELDS = (
     "summary", "reported", "released", "restored", "cause", "impaired", "began", "discovered", "company_credited",

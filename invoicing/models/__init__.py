@@ -1,6 +1,7 @@
 from invoicing.models.adjustments import Adjustment, Hold, ServiceCredit
-from invoicing.models.invoices import Cancellation, Document, Invoice, InvoiceLine, Mailing, MonthTotal, Snapshot
-from invoicing.models.ledger import Entry, LedgerName, OpenItem
+from invoicing.models.documents import Document, Mailing
+from invoicing.models.invoices import Cancellation, Invoice, InvoiceLine, Snapshot
+from invoicing.models.ledger import Entry, LedgerName, MonthTotal, OpenItem
 from invoicing.models.payments import BankLine, Deposit, Payment, Refund
 from invoicing.models.prepaid import Card, CardBatch, CardEvent
 from invoicing.models.runs import BillingSettings, BillRun, RunItem

@@ -1,12 +1,16 @@
+from functools import cached_property
+
+import msgspec
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
 from common.fields import MoneyField, MonthField, RateField, ScaledField, choices
-from common.models import Job, Record, author_field
+from common.models import Record, author_field
 from customers.models import Account, Service
 from invoicing.rules.lines import KINDS, arithmetic
+from invoicing.rules.snapshot import Inputs, Printed
 
 
 def json_field(default: type = dict) -> models.JSONField:
@@ -63,7 +67,7 @@ class Invoice(Record):
 
 
 class Snapshot(models.Model):
-    """All else that an invoice prints (`face`), rests on (`basis`) and can explain (`workings`)."""
+    """All else that an invoice keeps. Read `face` as `printed`, and `basis` as `inputs`."""
 
     invoice = models.OneToOneField(Invoice, models.CASCADE, primary_key=True, related_name="snapshot")
     face = json_field()
@@ -72,6 +76,14 @@ class Snapshot(models.Model):
 
     def __str__(self) -> str:
         return f"Snapshot of {self.invoice}"
+
+    @cached_property
+    def printed(self) -> Printed:
+        return msgspec.convert(self.face, Printed)
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return msgspec.convert(self.basis, Inputs)
 
 
 class InvoiceLine(models.Model):
@@ -141,45 +153,3 @@ class Cancellation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.reason} ({self.by or 'system'}, {timezone.localtime(self.at):%Y-%m-%d})"
-
-
-class Document(Job):
-    """An issued invoice's PDF. Once stored it is never made again."""
-
-    task = "invoicing.render_pdf"
-
-    invoice = models.OneToOneField(Invoice, models.PROTECT, related_name="document")
-    file = models.CharField(max_length=200, blank=True)
-    sha256 = models.CharField(max_length=64, blank=True)
-
-    def __str__(self) -> str:
-        return f"The PDF of {self.invoice}"
-
-
-class Mailing(Job):
-    task = "invoicing.mail_invoice"
-
-    invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="mailings")
-    to = models.CharField(max_length=400, blank=True)
-    sent = models.DateTimeField(null=True, blank=True)
-
-    class Meta:
-        ordering = ["-pk"]
-
-    def __str__(self) -> str:
-        return f"The mailing of {self.invoice}"
-
-
-class MonthTotal(models.Model):
-    """Sums over the issued invoices, kept up at each issue and cancellation so that reports stay quick."""
-
-    period = MonthField()
-    dimension = models.CharField(max_length=12)  # kind, element, jurisdiction, carrier, or office for minutes
-    label = models.CharField(max_length=80)
-    amount = MoneyField()
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["dimension", "period", "label"], name="one_total")]
-
-    def __str__(self) -> str:
-        return f"{self.period} {self.label}"

@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils import timezone
 
-from common.fields import MoneyField, choices
+from common.fields import MoneyField, MonthField, choices
 from common.models import Record
 from common.pages.base import url_for
 from customers.models import Account
@@ -86,3 +86,18 @@ class OpenItem(models.Model):
 
     def __str__(self) -> str:
         return f"{self.open} open"
+
+
+class MonthTotal(models.Model):
+    """Sums over the issued invoices, kept up at each issue and cancellation so that reports stay quick."""
+
+    period = MonthField()
+    dimension = models.CharField(max_length=12)  # kind, element, jurisdiction, carrier, or office for minutes
+    label = models.CharField(max_length=80)
+    amount = MoneyField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["dimension", "period", "label"], name="one_total")]
+
+    def __str__(self) -> str:
+        return f"{self.period} {self.label}"

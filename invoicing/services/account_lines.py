@@ -10,19 +10,19 @@ from typing import Any
 from common.dates import Month, add_months
 from common.money import ZERO, dollars, plain
 from customers.models import Account
-from invoicing.models import Adjustment, Deposit, InvoiceLine, ServiceCredit
+from invoicing.books.legs import POSTED, adjustment_parts
+from invoicing.books.replay import earlier_lines
+from invoicing.models import Deposit, InvoiceLine, ServiceCredit
 from invoicing.rules.finance import difference
 from invoicing.rules.interest import deposit_interest, last_anniversary
 from invoicing.rules.lines import Line
 from invoicing.rules.outages import Outage
 from invoicing.rules.receivables import Books
-from invoicing.services.books import earlier_lines
 from invoicing.services.rating import plain_line
 from tariffs import library
 from tariffs.rules.book import Book
 
 Billed = Mapping[str, Decimal]
-POSTED = "posted"  # in place of a ledger account: the line only shows what the ledger already has
 
 
 def _line_from_json(values: Mapping[str, Any]) -> Line:
@@ -61,18 +61,6 @@ def returned_check_lines(account: Account, book: Book, bill_date: date, billed: 
     undone = {key: ("Returned-check fee taken back", ZERO, "") for key in billed if key.startswith("return:")}
     for key, (words, fee, section) in (undone | owed).items():
         yield from difference(Line("returned_check", "returned_check", words, fee, key=key, section=section), billed)
-
-
-def adjustment_parts(one: Adjustment) -> Iterator[tuple[str, Decimal, str, str]]:
-    """Each line that it puts on a bill: words, amount, section and ledger account."""
-    on = f" on {one.invoice}" if one.invoice else ""
-    if one.kind != "rerating":
-        code = "bad_debt" if one.kind == "write_off" else "allowances"
-        yield f"{one.get_kind_display()}{on}: {one.reason}", one.amount, "", code
-    for change in one.changes:
-        words = f"Re-rated{on}, {change['what']}: {change['now']}, was {change['was']}"
-        code = "taxes" if change["kind"] == "tax" else "allowances"
-        yield words, Decimal(change["difference"]), change["section"], code
 
 
 def adjustment_lines(account: Account, bill_date: date, billed: Billed) -> Iterator[Line]:

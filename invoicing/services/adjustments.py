@@ -12,10 +12,11 @@ from common.errors import Refused
 from common.money import ZERO, dollars
 from common.saving import lock, update, validate
 from customers.models import Service
+from invoicing.books.legs import credit_legs
+from invoicing.books.replay import charged_for_service, open_books
 from invoicing.models import Adjustment, BillingSettings, Hold, Invoice, ServiceCredit
 from invoicing.services import ledger
-from invoicing.services.account_lines import adjustment_parts
-from invoicing.services.books import charged_for_service, open_books, refresh_open_items
+from invoicing.services.books import refresh_open_items
 
 
 def needs_approval(credit: Decimal) -> bool:
@@ -40,10 +41,6 @@ def _check_amount(adjustment: Adjustment) -> None:
             raise Refused(f"Only {dollars(unpaid)} is unpaid and can be written off.", "amount")
     elif adjustment.kind == "adjustment" and invoice and credit > still_billed(invoice):
         raise Refused(f"Only {dollars(still_billed(invoice))} of {invoice} is left to credit.", "amount")
-
-
-def credit_legs(credit: Adjustment) -> list[ledger.Leg]:
-    return [("receivable", code, amount) for _, amount, _, code in adjustment_parts(credit)]
 
 
 def _post(adjustment: Adjustment, approver: Any = None) -> None:

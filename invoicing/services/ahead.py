@@ -16,8 +16,8 @@ from django.db import connection
 
 from common.dates import Month
 from common.errors import Missing
+from invoicing.drafting.bills import Draft, work_out
 from invoicing.models import RunItem
-from invoicing.services.drafting import Draft, work_out
 from tariffs.rules.book import Library
 
 FEWEST_ACCOUNTS = 8  # below this, starting children takes longer than it saves

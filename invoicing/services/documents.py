@@ -18,9 +18,9 @@ from common.pdf import render_pdf
 from common.saving import lock
 from common.sheets import CONTENT_TYPES
 from customers.models.accounts import addresses
-from invoicing.exports import invoices_csv
+from invoicing.documents.exports import invoices_csv
+from invoicing.documents.printing import printed
 from invoicing.models import Document, Invoice, Mailing
-from invoicing.printing import printed
 
 
 def render_invoice(invoice: Invoice) -> bytes:
@@ -82,12 +82,13 @@ def mail_invoice(mailing: Mailing) -> None:
         raise Refused(f"{invoice} was cancelled before it could be mailed.")
     if not mailing.to:
         raise Refused(f"Account {invoice.account.ban} has no email address.")
-    company = invoice.snapshot.face["company"]
+    company, customer = invoice.snapshot.printed.company, invoice.snapshot.printed.customer
     attachments = [
         (f"{invoice.number}.pdf", pdf_of(invoice), "application/pdf"),
         (f"{invoice.number}.csv", invoices_csv([invoice]).encode(), CONTENT_TYPES["csv"].split(";")[0]),
     ]
-    body = render_to_string("invoicing/invoice_mail.txt", {"invoice": invoice, **invoice.snapshot.face})
-    subject = f"Invoice {invoice.number} from {company['name']} for {invoice.account.name}"
-    send_mail(addresses(mailing.to), subject, body, attachments, company["email"])
+    context = {"invoice": invoice, "company": company, "customer": customer}
+    body = render_to_string("invoicing/invoice_mail.txt", context)
+    subject = f"Invoice {invoice.number} from {company.name} for {invoice.account.name}"
+    send_mail(addresses(mailing.to), subject, body, attachments, company.email)
     Mailing.objects.filter(pk=mailing.pk).update(sent=timezone.now())

@@ -13,13 +13,16 @@ from common.models import Counter
 from common.saving import lock, update
 from customers.models import Account
 from customers.services.charges import claim_charges, release_charges
+from invoicing.books.legs import totals_of
+from invoicing.books.replay import issued
+from invoicing.drafting.bills import Draft, work_out
 from invoicing.models import BillingSettings, Cancellation, Entry, Invoice, RunItem
 from invoicing.services import ledger
-from invoicing.services.books import issued, refresh_open_items
-from invoicing.services.drafting import Draft, work_out
-from invoicing.services.stored_lines import add_to_totals, insert_lines, totals_of
+from invoicing.services.books import refresh_open_items
+from invoicing.services.stored_lines import insert_lines
+from invoicing.services.totals import add_to_totals
 from tariffs.services import mark_rates_used
-from usage.services.batches import claim_tallies, release_tallies
+from usage.services.claims import claim_tallies, release_tallies
 
 
 class Changed(Refused):
@@ -132,7 +135,7 @@ def cancel_invoice(invoice: Invoice, reason: str, user: Any = None) -> None:
     ledger.post("cancellation", invoice.bill_date, invoice.account_id, source, f"{invoice} cancelled: {reason}", legs)
     release_tallies(invoice.number)
     release_charges(invoice.number)
-    add_to_totals(invoice.period, totals_of(invoice.lines.all(), invoice.snapshot.face), -1)
+    add_to_totals(invoice.period, totals_of(invoice.lines.all(), invoice.snapshot.printed), -1)
     words = f"{invoice} was cancelled. Recalculate to bill the period again."
     RunItem.objects.filter(invoice=invoice).update(invoice=None, outcome="changed", message=words)
     refresh_open_items(invoice.account)

@@ -12,11 +12,12 @@ from common.errors import Refused
 from common.models import Counter
 from common.money import ZERO, dollars, percent_of, total
 from common.saving import lock, save_record, stored, update, validate
-from customers.models import Account
 from customers.services.orders import record_advance
+from invoicing.books.balances import change_to, deposits_held
+from invoicing.books.replay import charged_for_service, issued, open_books
 from invoicing.models import Deposit, Entry, Invoice, Payment, Refund
 from invoicing.services import ledger
-from invoicing.services.books import charged_for_service, earlier_lines, issued, open_books, refresh_open_items
+from invoicing.services.books import refresh_open_items
 from tariffs.library import terms_on
 
 
@@ -24,7 +25,7 @@ def _post_payment(payment: Payment) -> None:
     """Post the difference between what the payment now says and what the ledger has of it."""
     wanted: dict[tuple[str, int | None, date], Decimal] = defaultdict(Decimal)
     for entry in Entry.objects.filter(source=payment.key).order_by("pk"):
-        wanted[entry.kind, entry.account_id, entry.date] -= ledger.change_to(entry)
+        wanted[entry.kind, entry.account_id, entry.date] -= change_to(entry)
     corrected = set(wanted)
     wanted["payment", payment.account_id, payment.received] -= payment.amount
     if payment.returned:
@@ -81,11 +82,6 @@ def make_refund(refund: Refund) -> Refund:
     ledger.post("refund", refund.date, refund.account_id, f"refund:{refund.pk}", f"Refund: {refund.reason}", legs)
     refresh_open_items(refund.account)
     return refund
-
-
-def deposits_held(account: Account) -> list[Deposit]:
-    returned = set(earlier_lines(account).filter(ledger="deposits").values_list("key", flat=True))
-    return [deposit for deposit in account.deposits.all() if deposit.key not in returned]
 
 
 def _check_cap(deposit: Deposit) -> None:

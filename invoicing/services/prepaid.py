@@ -30,7 +30,7 @@ from tariffs.services import mark_rates_used
 from usage.directory import live_tallies
 from usage.models import Tally
 from usage.records import Call
-from usage.services.batches import claim_tallies
+from usage.services.claims import claim_tallies
 from usage.store.calls import read_calls
 
 log = logging.getLogger(__name__)

@@ -15,6 +15,7 @@ from common.money import ZERO, dollars, total
 from customers.facts import struck_factors
 from customers.models import Audit, Charge
 from customers.rules.factors import Factor
+from invoicing.books.replay import day_for_next_bill, issued
 from invoicing.models import Adjustment, Invoice
 from invoicing.rules.facilities import one_off_lines, settle_again
 from invoicing.rules.facts import Facts
@@ -23,10 +24,9 @@ from invoicing.rules.taxes import Levy, tax_lines
 from invoicing.services import ledger, rating
 from invoicing.services.account_lines import recurring_billed
 from invoicing.services.adjustments import make_adjustment
-from invoicing.services.books import day_for_next_bill, issued
 from tariffs.library import load_library
 from tariffs.services import mark_rates_used
-from usage.services.batches import tallies_by_id
+from usage.services.claims import tallies_by_id
 
 RERATED = ("usage", "recurring", "nonrecurring")
 

@@ -14,12 +14,12 @@ from common.errors import Missing, Refused
 from common.money import count
 from common.saving import lock
 from customers.models import Account
+from invoicing.books.replay import issued
+from invoicing.drafting.bills import Draft, work_out
 from invoicing.models import BillingSettings, BillRun, Document, Invoice, RunItem
 from invoicing.rules.swings import swing
 from invoicing.services import invoices
-from invoicing.services.books import issued
 from invoicing.services.documents import queue_mailing
-from invoicing.services.drafting import Draft, work_out
 from tariffs.rules.book import Library
 
 

@@ -5,8 +5,7 @@ are written with plain SQL, since the ORM would spend ten times as long building
 """
 
 import json
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from operator import attrgetter
@@ -15,27 +14,18 @@ from typing import Any
 from django.db import connection
 
 from common.fields import ScaledField
-from invoicing.models import Invoice, InvoiceLine, MonthTotal
+from invoicing.books.balances import Leg
+from invoicing.books.legs import Totals, legs_of, totals_of
+from invoicing.models import Invoice, InvoiceLine
 from invoicing.rules.lines import Line
-from invoicing.services import ledger
-from invoicing.services.account_lines import POSTED
+from invoicing.rules.snapshot import Printed
 from invoicing.services.rating import LINE_FIELDS
-
-LEDGER_OF_KIND = {
-    "late_charge": "fees",
-    "returned_check": "fees",
-    "interruption_credit": "allowances",
-    "adjustment": "allowances",
-    "interest_credit": "interest",
-    "tax": "taxes",
-}
-Totals = Mapping[tuple[str, str], Decimal]
 
 
 @dataclass(frozen=True)
 class StoredLines:
     rows: list[tuple]  # the values of LINE_FIELDS
-    legs: list[ledger.Leg]
+    legs: list[Leg]
     totals: Totals
     rates: set[tuple[int, Decimal]]  # each rate's id, and the price taken from it
 
@@ -52,36 +42,15 @@ def _stored_column(name: str, values: Sequence[Any]) -> Sequence[Any]:
     return values
 
 
-def totals_of(lines: Iterable[Any], face: dict[str, Any]) -> dict[tuple[str, str], Decimal]:
-    found: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
-    for line in lines:
-        if line.ledger != "deposits":  # the customer's own money coming back is not revenue
-            for dimension in ("kind", "element", "jurisdiction"):
-                found[dimension, getattr(line, dimension)] += line.amount
-            found["carrier", str(face["customer"]["carrier"])] += line.amount
-    for _, office, direction, _, minutes in face["minutes"]:
-        found["office", f"{office} {direction}"] += Decimal(minutes)
-    return found
-
-
-def legs_of(lines: Iterable[Any]) -> list[ledger.Leg]:
-    """One for each ledger account, leaving out credits that were posted on their own day."""
-    sums: dict[str, Decimal] = defaultdict(Decimal)
-    for line in lines:
-        if line.ledger != POSTED:
-            sums[line.ledger or LEDGER_OF_KIND.get(line.kind, line.kind)] += line.amount
-    return [("receivable", code, amount) for code, amount in sums.items()]
-
-
 def _rates_of(lines: Iterable[Line]) -> set[tuple[int, Decimal]]:
     used = {(line.rate_id, line.rate) for line in lines if line.rate_id and line.rate is not None}
     return used | {(pk, Decimal(rate)) for line in lines for pk, rate in line.detail.get("rates", [])}
 
 
-def stored_form(lines: Sequence[Line], face: dict[str, Any]) -> StoredLines:
+def stored_form(lines: Sequence[Line], printed: Printed) -> StoredLines:
     columns = zip(*map(attrgetter(*LINE_FIELDS), lines), strict=True)
     rows = list(zip(*map(_stored_column, LINE_FIELDS, columns), strict=True))
-    return StoredLines(rows, legs_of(lines), dict(totals_of(lines, face)), _rates_of(lines))
+    return StoredLines(rows, legs_of(lines), dict(totals_of(lines, printed)), _rates_of(lines))
 
 
 def insert_lines(invoice: Invoice, lines: StoredLines) -> None:
@@ -90,13 +59,3 @@ def insert_lines(invoice: Invoice, lines: StoredLines) -> None:
     rows = [(invoice.pk, position, *row) for position, row in enumerate(lines.rows, 1)]
     with connection.cursor() as cursor:
         cursor.executemany(f"INSERT INTO {InvoiceLine._meta.db_table} ({columns}) VALUES ({marks})", rows)
-
-
-def add_to_totals(period: str, totals: Totals, sign: int) -> None:
-    table, field = MonthTotal._meta.db_table, MonthTotal._meta.get_field("amount")
-    with connection.cursor() as cursor:
-        cursor.executemany(
-            f"INSERT INTO {table} (period, dimension, label, amount) VALUES (%s, %s, %s, %s) "
-            f"ON CONFLICT (dimension, period, label) DO UPDATE SET amount = {table}.amount + excluded.amount",
-            [(str(period), *key, field.get_db_prep_value(sign * amount, connection)) for key, amount in totals.items()],
-        )

@@ -3,19 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-from common.money import ZERO, dollars, total
+from common.money import dollars, total
 from common.pages.base import link
 from common.pages.details import extends
-from common.pages.panels import Alert, Chart, Figures
+from common.pages.panels import Alert, Figures
 from common.pages.reports import ReportPage
 from common.sheets import Link, Sheet
 from customers.models import Account, Order
 from customers.models.company import today
-from customers.services.standings import swing_over_threshold
-from invoicing.services import ledger
-from invoicing.services.aging import refunds_due
-from invoicing.services.factor_gaps import DIRECTIONS, factor_gaps
-from invoicing.services.payments import deposits_held
+from invoicing.books.balances import deposits_held, statement
+from invoicing.books.overdue import refunds_due
 from invoicing.views.invoices import InvoiceList
 from invoicing.views.panels import open_invoices_sheet
 
@@ -23,7 +20,7 @@ RECENT = 12
 
 
 def statement_sheet(account: Account, most: int | None = None) -> Sheet:
-    entries = ledger.statement(account)[-most if most else 0 :]
+    entries = statement(account)[-most if most else 0 :]
     rows = [
         [row.entry.date, Link(row.entry.memo, row.entry.get_absolute_url()), row.amount, row.balance] for row in entries
     ]
@@ -72,27 +69,3 @@ class Statement(ReportPage):
 
     def report(self, **options: Any) -> Iterator[Any]:
         yield statement_sheet(self.record)
-
-
-class FiledAndMeasured(ReportPage):
-    model = Account
-    permission = "customers.view_factor"
-    title = "Filed and measured PIU of {record}"
-    intro = "At stake is what a month would cost more, or less, had the measured percents been filed."
-
-    def report(self, **options: Any) -> Iterator[Any]:
-        for factor in self.record.factors.filter(kind="piu", source="quarterly")[:8]:
-            if swing := swing_over_threshold(factor):
-                text = f"{factor} moved by {swing:+} points, which is over the tariff's threshold."
-                yield Alert(text, links=[link("Request an audit", "factor_audit", factor)])
-        gaps = list(factor_gaps(self.record))
-        series = {
-            f"{name.capitalize()}, {side}": [getattr(gap, side)[name] for gap in gaps]
-            for name in DIRECTIONS
-            for side in ("filed", "measured")
-        }
-        if gaps:
-            yield Chart("Percent interstate", [gap.month for gap in gaps], series, "line", "%")
-        rows = [[gap.month, *(values[at] for values in series.values()), gap.at_stake] for at, gap in enumerate(gaps)]
-        totals = ["Total", *[None] * len(series), total(gap.at_stake or ZERO for gap in gaps)]
-        yield Sheet("By month", ["Month", *series, "At stake"], rows, totals, "The account has no calls yet.")

@@ -1,22 +1,24 @@
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 
 from common.errors import Refused
 from common.fields import POSITIVE, NumberInput, choices
+from common.money import total
 from common.pages.actions import ActionPage, EditPage
 from common.pages.base import link
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.sheets import Link
+from common.sheets import Link, Sheet
 from customers.models import Account
 from customers.models.company import today
+from invoicing.books.replay import earlier_lines
 from invoicing.forms import narrow_invoices
 from invoicing.models import Adjustment, Invoice
 from invoicing.services.adjustments import decide_adjustment, make_adjustment
-from invoicing.services.books import earlier_lines
-from invoicing.views.panels import changes_sheet, facts_of
+from invoicing.views.panels import facts_of
 
 
 class AdjustmentList(ListPage):
@@ -112,3 +114,10 @@ def adjustments_to_come(account: Account) -> Iterator[Any]:
 def adjustments_of(invoice: Invoice) -> Iterator[Any]:
     if invoice.adjustments.exists():
         yield AdjustmentList.panel("Later adjustments", invoice=invoice)
+
+
+def changes_sheet(changes: Sequence[dict[str, str]]) -> Sheet:
+    rows = [[c["what"], c["section"], c["was"], c["now"], Decimal(c["difference"])] for c in changes]
+    totals = ["Total", "", "", "", total(Decimal(change["difference"]) for change in changes)]
+    empty = "Nothing would change. Correct the rate or route first."
+    return Sheet("Differences", ["Line", "Section", "Was", "Now", "Difference"], rows, totals, empty)

@@ -1,38 +1,25 @@
 import json
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
 from typing import Any
 
-from django import forms
-from django.conf import settings
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 from common.errors import Refused
-from common.forms import reason_field
 from common.money import ZERO, dollars
-from common.pages.actions import ActionPage
 from common.pages.base import FilePage, download, link, pdf_download
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
 from common.pages.panels import Alert, Figures
 from common.sheets import CONTENT_TYPES, Link, Sheet
-from customers.forms import DayForm
-from invoicing.exports import invoice_json, invoices_csv
-from invoicing.models import Invoice, Mailing, OpenItem, RunItem
+from invoicing.documents.exports import invoice_json, invoices_csv
+from invoicing.models import Invoice, OpenItem, RunItem
 from invoicing.services import documents
-from invoicing.services.books import day_for_next_bill
-from invoicing.services.invoices import billed_through, cancel_invoice, check_cancellable
-from invoicing.services.rerating import rerate_invoice, work_out_rerating
+from invoicing.services.invoices import billed_through
 from invoicing.views.lines import line_sheet
-from invoicing.views.panels import changes_sheet
+from invoicing.views.mailings import MailingList
 
 MOST_LINES = 150
-
-
-def mail_notice() -> Iterator[Alert]:
-    if settings.MAIL_GOES_TO_FILES:
-        yield Alert("No mail server is set (EMAIL_URL), so mail is written to files in the store's mail folder.")
 
 
 class InvoiceList(ListPage):
@@ -47,24 +34,6 @@ class InvoiceList(ListPage):
 
     def buttons(self) -> Iterable[Link]:
         yield link("Start a run", "billrun_add", tone="primary")
-
-
-class MailingList(ListPage):
-    model = Mailing
-    permission = "invoicing.view_invoice"
-    columns = ("to", "invoice", "invoice__account", "job", "sent", "error")
-    labels = {"job": "Status"}
-    filters = ("invoice", "invoice__period", "job")
-    empty = "Nothing was mailed yet. Mail invoices from their run's page."
-
-    def top(self) -> Iterable[Any]:
-        return mail_notice()
-
-    @classmethod
-    def cell(cls, record: Any, path: str) -> Any:
-        if path == "to" and record.sent and settings.MAIL_GOES_TO_FILES:
-            return f"{record.to} (written to a file)"
-        return super().cell(record, path)
 
 
 class InvoiceDetail(DetailPage):
@@ -119,7 +88,7 @@ class InvoiceDetail(DetailPage):
             "balance_due": "Balance due",
         }
         yield Figures([(label, dollars(getattr(invoice, name))) for name, label in names.items()])
-        if invoice.snapshot.face["example"]:
+        if invoice.snapshot.printed.example:
             yield Alert("Some of its rates are made up, as examples.", "info")
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
@@ -129,9 +98,9 @@ class InvoiceDetail(DetailPage):
             yield "In dispute", dollars(item.disputed) if item and item.disputed > ZERO else None
 
     def panels(self) -> Iterator[Any]:
-        invoice, face = self.record, self.record.snapshot.face
-        if face["payments"]:
-            rows = [[p["date"], p["memo"], Decimal(p["amount"])] for p in face["payments"]]
+        invoice, printed = self.record, self.record.snapshot.printed
+        if printed.payments:
+            rows = [[payment.date, payment.memo, payment.amount] for payment in printed.payments]
             yield Sheet("Payments applied", ["Date", "What", "Amount"], rows)
         others = list(invoice.lines.exclude(kind="usage"))
         if others:
@@ -142,8 +111,8 @@ class InvoiceDetail(DetailPage):
             if len(usage) > MOST_LINES:
                 sheet.totals, sheet.note = (), f"These are the first {MOST_LINES} lines of usage."
             yield sheet
-        if face["factors"]:
-            yield Sheet("Factors used", ["Factor"], [[text] for text in face["factors"]])
+        if printed.factors:
+            yield Sheet("Factors used", ["Factor"], [[text] for text in printed.factors])
         if invoice.mailings.exists():
             yield MailingList.panel("Mailings", invoice=invoice)
 
@@ -163,71 +132,3 @@ class InvoiceFile(FilePage):
         if extension == "json":
             return download(json.dumps(invoice_json(invoice), indent=1).encode(), f"{name}.json", "application/json")
         raise Refused("An invoice comes as pdf, csv or json.")
-
-
-class InvoiceMail(ActionPage):
-    model = Invoice
-    permission = "invoicing.issue_invoice"
-    title = "Mail {record}"
-    submit = "Mail"
-    done = "The invoice is queued for mailing."
-
-    def panels(self) -> Iterator[Any]:
-        if email := self.record.account.email:
-            yield Alert(f"It goes with its PDF and CSV to {email}.", "info")
-        else:
-            yield Alert(
-                "The account has no email address.", links=[link("Add one", "account_edit", self.record.account)]
-            )
-        yield from mail_notice()
-
-    def perform(self, form: Any) -> None:
-        documents.queue_mailing(self.record, self.user, again=True)
-
-
-class ReasonForm(forms.Form):
-    reason = reason_field()
-
-
-class InvoiceCancel(ActionPage):
-    model = Invoice
-    permission = "invoicing.cancel_invoice"
-    title = "Cancel {record}?"
-    intro = "It keeps its number and is reversed in the ledger. Its calls and charges can then be billed again."
-    form_class = ReasonForm
-    submit = "Cancel the invoice"
-    tone = "danger"
-    done = "The invoice is cancelled."
-
-    def panels(self) -> Iterable[Any]:
-        check_cancellable(self.record)  # say no before a reason is typed
-        return []
-
-    def perform(self, form: Any) -> None:
-        cancel_invoice(self.record, form.cleaned_data["reason"], self.user)
-
-
-class RerateForm(DayForm):
-    reason = reason_field()
-
-
-class InvoiceRerate(ActionPage):
-    model = Invoice
-    permission = "invoicing.cancel_invoice"
-    title = "Re-rate {record}"
-    intro = "The same calls and factors at the rates and routes as now corrected. The difference goes on the next bill."
-    form_class = RerateForm
-    submit = "Post the difference"
-    done = "The difference is recorded."
-    atomic = False
-
-    def initial(self) -> dict[str, Any]:
-        return {"day": max(day_for_next_bill(self.record.account), self.record.bill_date)}
-
-    def panels(self) -> Iterator[Any]:
-        yield changes_sheet(work_out_rerating(self.record).changes)
-
-    def perform(self, form: Any) -> Any:
-        if adjustment := rerate_invoice(self.record, **form.cleaned_data, user=self.user):
-            return adjustment
-        raise Refused("Nothing would change. Correct the rate or route first.")

@@ -15,8 +15,8 @@ from common.pages.lists import ListPage
 from common.pages.panels import Facts
 from common.pages.values import label_of, value_of
 from common.sheets import CONTENT_TYPES, Link, Sheet
+from invoicing.documents.evidence import export_calls, has_calls, working_of
 from invoicing.models import InvoiceLine
-from invoicing.services.evidence import export_calls, has_calls, working_of
 
 
 def _days(line: InvoiceLine) -> str:

@@ -12,10 +12,10 @@ from common.sheets import Link, Sheet
 from customers.forms import DayForm, money_field
 from customers.models import Account
 from customers.models.company import today
+from invoicing.books.replay import earlier_lines, open_books
 from invoicing.forms import InvoiceNumberInput, narrow_invoices
 from invoicing.models import Deposit, Payment, Refund
 from invoicing.services import payments
-from invoicing.services.books import earlier_lines, open_books
 from invoicing.views.panels import open_invoices_sheet
 
 PAYMENT_FIELDS = ("account", "received", "amount", "invoice", "check_number", "reference")

@@ -24,9 +24,10 @@ from common.pages.values import value_of
 from common.sheets import Link, Sheet
 from customers.models import Account
 from customers.models.company import today
+from invoicing.drafting import checks
 from invoicing.models import BillRun, Invoice, MonthTotal, RunItem
-from invoicing.services import checks, documents, runs
-from invoicing.views.invoices import mail_notice
+from invoicing.services import documents, runs
+from invoicing.views.mailings import mail_notice
 from tariffs.rules.federal import CAVEAT
 
 READY = Q(job="done", outcome="draft", invoice__status="draft")

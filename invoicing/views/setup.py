@@ -13,8 +13,8 @@ from common.pages.details import DetailPage
 from common.pages.lists import ListPage
 from common.pages.values import label_of
 from invoicing.forms import BansInput
-from invoicing.models import BillingSettings, LedgerName, Tax
-from invoicing.views.invoices import mail_notice
+from invoicing.models import BillingSettings, Tax
+from invoicing.views.mailings import mail_notice
 
 TAX_FIELDS = (
     "name", "authority", "starts", "ends", "percent", "jurisdiction", "on_usage", "on_monthly", "on_one_off",
@@ -77,19 +77,3 @@ class SettingsEdit(EditPage):
         if not form.instance.draft_day:  # months without a schedule are not months missed
             form.instance.scheduled_through = ""
         return super().save(form)
-
-
-class LedgerNameList(ListPage):
-    model = LedgerName
-    columns = ("code", "name")
-    intro = "Journal exports use these names. Make them match your chart of accounts."
-
-
-class LedgerNameDetail(DetailPage):
-    model = LedgerName
-    fields = ("name",)
-
-
-class LedgerNameEdit(EditPage):
-    model = LedgerName
-    fields = ("name",)

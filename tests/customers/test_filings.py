@@ -9,7 +9,7 @@ from customers.facts import factors_of
 from customers.models import Audit, Reminder
 from customers.services import filings, standings
 from customers.tasks import keep_deadlines
-from invoicing.services.factor_gaps import factor_gaps
+from reports.factor_gaps import factor_gaps
 from tests.support import books
 from tests.support.carriers import add_circuit, day, open_account, read, send
 

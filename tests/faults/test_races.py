@@ -32,7 +32,7 @@ def test_without_the_second_look_for_duplicates_the_calls_are_billed_twice(two, 
 
 
 def race_runs(site, capfd, without=None):
-    slow = site.start_paused("invoicing.services.drafting.Draft.__init__", *QUICK_BILL, without=without).reached()
+    slow = site.start_paused("invoicing.drafting.bills.Draft.__init__", *QUICK_BILL, without=without).reached()
     assert site.finish(*QUICK_BILL) == 0
     slow.go_on().wait(300)
     return capfd.readouterr().err
@@ -61,7 +61,7 @@ def test_two_runs_of_one_period_started_together_bill_once(twenty, clone):
 def test_twenty_invoices_issued_in_parallel_are_numbered_without_a_gap(twenty, clone):
     site = clone(twenty.loaded)
     bills = [
-        site.start_paused("invoicing.services.drafting.Draft.__init__", *QUICK_BILL, "--account", ban)
+        site.start_paused("invoicing.drafting.bills.Draft.__init__", *QUICK_BILL, "--account", ban)
         for ban, _ in twenty.undisturbed
     ]
     processes = [bill.go_on() for bill in [bill.reached() for bill in bills]]

@@ -7,8 +7,8 @@ from accessbilling.celery import app
 from common.dates import Month
 from common.errors import Missing, Refused
 from customers.models import Charge
+from invoicing.drafting.bills import work_out
 from invoicing.models import BillingSettings, BillRun, Document, Entry, Invoice, RunItem, Tax
-from invoicing.services.drafting import work_out
 from invoicing.services.invoices import Changed, cancel_invoice, issue_invoice, issue_worked_out, save_draft
 from invoicing.services.runs import issue_drafts, start_run
 from tests.support.books import bill, load, work

@@ -3,10 +3,10 @@ from decimal import Decimal
 import pytest
 
 from common.errors import Refused
+from invoicing.books.balances import balance_of, balances
 from invoicing.models import BillingSettings, Entry, Invoice
 from invoicing.services.adjustments import decide_adjustment, withhold
 from invoicing.services.invoices import cancel_invoice
-from invoicing.services.ledger import balance_of, balances
 from tests.support.books import invoices, load
 from tests.support.ledger import (
     account,

@@ -3,10 +3,11 @@ from decimal import Decimal
 import pytest
 
 from common.errors import Refused
+from invoicing.books.balances import deposits_held
+from invoicing.books.overdue import refunds_due
 from invoicing.rules.interest import deposit_interest
-from invoicing.services.aging import refunds_due
 from invoicing.services.invoices import cancel_invoice
-from invoicing.services.payments import deposits_held, release_deposit
+from invoicing.services.payments import release_deposit
 from tests.support.ledger import account, assert_books_agree, billed, day, deposit, issue, open_account, pay, still_open
 
 pytestmark = pytest.mark.django_db

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 
 from common.money import half_up
+from invoicing.books.overdue import refunds_due
 from invoicing.rules.interest import overpayment_interest
 from invoicing.services.adjustments import settle_hold, withhold
-from invoicing.services.aging import refunds_due
 from invoicing.services.payments import return_payment
 from tariffs.library import load_library
 from tests.support.ledger import adjust, assert_books_agree, billed, day, figures, issue, open_account, pay, still_open

@@ -10,11 +10,11 @@ from django.db import IntegrityError, connection, transaction
 from common import storage
 from common.dates import Month
 from common.guards import drop_guards
+from invoicing.drafting.bills import work_out
 from invoicing.models import Document, Invoice, InvoiceLine, Refund
-from invoicing.services.drafting import work_out
 from invoicing.services.invoices import cancel_invoice, save_draft
 from invoicing.services.payments import make_refund
-from invoicing.services.verifying import verify
+from reports.verifying import verify
 from tests.support.books import load, manage
 from tests.support.ledger import account, adjust, call, day, deposit, issue, open_account, pay
 from usage.models import Part

@@ -12,9 +12,9 @@ from django.urls import reverse
 
 from common.errors import Refused
 from common.models import Submission
+from invoicing.books.balances import balances
 from invoicing.models import Card, CardBatch, CardEvent, Entry, Tax
 from invoicing.services import prepaid
-from invoicing.services.ledger import balances
 from tariffs.models import Element, Rate
 from tests.support.books import load, load_calls, manage
 from tests.support.shipped import ship

@@ -8,8 +8,8 @@ from django.urls import reverse
 
 from common.dates import Month
 from customers.models import Company
+from invoicing.drafting import checks
 from invoicing.models import BillRun
-from invoicing.services import checks
 from tariffs.library import federal_limits
 from tariffs.models import Tariff
 from tariffs.rules.book import Use

@@ -3,8 +3,8 @@ from decimal import Decimal
 import pytest
 
 from common.errors import Refused
+from invoicing.books.balances import balances
 from invoicing.models import BillingSettings, Entry, Tax
-from invoicing.services.ledger import balances
 from invoicing.services.rerating import rerate_invoice, work_out_rerating
 from tests.support.books import load, load_calls
 from tests.support.ledger import assert_books_agree, billed, call, day, issue, open_account, pay, serve, still_open

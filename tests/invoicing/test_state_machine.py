@@ -10,13 +10,13 @@ import pytest
 from common.dates import Month
 from common.errors import Refused
 from common.money import total
-from invoicing.exports import journal_rows
+from invoicing.books.balances import balance_of, balances, statement
+from invoicing.books.replay import issued
 from invoicing.models import Entry, Hold, Invoice, Payment, Refund
-from invoicing.services import ledger
 from invoicing.services.adjustments import settle_hold, still_billed, withhold
-from invoicing.services.books import issued
 from invoicing.services.invoices import cancel_invoice
 from invoicing.services.payments import make_refund, move_payment, return_payment
+from reports.journal import journal_rows
 from tests.support.ledger import adjust, aging, assert_books_agree, deposit, issue, open_account, pay, serve
 
 TIMES = {
@@ -55,7 +55,7 @@ class Machine:
 
     def bill(self):
         if invoice := issue(self.next_period().plus(self.random.choice([0, 0, 0, 1]))):
-            assert invoice.balance_due == ledger.balance_of(self.account, invoice.bill_date)
+            assert invoice.balance_due == balance_of(self.account, invoice.bill_date)
 
     def pay(self):
         self.cash += pay(self.some_amount(4000), str(self.some_day()), self.some_invoice()).amount
@@ -110,13 +110,13 @@ class Machine:
     def check(self):
         postings = list(journal_rows(Entry.objects.all()))[1:]
         assert total(row[3] or 0 for row in postings) == total(row[4] or 0 for row in postings)
-        assert ledger.balances(Entry.objects.all())["cash"] == self.cash
+        assert balances(Entry.objects.all())["cash"] == self.cash
         numbers = list(Invoice.objects.order_by("number").values_list("number", flat=True))
         assert numbers == [f"INV-{n:06}" for n in range(1, len(numbers) + 1)]
-        statement, day = ledger.statement(self.account), self.some_day()
-        assert total(item.open for item in self.account.open_items.all()) == (statement[-1].balance if statement else 0)
+        rows, day = statement(self.account), self.some_day()
+        assert total(item.open for item in self.account.open_items.all()) == (rows[-1].balance if rows else 0)
         aged = total(amount for sums in aging(day).values() for amount in sums[:-1])
-        assert aged == total(row.amount for row in statement if row.entry.date <= day)
+        assert aged == total(row.amount for row in rows if row.entry.date <= day)
 
 
 @pytest.mark.parametrize(("tariff", "seed"), [("access-one", 1), ("intelepeer", 2), ("horizon", 3)])

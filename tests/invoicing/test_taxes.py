@@ -4,8 +4,8 @@ import pytest
 
 from common.errors import Refused
 from common.saving import save_record
+from invoicing.books.balances import balances
 from invoicing.models import Entry, Tax
-from invoicing.services.ledger import balances
 from tariffs.models import Tariff
 from tests.support.books import load
 from tests.support.ledger import billed, day, issue, open_account

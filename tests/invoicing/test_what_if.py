@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from common.dates import Month
-from invoicing.services.what_if import compare
+from reports.what_if import compare
 from tariffs.models import Tariff
 from tests.support.books import bill, load
 from tests.support.shipped import ship

@@ -132,5 +132,6 @@ def test_the_schema_describes_the_api_and_its_page_loads_nothing_from_elsewhere(
 def test_no_public_route_is_lost_and_each_new_one_is_listed(db):
     """Routes are made from the pages' addresses, so moving a page would move its route. Only add to the list."""
     paths = signed_in("Viewer").get("/api/v1/schema/", {"format": "json"}).json()["paths"]
-    listed = Path(__file__).with_name("public-routes.txt").read_text().splitlines()
+    lists = Path(__file__).with_name("public-routes").glob("*.txt")
+    listed = [route for path in lists for route in path.read_text().splitlines()]
     assert {f"{method.upper()} {path}" for path in paths for method in paths[path]} == set(listed)

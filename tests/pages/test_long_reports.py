@@ -7,7 +7,7 @@ from accessbilling.celery import app
 from common import jobs
 from common.pages import reports
 from common.sheets import Sheet
-from invoicing.services import accruals
+from reports import accruals
 from tests.support.books import bill, load
 
 

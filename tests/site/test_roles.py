@@ -2,6 +2,8 @@
 
 import html
 import re
+import tomllib
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -13,26 +15,10 @@ from common.pages.actions import ActionPage
 from tests.site.pages import all_pages
 
 OPEN_TO_ANY_USER = "home search tokens token_revoke import_index"
-CLERK = """
-    note_add import_table call_search invoiceline_calls batch_original batch_rejects batch_withdraw batch_again estimate
-    carrier_add carrier_edit carrier_delete account_add account_edit account_delete account_blocked_calls
-    account_report account_notice office_add office_edit office_delete route_add route_edit route_delete
-    service_add service_edit service_delete service_transfer charge_add charge_edit charge_delete
-    factor_add factor_edit factor_delete factor_audit audit_close order_add order_edit order_facility
-    order_accept_quote order_confirm order_ready order_complete order_change_date order_change_design
-    order_change_quantity order_cancel orderitem_delete upload_add upload_retry feed_add feed_edit feed_map
-    feedmap_delete billrun_add billrun_issue billrun_mail invoice_mail invoice_dispute payment_add payment_edit
-    payment_move payment_return deposit_add deposit_release bankline_add bankline_match bankline_ignore
-    adjustment_add cardbatch_add cardbatch_sell card_sell card_recharge card_credit card_find dispute_add
-    dispute_edit dispute_review dispute_decide dispute_withdraw dispute_escalate ticket_add ticket_edit
-"""
-MANAGER = """
-    company_set_up contract_add contract_edit contract_price contract_terminate contractprice_delete callexport_list
-    invoice_cancel invoice_rerate refund_add adjustment_decide ledgername_edit tax_add tax_edit billingsettings_edit
-    notice_suspend suspension_restore
-"""
-TARIFF_ADMIN = "note_add tariff_load rate_correct revision_publish revision_terms"
-HARMLESS_FORMS = "tokens token_revoke layout_preview"
+AREAS = [tomllib.loads(path.read_text()) for path in Path(__file__).with_name("roles").glob("*.toml")]
+CLERK, MANAGER, TARIFF_ADMIN, HARMLESS_FORMS = (
+    " ".join(area[name] for area in AREAS) for name in ("clerk", "manager", "tariff_admin", "harmless")
+)
 GRANTED = {"Viewer": "", "Clerk": CLERK, "Manager": CLERK + MANAGER, "Tariff admin": TARIFF_ADMIN}
 RESTRICTED = set(" ".join(GRANTED.values()).split())
 PUBLIC = {

@@ -6,13 +6,13 @@ from decimal import Decimal
 from common.dates import Month
 from common.saving import upsert
 from customers.models import Account, Company, Office, Service
+from invoicing.drafting.bills import work_out
 from invoicing.models import Adjustment, Deposit, Invoice, Payment
 from invoicing.services.adjustments import make_adjustment
-from invoicing.services.aging import Aging
-from invoicing.services.drafting import work_out
 from invoicing.services.invoices import default_bill_date, issue_worked_out, save_draft
 from invoicing.services.payments import save_payment, take_deposit
-from invoicing.services.verifying import verify
+from reports.aging import Aging
+from reports.verifying import verify
 from tariffs.models import Tariff
 from tests.support.books import load_calls
 from tests.support.shipped import ship

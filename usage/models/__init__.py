@@ -1,6 +1,7 @@
 from usage.models.feeds import Feed, FeedMap, Layout, LayoutColumn
-from usage.models.manifest import Batch, CallExport, Part, Tally, Upload
+from usage.models.manifest import Batch, CallExport, Part, Upload
 from usage.models.numbering import Numbering, Place, RateCenter
+from usage.models.tallies import Tally
 
 __all__ = [
     "Batch",

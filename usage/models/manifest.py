@@ -59,25 +59,6 @@ class Part(models.Model):
         return f"{self.batch} in {self.month}"
 
 
-class Tally(models.Model):
-    """A part's calls of one CIC and office, or of one billed number: what an invoice claims."""
-
-    part = models.ForeignKey(Part, models.PROTECT, related_name="tallies")
-    month = MonthField()
-    kind = models.CharField(max_length=7, choices=choices("access", "retail", "prepaid"))
-    payer = models.CharField(max_length=20)  # the CIC, billed number or card serial
-    office = models.CharField(max_length=40, blank=True)
-    calls = models.PositiveBigIntegerField()
-    tenths = models.PositiveBigIntegerField()
-    invoice_number = models.CharField(max_length=20, blank=True)
-
-    class Meta:
-        indexes = [models.Index(fields=["payer", "month"]), models.Index(fields=["invoice_number", "month"])]
-
-    def __str__(self) -> str:
-        return f"{self.payer} {self.office} {self.month}"
-
-
 class Upload(Job, Record):
     """A file that waits for a worker to load it."""
 

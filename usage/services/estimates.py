@@ -14,7 +14,7 @@ from usage import numbering
 from usage.accounting import calls_by_day
 from usage.directory import office_names
 from usage.models import Batch, Part
-from usage.services.loading import Prepared, commit, describe_part, lock_store, new_folder
+from usage.services.manifest import Prepared, commit, describe_part, lock_store, new_folder
 from usage.store.engine import PARQUET, connect, listed, quoted, stored
 from usage.store.sums import MEASURES, current_sums
 

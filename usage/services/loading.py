@@ -2,11 +2,10 @@
 
 import hashlib
 import shutil
-import uuid
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -19,16 +18,16 @@ from common import storage
 from common.commands import Progress
 from common.dates import DAY, Month
 from common.errors import Refused
-from common.models import Counter as Sequencer
 from common.money import count
 from customers.models.company import today
-from usage.directory import Directory, office_names
-from usage.models import Batch, Feed, Layout, Part, Tally
+from usage.directory import office_names
+from usage.models import Batch, Feed, Layout, Part
 from usage.reading.duplicates import Held, drop_duplicates
 from usage.reading.profile import profile_for
 from usage.reading.stage import VERY_LONG_HOURS, Staged, days_of, stage_file
+from usage.services.manifest import Prepared, commit, describe_part, lock_store, new_folder
 from usage.store.engine import connect, parquet
-from usage.store.sums import sums_name, write_sums
+from usage.store.sums import write_sums
 
 calls_loaded = Signal()
 REJECTS = "rejected.tsv"
@@ -41,34 +40,8 @@ class Source:
     stored: str = ""  # if the original is already in the store
 
 
-@dataclass
-class Prepared:
-    batch: Batch
-    parts: list[tuple[Part, list[Tally]]] = field(default_factory=list)
-
-
 class Overtaken(Exception):
     """Another load of the same days finished first, so duplicates must be looked for again."""
-
-
-def new_folder() -> str:
-    return f"calls/{uuid.uuid4().hex}"
-
-
-def describe_part(db: Any, part: Part, sums: Path) -> list[Tally]:
-    """Store the sums, and fill in what the manifest says of them."""
-    part.sums = storage.put_file(sums_name(part.batch.folder, part.month), sums)
-    rows = parquet([sums])
-    part.first_day, part.last_day = db.execute(f"SELECT min(day), max(day) FROM {rows}").fetchone()
-    part.days = defaultdict(dict)
-    by_day = f"SELECT office, day(day), sum(calls) FROM {rows} WHERE kind = 'access' GROUP BY ALL ORDER BY ALL"
-    for office, day, calls in db.execute(by_day).fetchall():
-        part.days[office][str(day)] = calls
-    totals = f"SELECT kind, payer, office, sum(calls), sum(tenths) FROM {rows} GROUP BY ALL ORDER BY ALL"
-    return [
-        Tally(month=part.month, kind=kind, payer=payer, office=office, calls=calls, tenths=tenths)
-        for kind, payer, office, calls, tenths in db.execute(totals).fetchall()
-    ]
 
 
 def _overlapping(staged: Sequence[Staged], *, estimate: bool = False) -> list[Part]:
@@ -139,29 +112,6 @@ def _prepare(batch: Batch, staged: Staged, held: list[Held], folder: Path) -> Pr
     batch.read, batch.header = read.total() + batch.rejected, staged.shape.header.replace("\0", "")
     batch.warnings = _warnings(staged, prepared)
     return prepared
-
-
-def commit(prepared: Prepared) -> None:
-    batch = prepared.batch
-    tallies = [tally for _, some in prepared.parts for tally in some]
-    directory = Directory({tally.payer for tally in tallies})
-    for tally in [] if batch.estimate else tallies:
-        if directory.judge(tally.kind, tally.payer, tally.office, tally.month).state == "suspended":
-            batch.suspended += tally.calls
-        else:
-            batch.accepted += tally.calls
-    batch.save()
-    for part, some in prepared.parts:
-        part.batch = batch
-        part.save()
-        for tally in some:
-            tally.part = part
-    Tally.objects.bulk_create(tallies, 2000)
-
-
-def lock_store() -> None:
-    """Loads and withdrawals commit one at a time."""
-    Sequencer.take("call store")
 
 
 def _require_unchanged(staged: Sequence[Staged], seen: Sequence[Part]) -> None:

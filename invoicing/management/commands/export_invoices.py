@@ -6,7 +6,7 @@ from django.core.management import CommandParser
 from common import commands
 from common.dates import Month
 from common.reading import cells
-from invoicing.exports import invoice_json, invoices_csv
+from invoicing.documents.exports import invoice_json, invoices_csv
 from invoicing.models import Invoice
 
 

@@ -1,0 +1,3 @@
+from customers.urls import accounts, orders
+
+urlpatterns = [*accounts.urlpatterns, *orders.urlpatterns]

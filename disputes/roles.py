@@ -1,0 +1,6 @@
+"""What clerks may do in this app, and what managers may do besides."""
+
+from common.roles import may
+
+CLERK = {*may("add change", "disputes", "dispute ticket notice")}
+MANAGER = {*may("add change", "disputes", "suspension")}

@@ -1,0 +1,60 @@
+"""What invoice lines and adjustments post to the ledger, and add to the month's totals."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from typing import Any
+
+from invoicing.books.balances import Leg
+from invoicing.models import Adjustment
+from invoicing.rules.snapshot import Printed
+
+POSTED = "posted"  # in place of a ledger account: the line only shows what the ledger already has
+
+
+def adjustment_parts(one: Adjustment) -> Iterator[tuple[str, Decimal, str, str]]:
+    """Each line that it puts on a bill: words, amount, section and ledger account."""
+    on = f" on {one.invoice}" if one.invoice else ""
+    if one.kind != "rerating":
+        code = "bad_debt" if one.kind == "write_off" else "allowances"
+        yield f"{one.get_kind_display()}{on}: {one.reason}", one.amount, "", code
+    for change in one.changes:
+        words = f"Re-rated{on}, {change['what']}: {change['now']}, was {change['was']}"
+        code = "taxes" if change["kind"] == "tax" else "allowances"
+        yield words, Decimal(change["difference"]), change["section"], code
+
+
+LEDGER_OF_KIND = {
+    "late_charge": "fees",
+    "returned_check": "fees",
+    "interruption_credit": "allowances",
+    "adjustment": "allowances",
+    "interest_credit": "interest",
+    "tax": "taxes",
+}
+Totals = Mapping[tuple[str, str], Decimal]
+
+
+def totals_of(lines: Iterable[Any], printed: Printed) -> dict[tuple[str, str], Decimal]:
+    found: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
+    for line in lines:
+        if line.ledger != "deposits":  # the customer's own money coming back is not revenue
+            for dimension in ("kind", "element", "jurisdiction"):
+                found[dimension, getattr(line, dimension)] += line.amount
+            found["carrier", str(printed.customer.carrier)] += line.amount
+    for _, office, direction, _, minutes in printed.minutes:
+        found["office", f"{office} {direction}"] += minutes
+    return found
+
+
+def legs_of(lines: Iterable[Any]) -> list[Leg]:
+    """One for each ledger account, leaving out credits that were posted on their own day."""
+    sums: dict[str, Decimal] = defaultdict(Decimal)
+    for line in lines:
+        if line.ledger != POSTED:
+            sums[line.ledger or LEDGER_OF_KIND.get(line.kind, line.kind)] += line.amount
+    return [("receivable", code, amount) for code, amount in sums.items()]
+
+
+def credit_legs(credit: Adjustment) -> list[Leg]:
+    return [("receivable", code, amount) for _, amount, _, code in adjustment_parts(credit)]

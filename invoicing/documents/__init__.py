@@ -1,0 +1,1 @@
+"""An invoice as PDF, CSV and JSON, and the evidence behind its lines."""

@@ -1,0 +1,3 @@
+from invoicing.guards import invoices, money
+
+GUARDS = [*invoices.GUARDS, *money.GUARDS]

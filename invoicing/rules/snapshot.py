@@ -1,0 +1,67 @@
+"""What an invoice keeps beside its lines: all that it prints, and all that it was calculated from."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from customers.rules.factors import Factor
+from invoicing.rules.taxes import Levy
+
+
+@dataclass(frozen=True)
+class Letterhead:
+    name: str
+    ocn: str
+    address: str
+    remit_to: str
+    phone: str
+    email: str
+
+
+@dataclass(frozen=True)
+class Customer:
+    name: str
+    ban: str
+    address: str
+    carrier: int | None
+    acna: str
+    cics: str
+
+
+@dataclass(frozen=True)
+class PaymentShown:
+    date: date
+    memo: str
+    amount: Decimal
+
+
+@dataclass(frozen=True)
+class Printed:
+    """Copied when the bill is drafted, so that later edits never change an invoice."""
+
+    company: Letterhead
+    customer: Customer
+    retail: bool
+    tariffs: dict[str, str]  # each one's name, by its short name
+    example: bool  # some of its rates are made up
+    minutes: list[tuple[str, str, str, str, Decimal]]  # period, office, direction, jurisdiction, minutes
+    factors: list[str]
+    payments: list[PaymentShown]
+    disputed: list[tuple[str, str, Decimal]]  # claim, invoice, amount
+    commission: str
+    sections: dict[str, str]  # the tariff's section, by subject
+    dispute_window: dict[str, int | str | None]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What issuing claims, and what re-rating keeps."""
+
+    previous: int | None
+    charges: list[int]
+    entries: list[int]  # the ledger's payments, returns and refunds that it shows
+    factors_used: list[int]
+    tallies: list[int] = field(default_factory=list)
+    last_batch: int | None = None
+    factors: list[Factor] = field(default_factory=list)
+    levies: list[Levy] = field(default_factory=list)

@@ -1,0 +1,69 @@
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import chain
+
+from django.db.models import Q, QuerySet, Sum
+
+from common.money import ZERO
+from customers.models import Account
+from invoicing.books.replay import open_items
+from invoicing.models import Entry, Hold, OpenItem
+
+BUCKETS = ("Current", "1-30", "31-60", "61-90", "Over 90")  # days past due
+Item = tuple[date | None, Decimal, Decimal]  # due, open, in dispute
+
+
+def bucket_of(due: date | None, as_of: date) -> int:
+    return 0 if due is None else min(max((as_of - due).days + 29, 0) // 30, len(BUCKETS) - 1)
+
+
+def _moved_since(as_of: date) -> set[int]:
+    later = Entry.objects.filter(date__gt=as_of).order_by().values_list("account", flat=True)
+    holds = Hold.objects.filter(Q(opened__gt=as_of) | Q(decided__gt=as_of)).values_list("invoice__account", flat=True)
+    return {pk for pk in (*later, *holds) if pk}
+
+
+def _in_buckets(items: Iterable[Item], as_of: date) -> list[Decimal]:
+    sums = [ZERO] * (len(BUCKETS) + 1)
+    for due, amount, disputed in items:
+        sums[bucket_of(due, as_of)] += amount
+        sums[-1] += disputed
+    return sums
+
+
+def _by_due_date(items: QuerySet[OpenItem]) -> list[Item]:
+    return list(items.order_by().values_list("due_date").annotate(Sum("open"), Sum("disputed")))
+
+
+class Aging:
+    """What was open on a day. Each set of sums is the five buckets, then what is in dispute."""
+
+    def __init__(self, as_of: date) -> None:
+        moved = Account.objects.in_bulk(_moved_since(as_of))
+        self.as_of = as_of
+        # The kept list serves for each account to which nothing has happened since.
+        self.kept = OpenItem.objects.exclude(account__in=moved)
+        self.replayed = {
+            pk: items
+            for pk, account in moved.items()
+            if (items := [(item.due_date, item.open, item.disputed) for item in open_items(account, as_of)])
+        }
+
+    def accounts(self) -> QuerySet[Account]:
+        """Those that owe or are owed."""
+        return Account.objects.filter(Q(pk__in=self.kept.values("account")) | Q(pk__in=self.replayed)).order_by("ban")
+
+    def totals(self) -> list[Decimal]:
+        return _in_buckets(chain(_by_due_date(self.kept), *self.replayed.values()), self.as_of)
+
+    def of(self, accounts: Sequence[Account]) -> dict[Account, list[Decimal]]:
+        items = {account.pk: [*self.replayed.get(account.pk, [])] for account in accounts}
+        kept = self.kept.filter(account__in=items).order_by()
+        for pk, due, amount, disputed in kept.values_list("account", "due_date", "open", "disputed"):
+            items[pk].append((due, amount, disputed))
+        return {account: _in_buckets(items[account.pk], self.as_of) for account in accounts}
+
+
+def aging_now(today: date) -> list[Decimal]:
+    return _in_buckets(_by_due_date(OpenItem.objects.all()), today)

@@ -1,0 +1,3 @@
+from reports.urls import books, pricing
+
+urlpatterns = [*books.urlpatterns, *pricing.urlpatterns]

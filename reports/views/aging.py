@@ -1,0 +1,38 @@
+"""What was unpaid on a day."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+
+from common.money import total
+from common.pages.panels import Chart
+from common.pages.reports import ReportPage
+from common.sheets import Sheet
+from customers.models.company import today
+from invoicing.models import Invoice
+from reports import aging
+
+
+class AgingForm(forms.Form):
+    as_of = forms.DateField()
+
+
+class Aging(ReportPage):
+    model = Invoice
+    title = "Aging"
+    intro = "What was unpaid on a day, by days past due. Credit counts as current."
+    form_class = AgingForm
+
+    def defaults(self) -> dict[str, Any]:
+        return {"as_of": today()}
+
+    def report(self, **options: Any) -> Iterator[Any]:
+        found = aging.Aging(options["as_of"])
+        page = self.paged(found.accounts().only("ban", "name"))
+        named = [*found.of(list(page)).items(), ("Total", found.totals())]
+        *rows, totals = [[name, *sums[:-1], total(sums[:-1]), sums[-1]] for name, sums in named]
+        if rows:
+            yield Chart("Days past due", aging.BUCKETS, {"Open": totals[1:-2]})
+        headers = ["Account", *aging.BUCKETS, "Total", "In dispute"]
+        yield Sheet("", headers, rows, totals, "Nothing was open on that day.", page=page)

@@ -1,0 +1,94 @@
+"""Revenue and minutes by month."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from common.dates import Month
+from common.fields import MonthInput, choices
+from common.money import ZERO, total
+from common.pages.panels import Chart
+from common.pages.reports import ReportPage
+from common.sheets import Sheet
+from customers.models import Carrier
+from customers.models.company import today
+from invoicing.models import MonthTotal
+
+MOST_SERIES = 7
+
+
+def sum_columns(rows: list[list[Any]], width: int) -> list[Any]:
+    return ["Total", *(total(row[at] or ZERO for row in rows) for at in range(1, width))]
+
+
+def by_month(
+    title: str, heading: str, cells: Iterable[tuple[str, str, Decimal]], unit: str = "$"
+) -> tuple[Chart, Sheet]:
+    """A stacked chart and a table, from amounts by month and label. The largest come first."""
+    table: dict[str, dict[str, Decimal]] = defaultdict(lambda: defaultdict(lambda: ZERO))
+    for month, label, amount in cells:
+        if amount:
+            table[label][month] += amount
+    months = sorted({month for amounts in table.values() for month in amounts})
+    rows: list[list[Any]] = [
+        [label, *(amounts[m] for m in months), total(amounts.values())] for label, amounts in table.items()
+    ]
+    rows.sort(key=lambda row: -row[-1])
+    series: Mapping[str, Any] = {row[0]: row[1:-1] for row in rows[:MOST_SERIES]}
+    if rest := rows[MOST_SERIES:]:
+        series = {**series, "All others": sum_columns(rest, len(months) + 1)[1:]}
+    sheet = Sheet(
+        "", [heading, *months, "Total"], rows, sum_columns(rows, len(months) + 2), "Nothing was issued in these months."
+    )
+    return Chart(title, months, series, unit=unit), sheet
+
+
+def monthly_totals(dimension: str, first: str, last: str) -> Iterator[tuple[str, str, Decimal]]:
+    rows = MonthTotal.objects.filter(dimension=dimension, period__range=(first, last))
+    for month, label, amount in rows.values_list("period", "label", "amount"):
+        words = label if dimension == "office" else label.replace("_", " ").capitalize().replace("Voip", "VoIP")
+        yield month, words or "No jurisdiction", amount
+
+
+class MonthsForm(forms.Form):
+    first = MonthInput(label="From")
+    last = MonthInput(label="To")
+
+
+class MonthsReport(ReportPage):
+    permission = "invoicing.view_invoice"
+    form_class = MonthsForm
+
+    def defaults(self) -> dict[str, Any]:
+        latest = MonthTotal.objects.filter(dimension="kind").order_by("period").values_list("period", flat=True).last()
+        last = Month(latest or Month.of(today()))
+        return {"first": last.plus(-5), "last": last, "by": "kind"}
+
+
+class RevenueForm(MonthsForm):
+    by = forms.ChoiceField(choices=choices("carrier", "element", "jurisdiction", kind="Kind of charge"))
+
+
+class Revenue(MonthsReport):
+    title = "Revenue"
+    intro = "What issued invoices charged, by period, taxes and credits included."
+    form_class = RevenueForm
+
+    def report(self, **options: Any) -> Iterable[Any]:
+        first, last, by = options.values()
+        cells = monthly_totals(by, first, last)
+        if by == "carrier":
+            names = {str(pk): name for pk, name in Carrier.objects.values_list("pk", "name")}
+            cells = ((month, names.get(pk, "Retail customers"), amount) for month, pk, amount in cells)
+        return by_month("Revenue by month", by.capitalize(), cells)
+
+
+class Minutes(MonthsReport):
+    title = "Minutes by office"
+    intro = "Access minutes on issued invoices, by the period that billed them."
+
+    def report(self, **options: Any) -> Iterable[Any]:
+        return by_month("Minutes by month", "Office", monthly_totals("office", options["first"], options["last"]), "")

@@ -1,0 +1,182 @@
+"""Trying prices out: what if, the calculator, and what a tariff still lacks."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from operator import itemgetter
+from typing import Any
+
+from django import forms
+
+from common.dates import Month
+from common.errors import Refused
+from common.fields import PERCENT, MonthInput, NumberInput, choices
+from common.money import total
+from common.pages.base import link
+from common.pages.details import extends
+from common.pages.panels import Alert
+from common.pages.reports import ReportPage
+from common.sheets import Sheet
+from customers.models import Account, Office
+from customers.models.company import today
+from invoicing.drafting import checks
+from invoicing.models import InvoiceLine
+from invoicing.views.lines import line_sheet
+from reports.calculator import Question, calculate
+from reports.views.monthly import sum_columns
+from reports.what_if import compare
+from tariffs.models import Revision, Tariff
+from tariffs.models.rates import UNITS
+from tariffs.rules.federal import CAVEAT
+from tariffs.views import DayForm
+
+
+class DraftField(forms.ModelChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj.case_number} ({obj.tariff})"
+
+
+class WhatIfForm(forms.Form):
+    month = MonthInput()
+    revision = DraftField(Revision.objects.filter(status="draft"), required=False, label="Under the draft")
+    under = forms.ModelChoiceField(Tariff.objects.exclude(kind="sheet"), required=False, label="Or under the tariff")
+    account = forms.ModelChoiceField(Account.objects.all(), required=False, empty_label="All")
+
+
+class WhatIf(ReportPage):
+    model = Tariff
+    title = "What if"
+    intro = (
+        "Prices a month's calls, services and charges another way, and writes nothing. "
+        "A draft that takes effect after the month counts for all of it."
+    )
+    form_class = WhatIfForm
+    waits = True
+
+    def defaults(self) -> dict[str, Any]:
+        return {"month": Month.of(today()).plus(-1)}
+
+    def report(self, **options: Any) -> Iterator[Any]:
+        if not (options["revision"] or options["under"]):
+            raise Refused("Choose a draft revision or another tariff.")
+        found = list(compare(options["month"], options["revision"], options["under"], options["account"]))
+        yield from (Alert(f"{one.account} cannot be priced: {one.problem}") for one in found if one.problem)
+        rows = []
+        for one in (one for one in found if one.amounts):
+            now, then = (total(pair[side] for pair in one.amounts.values()) for side in (0, 1))
+            rows.append([one.account, now, then, then - now])
+        figures = ["As it stands", "Supposed", "Change"]
+        yield Sheet(
+            "By account", ["Account", *figures], rows, sum_columns(rows, 4), "No account's charges would change."
+        )
+        changed = [
+            [one.account, code.replace("_", " ").capitalize(), now, then, then - now]
+            for one in found
+            for code, (now, then) in one.amounts.items()
+            if now != then
+        ]
+        yield Sheet("By account and element", ["Account", "Element", *figures], changed, empty="None.")
+
+
+class CalculatorForm(forms.Form):
+    tariff = forms.ModelChoiceField(Tariff.objects.filter(kind="access"))
+    interstate_tariff = forms.ModelChoiceField(Tariff.objects.exclude(kind="retail"), required=False)
+    day = forms.DateField()
+    office = forms.ModelChoiceField(Office.objects.exclude(kind="wire_center"))
+    wire_center = forms.ModelChoiceField(Office.objects.all(), required=False)
+    traffic = forms.ChoiceField(choices=choices("originating", "terminating", toll_free="Toll-free"))
+    routing = forms.ChoiceField(choices=choices("tandem", "direct"))
+    minutes = forms.IntegerField(min_value=1, max_value=10**11)
+    queries = forms.IntegerField(min_value=0, max_value=10**11)
+    piu = forms.IntegerField(label="PIU", min_value=0, max_value=100)
+    pvu = forms.IntegerField(label="PVU", min_value=0, max_value=100, required=False)
+    billing_percent = NumberInput(decimal_places=4, validators=PERCENT)
+    terminations = forms.IntegerField(min_value=0, max_value=99)
+    own_tandem = forms.BooleanField(required=False)
+
+
+class Calculator(ReportPage):
+    model = Tariff
+    title = "Calculator"
+    intro = "Prices minutes by the same rules as a bill. Tandem-routed minutes need the wire center, for the miles."
+    form_class = CalculatorForm
+    submit = "Calculate"
+    waits = True
+
+    def defaults(self) -> dict[str, Any]:
+        return {"day": today(), "minutes": 1000, "queries": 0, "piu": 0, "billing_percent": 100, "terminations": 1}
+
+    def report(self, **options: Any) -> Iterator[Any]:
+        rated = calculate(Question(**options))
+        yield line_sheet("Lines", [InvoiceLine(**asdict(line)) for line in rated.lines])
+        steps = [step for working in rated.workings.values() for step in working]
+        yield Sheet("The working", ["Step", "Figures"], steps)
+
+
+class MissingRatesForm(DayForm):
+    tariff = forms.ModelChoiceField(Tariff.objects.all(), required=False, empty_label="All in use")
+
+
+class MissingRates(ReportPage):
+    model = Tariff
+    title = "Missing rates"
+    intro = "What the accounts' tariffs, mirrored sheets and interstate tariffs lack. A bill that needs one is held."
+    form_class = MissingRatesForm
+
+    def defaults(self) -> dict[str, Any]:
+        return {"day": today()}
+
+    def report(self, **options: Any) -> Iterator[Any]:
+        tariffs, day = Tariff.objects.in_bulk(field_name="slug"), options["day"]
+        only = options["tariff"].slug if options["tariff"] else ""
+        rows = [
+            [
+                tariffs.get(sheet, sheet or "An office with no territory"),
+                element and element.code,
+                element and element.section,
+                element and UNITS[element.unit],
+                cases,
+                tariffs[slug],
+            ]
+            for sheet, element, cases, slug in sorted(checks.missing_rates(day, only), key=itemgetter(3, 0))
+        ]
+        links = [link("Import rates", "import_table", "rates")]
+        yield Sheet(
+            "Rates to enter",
+            ["Sheet", "Element", "Section", "Per", "Cases", "Needed by"],
+            rows,
+            empty="No rate is missing.",
+            links=links,
+        )
+        unpriced = [
+            [
+                tariffs[slug],
+                tariffs.get(interstate or "", "None"),
+                ", ".join(e.code for e in found) if interstate else "All",
+            ]
+            for slug, interstate, found in checks.unpriced_interstate(day)
+            if only in ("", slug, interstate)
+        ]
+        yield Sheet(
+            "Interstate use that is not charged",
+            ["Accounts under", "Interstate tariff", "Elements that it does not list"],
+            unpriced,
+            empty="None.",
+            note="This holds no bill: an interstate tariff charges only the elements that it lists.",
+        )
+
+
+@extends(Revision, "tariffs.view_tariff")
+def effect_of(revision: Revision) -> Iterator[Any]:
+    if revision.status == "draft":
+        yield link("What if", "what_if", revision=revision)
+
+
+@extends(Tariff, "tariffs.view_tariff")
+def warnings_on(tariff: Tariff) -> Iterator[Any]:
+    if tariff.kind != "sheet" and next(checks.missing_rates(today(), tariff.slug), None):
+        yield link("Missing rates", "missing_rates", tariff=tariff)
+    if tariff.kind == "retail":
+        return
+    pairs = [pair for pair in checks.pairs_in_use() if pair[0] == tariff.slug] or [(tariff.slug, None)]
+    if found := checks.rate_warnings(pairs, today()):
+        yield Sheet("Federal checks", ["Warning"], [[text] for text in found], note=CAVEAT)

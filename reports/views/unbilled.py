@@ -1,0 +1,38 @@
+"""Usage earned and not yet billed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils import timezone
+
+from common.money import total
+from common.pages.panels import Alert, Chart
+from common.pages.reports import ReportPage
+from common.sheets import Sheet
+from customers.models import Account
+from reports import accruals
+
+
+class Unbilled(ReportPage):
+    permission = "invoicing.view_invoice"
+    title = "Usage earned and not yet billed"
+    intro = "Calls that wait for a bill, at the rates and factors known today."
+
+    def report(self, **options: Any) -> Iterator[Any]:
+        live = self.exporting or accruals.are_few()
+        found = accruals.price_now() if live else accruals.last_kept()
+        if not found:
+            self.busy = True
+            yield Alert("A worker is pricing the waiting calls. They will show here when it is done.", "info")
+            return
+        if not live:
+            again = "" if found.fresh else " A worker is pricing them again."
+            when = f"{timezone.localtime(found.priced_at):%Y-%m-%d %H:%M}"
+            yield Alert(f"As priced at {when}.{again} An export prices them afresh, which takes a while.", "info")
+        page, largest = self.paged(found.rows), found.rows[:20]
+        accounts = Account.objects.only("ban", "name").in_bulk({row[0] for row in [*page, *largest]})
+        if largest:
+            yield Chart("Earned", [accounts.get(row[0]) for row in largest], {"Earned": [row[2] for row in largest]})
+        rows = [[accounts.get(pk), *figures] for pk, *figures in page]
+        totals = ["Total", sum(row[1] for row in found.rows), total(row[2] for row in found.rows), ""]
+        yield Sheet("", ["Account", "Calls", "Earned", "Not priced"], rows, totals, "All calls are billed.", page=page)

@@ -1,0 +1,1 @@
+"""One record of each kind that the demo lacks, by area, so that every page has one to show."""

@@ -1,0 +1,6 @@
+from invoicing.models import Invoice
+from invoicing.services.documents import queue_mailing
+
+
+def add(day, user):
+    queue_mailing(Invoice.objects.filter(status="issued").first(), again=False)

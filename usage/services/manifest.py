@@ -1,0 +1,62 @@
+"""Writing what the database knows of a call file: its parts and their tallies."""
+
+import uuid
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from common import storage
+from common.models import Counter as Sequencer
+from usage.directory import Directory
+from usage.models import Batch, Part, Tally
+from usage.store.engine import parquet
+from usage.store.sums import sums_name
+
+
+@dataclass
+class Prepared:
+    batch: Batch
+    parts: list[tuple[Part, list[Tally]]] = field(default_factory=list)
+
+
+def new_folder() -> str:
+    return f"calls/{uuid.uuid4().hex}"
+
+
+def describe_part(db: Any, part: Part, sums: Path) -> list[Tally]:
+    """Store the sums, and fill in what the manifest says of them."""
+    part.sums = storage.put_file(sums_name(part.batch.folder, part.month), sums)
+    rows = parquet([sums])
+    part.first_day, part.last_day = db.execute(f"SELECT min(day), max(day) FROM {rows}").fetchone()
+    part.days = defaultdict(dict)
+    by_day = f"SELECT office, day(day), sum(calls) FROM {rows} WHERE kind = 'access' GROUP BY ALL ORDER BY ALL"
+    for office, day, calls in db.execute(by_day).fetchall():
+        part.days[office][str(day)] = calls
+    measures = "min(day), max(day), sum(calls), sum(tenths)"
+    totals = db.execute(f"SELECT kind, payer, office, {measures} FROM {rows} GROUP BY ALL ORDER BY ALL").fetchall()
+    names = ("kind", "payer", "office", "first_day", "last_day", "calls", "tenths")
+    return [Tally(month=part.month, **dict(zip(names, row, strict=True))) for row in totals]
+
+
+def commit(prepared: Prepared) -> None:
+    batch = prepared.batch
+    tallies = [tally for _, some in prepared.parts for tally in some]
+    directory = Directory({tally.payer for tally in tallies})
+    for tally in [] if batch.estimate else tallies:
+        if directory.judge(tally.kind, tally.payer, tally.office, tally.month).state == "suspended":
+            batch.suspended += tally.calls
+        else:
+            batch.accepted += tally.calls
+    batch.save()
+    for part, some in prepared.parts:
+        part.batch = batch
+        part.save()
+        for tally in some:
+            tally.part = part
+    Tally.objects.bulk_create(tallies, 2000)
+
+
+def lock_store() -> None:
+    """Loads and withdrawals commit one at a time."""
+    Sequencer.take("call store")
