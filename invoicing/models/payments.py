@@ -1,3 +1,5 @@
+"""Payments, refunds and deposits."""
+
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -28,6 +30,8 @@ class Payment(Record):
         null=True, blank=True, validators=NOT_NEGATIVE, help_text="What the bank charged you for that."
     )
     fee_waived = models.BooleanField("waive the returned-check fee", default=False)
+    # A returned receipt draws one fee, so this is true only of the first of its payments.
+    draws_fee = models.BooleanField(default=True, editable=False)
 
     class Meta:
         ordering = ["-received", "-pk"]
@@ -80,6 +84,9 @@ class Deposit(Record):
         Order, models.PROTECT, "+", null=True, blank=True, help_text="For an advance order's payment."
     )
     released = models.DateField(null=True, blank=True, help_text="Staff chose to return it from this day.")
+    interest_paid_to = models.DateField(
+        null=True, blank=True, help_text="For a deposit from your old system: the day to which it paid interest."
+    )
 
     class Meta:
         ordering = ["-received", "-pk"]
