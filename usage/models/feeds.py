@@ -17,6 +17,7 @@ OWN_COLUMNS = (
 MAP_KEYS = choices("recording_point", "account_code", in_trunk="Incoming trunk", out_trunk="Outgoing trunk")
 FIELDS = (
     choices(*OWN_COLUMNS, "record_type", call_id="Call ID", lrn="Caller's LRN", cic="CIC")
+    + choices(ocn="OCN (the payer of a call with no CIC)")
     + MAP_KEYS
     + choices(
         time="Time of day (joined to start)",
@@ -100,6 +101,13 @@ class Labels(Record):
     """What a record is taken to be, where it does not say so itself."""
 
     cic = models.CharField("CIC", max_length=4, blank=True, validators=[RegexValidator(r"^[0-9]{4}\Z", "Four digits.")])
+    ocn = models.CharField(
+        "OCN",
+        max_length=4,
+        blank=True,
+        validators=[RegexValidator(r"^[0-9A-Z]{4}\Z", "Enter four digits or capital letters.")],
+        help_text="For a wireless or local carrier that has no CIC.",
+    )
     office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True)
     direction = models.CharField(max_length=11, blank=True, choices=choices("originating", "terminating"))
     routing = models.CharField(max_length=6, blank=True, choices=choices("tandem", "direct"))
@@ -164,5 +172,5 @@ class FeedMap(Labels):
     def clean(self) -> None:
         if self.key and not self.feed.layout.columns.filter(field=self.key).exists():
             raise ValidationError({"key": f"The layout {self.feed.layout} has no such column."})
-        if not (self.cic or self.office_id or self.direction or self.routing or self.ignore):
-            raise ValidationError("Give a CIC, office, direction or routing, or mark it as not access traffic.")
+        if not (self.cic or self.ocn or self.office_id or self.direction or self.routing or self.ignore):
+            raise ValidationError("Give a CIC, OCN, office, direction or routing, or mark it as not access traffic.")

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from common.reading.cells import DAY_NUMBER, DAY_NUMBER_CAUSE, DESTROYED_CAUSE
 from usage.reading import spellings as read
+from usage.records import OCN
 from usage.store.engine import ACCESS, SERVICES, listed, quoted
 
 EMPTY, NOT_A_CALL = "Empty", "Not a call"  # neither is a rejection
@@ -48,6 +49,7 @@ def fault_cases(has: Collection[str], *, plain: bool) -> str:
         {" ".join(destroyed(name, f"{name} IS NULL AND contains(raw_{name}, '+')") for name in NUMBERS)}
         {" ".join(destroyed(name, f"contains(raw_{name}, '+')") for name in ("call_id", "billed_number"))}
         {bad("service IS NULL", "service", f"is not one of {', '.join(SERVICES)}")}
+        {bad(f"cic IS NULL AND raw_cic = '{OCN}?'", "ocn", "is not an OCN, which has four digits or letters")}
         {bad("cic IS NULL", "cic", "is not a CIC, which has four digits")}
         {bad("direction IS NULL", "direction", "is neither originating nor terminating")}
         {bad("routing IS NULL", "routing", "is neither tandem nor direct")}

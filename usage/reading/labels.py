@@ -4,6 +4,7 @@ from usage.directory import RECORDING_POINT
 from usage.reading import spellings as read
 from usage.reading.profile import Map, Profile
 from usage.reading.shape import Shape
+from usage.records import OCN
 from usage.store.engine import listed, quoted
 
 
@@ -36,18 +37,32 @@ def _office_of_point(point: str, profile: Profile) -> str:
     return f"coalesce([{listed(points.values())}][{place}], {otherwise})"
 
 
+def _mapped(name: str, cells: dict[str, str], profile: Profile, otherwise: str, prefix: str = "") -> str:
+    rows = (row for row in profile.maps if name in row.labels)
+    cases = " ".join(f"WHEN {map_test(cells, row)} THEN {quoted(prefix + row.labels[name])}" for row in rows)
+    return f"CASE {cases} ELSE {otherwise} END" if cases else otherwise
+
+
+def _payer_without_cic(cells: dict[str, str], profile: Profile) -> str:
+    """The record's own OCN, else a map's, else the feed's CIC or OCN."""
+    labels = profile.labels
+    constant = labels.get("cic") or (OCN + labels["ocn"] if "ocn" in labels else "")
+    payer = _mapped("ocn", cells, profile, quoted(constant), OCN)
+    if "ocn" not in cells:
+        return payer
+    own = f"coalesce({read.ocn(cells['ocn'])}, '?')"  # what is no OCN must not fall to another payer
+    return f"coalesce('{OCN}' || nullif({own}, ''), {payer})"
+
+
 def _fallback(name: str, cells: dict[str, str], profile: Profile) -> str:
-    otherwise = quoted(profile.labels.get(name, ""))
+    otherwise = _payer_without_cic(cells, profile) if name == "cic" else quoted(profile.labels.get(name, ""))
     if name == "office" and "recording_point" in cells:
         otherwise = _office_of_point(cells["recording_point"], profile)
     if name == "direction" and name not in profile.labels and {"cic", "in_cic"} <= set(cells):
         no_outbound, no_inbound = _unset(cells["cic"]), _unset(cells["in_cic"])
         otherwise = f"""CASE WHEN {no_inbound} = {no_outbound} THEN ''
             WHEN {no_inbound} THEN 'originating' ELSE 'terminating' END"""
-    mapped = " ".join(
-        f"WHEN {map_test(cells, m)} THEN {quoted(m.labels[name])}" for m in profile.maps if name in m.labels
-    )
-    return f"CASE {mapped} ELSE {otherwise} END" if mapped else otherwise
+    return _mapped(name, cells, profile, otherwise)
 
 
 def raw_fields(profile: Profile, shape: Shape) -> dict[str, str]:

@@ -42,7 +42,7 @@ class Profile:
 
 
 def _labels(record: Labels) -> dict[str, str]:
-    given = {name: getattr(record, name) for name in ("cic", "office", "direction", "routing")}
+    given = {name: getattr(record, name) for name in ("cic", "ocn", "office", "direction", "routing")}
     return {name: str(value) for name, value in given.items() if value}
 
 
@@ -58,7 +58,7 @@ def profile_for(layout: Layout | None, feed: Feed | None) -> Profile:
     company_zone = Company.current().zone
     zone = ZoneInfo(feed.time_zone) if feed and feed.time_zone else ZoneInfo("UTC") if layout.utc else company_zone
     points = {name[1:]: clli for name, clli in office_names().items() if name.startswith(RECORDING_POINT)}
-    if not feed and not {"cic", "billed_number"} & set(columns):
+    if not feed and not {"cic", "ocn", "billed_number"} & set(columns):
         raise Refused(
             f"{layout} records name no CIC, office or direction; load the file through a feed that gives them."
         )

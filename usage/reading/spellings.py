@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from common.reading.cells import DESTROYED
+from usage.records import OCN
 from usage.store.engine import listed, quoted
 
 TIMES = ["%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p", "%H:%M:%S.%n"]
@@ -142,7 +143,15 @@ def destroyed(cell: str) -> str:
 def cic(cell: str) -> str:
     digits = f"regexp_extract({trimmed(cell)}, '^[=''\"]*(\\d{{1,4}})(\\.0)?\"?$', 1)"
     return f"""CASE WHEN {cell} GLOB '[0-9][0-9][0-9][0-9]' THEN {cell} WHEN {trimmed(cell)} = '' THEN ''
-        WHEN {digits} <> '' THEN lpad({digits}, 4, '0') END"""
+        WHEN {cell} GLOB '{OCN}{"[0-9A-Z]" * 4}' THEN {cell} WHEN {digits} <> '' THEN lpad({digits}, 4, '0') END"""
+
+
+def ocn(cell: str) -> str:
+    """Four digits or letters, blank if the cell gives none, and NULL if it holds anything else."""
+    bare = f"upper(regexp_replace({trimmed(cell)}, '^[=''\"]+|\"$|\\.0$', '', 'g'))"
+    return f"""CASE WHEN {cell} IN ('', '    ', '0000') THEN '' WHEN {cell} GLOB '{"[0-9A-Z]" * 4}' THEN {cell}
+        WHEN regexp_full_match({bare}, '0{{0,4}}') THEN ''
+        WHEN regexp_full_match({bare}, '\\d{{1,4}}|[0-9A-Z]{{4}}') THEN lpad({bare}, 4, '0') END"""
 
 
 def keyword(cell: str, meanings: Mapping[str, str]) -> str:

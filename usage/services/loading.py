@@ -75,7 +75,7 @@ def _warnings(staged: Staged, prepared: Prepared) -> str:
     }
     for guess in _overlapping([staged], estimate=True):
         if any((guess.month, office, day) in recorded for office, days in guess.days.items() for day in days):
-            warnings.append(f"it holds calls that {guess.batch} stands in for; withdraw or credit that estimate")
+            warnings.append(f"its calls replace {guess.batch}; if that was billed, the next bill credits it")
     return "\n".join(warnings)
 
 

@@ -17,7 +17,7 @@ from usage.reading.profile import profile_for
 from usage.services.uploads import inbox_of
 from usage.views.files import BatchList, SourceForm
 
-LABELS = ("cic", "office", "direction", "routing")
+LABELS = ("cic", "ocn", "office", "direction", "routing")
 FEED_FIELDS = ("name", "layout", "time_zone", "encoding", "inbox", *LABELS)
 MAP_FIELDS = ("key", "value", *LABELS, "ignore")
 
@@ -50,7 +50,7 @@ class FeedDetail(DetailPage):
             [*(value_of(row, name) for name in MAP_FIELDS), link("Remove", "feedmap_delete", row, tone="action")]
             for row in self.record.maps.select_related("office")
         ]
-        headers = ["When the", "Is", "CIC", "Office", "Direction", "Routing", "Pass over", "Action"]
+        headers = ["When the", "Is", "CIC", "OCN", "Office", "Direction", "Routing", "Pass over", "Action"]
         note = "A record's own value comes first, then a map, then the feed's constant."
         yield Sheet("Maps", headers, rows, empty="None.", note=note, links=[link("Add a map", "feed_map", self.record)])
         yield BatchList.panel("Files", feed=self.record)
