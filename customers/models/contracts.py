@@ -1,3 +1,5 @@
+"""Contracts and promotions, and their prices."""
+
 from datetime import date
 from decimal import Decimal
 
@@ -20,12 +22,18 @@ class Contract(Record):
     tariff = models.ForeignKey(
         Tariff, models.PROTECT, "+", null=True, blank=True, help_text="For a promotion open to all its accounts."
     )
+    services = models.ManyToManyField(
+        "Service",
+        related_name="contracts",
+        blank=True,
+        help_text="With none selected, it covers the services whose elements it prices, or else all.",
+    )
     starts = models.DateField()
     ends = models.DateField(help_text="The term's last day.")
     termination_percent = ScaledField(
         default=Decimal(0), validators=PERCENT, help_text="Ending early costs this percent of the monthly charges left."
     )
-    termination_fee = MoneyField(default=Decimal(0), validators=NOT_NEGATIVE, help_text="And this flat sum.")
+    termination_fee = MoneyField(default=Decimal(0), validators=NOT_NEGATIVE, help_text="And this flat amount.")
     terminated = models.DateField(null=True, blank=True)
 
     class Meta:

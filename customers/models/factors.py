@@ -1,3 +1,5 @@
+"""Jurisdictional factors, their audits, and the reminders to file them."""
+
 from django.core.exceptions import ValidationError
 from django.db import models
 
@@ -32,6 +34,8 @@ class Factor(Record):
     )
     received = models.DateField()
     percent = models.PositiveSmallIntegerField(validators=PERCENT, help_text="A whole number from 0 to 100.")
+    order = models.ForeignKey("Order", models.PROTECT, "factors", null=True, blank=True, editable=False)
+    audited = models.DateField("in place of the factor of", null=True, blank=True, editable=False)
 
     class Meta:
         ordering = ["-received", "-pk"]
@@ -39,6 +43,12 @@ class Factor(Record):
 
     def __str__(self) -> str:
         return f"{self.get_traffic_display()} {self.kind.upper()} of {self.percent}, {self.received}"
+
+    @property
+    def scope(self) -> tuple[int, str, str, int | None, int | None, int | None]:
+        """Factors of one scope replace each other."""
+        order = self.order_id if self.traffic == "facility" else None
+        return self.account_id, self.traffic, self.kind, self.office_id, self.service_id, order
 
     @property
     def figure(self) -> str:
@@ -54,7 +64,7 @@ class Factor(Record):
             raise ValidationError({"service": "Only a facility factor names a facility, and one of its own account."})
         if self.account_id and self.received:
             twins = Factor.objects.filter(**{name: getattr(self, name) for name in FACTOR_KEY})
-            if twins.exclude(pk=self.pk).exists():
+            if twins.filter(order=self.order_id, audited=self.audited).exclude(pk=self.pk).exists():
                 raise ValidationError("This factor was already filed on that day. Edit that one.")
 
     def predecessor(self) -> "Factor | None":

@@ -1,3 +1,5 @@
+"""Access service requests, their facilities and their steps."""
+
 from datetime import date
 
 from django.core.exceptions import ValidationError
@@ -58,6 +60,13 @@ class Order(Record):
     facility_piu = piu("facility PIU")
     service = models.ForeignKey(
         "Service", models.PROTECT, "later_orders", null=True, blank=True, help_text="To change, move or disconnect."
+    )
+    quantity = models.PositiveIntegerField(
+        "how many of it",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1)],
+        help_text="To take only part of the service's quantity. Blank for all.",
     )
     change = models.CharField(
         "what changes",
