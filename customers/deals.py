@@ -13,12 +13,13 @@ def deals_by_account(pairs: Collection[tuple[int, int]]) -> dict[tuple[int, int]
     """For each pair of an account's id and a tariff's, the account's own deals and then the tariff's promotions."""
     accounts, tariffs = {account for account, _ in pairs}, {tariff for _, tariff in pairs}
     wanted = Q(contract__account__in=accounts) | Q(contract__tariff__in=tariffs)
+    prices = ContractPrice.objects.filter(wanted).select_related("contract")
     named: dict[int, set[int]] = defaultdict(set)
     for contract_id, service_id in Contract.services.through.objects.filter(wanted).values_list("contract", "service"):
         named[contract_id].add(service_id)
     own: dict[int | None, list[Deal]] = defaultdict(list)
     open_to_all: dict[int | None, list[Deal]] = defaultdict(list)
-    for price in ContractPrice.objects.filter(wanted).select_related("contract").order_by("-pk"):
+    for price in prices.order_by("-pk"):
         contract = price.contract
         deal = Deal(
             contract.reference,
@@ -27,7 +28,7 @@ def deals_by_account(pairs: Collection[tuple[int, int]]) -> dict[tuple[int, int]
             contract.last_day,
             price.rate,
             price.discount,
-            promotion=contract.pk if contract.kind == "promotion" else None,
+            promotion=price.promotion,
             services=frozenset(named[contract.pk]),
         )
         if contract.account_id:
