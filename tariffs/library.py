@@ -31,7 +31,7 @@ def plain_terms(row: models.Terms) -> terms.Terms:
     return terms.Terms(
         row.effective,
         plain(terms.JurisdictionTerms, row),
-        plain(terms.MonthlyTerms, row),
+        plain(terms.MonthlyTerms, row, term_discounts=table(terms.TermDiscount, row.term_discounts)),
         plain(terms.PaymentTerms, row),
         plain(terms.InterruptionTerms, row, steps=table(terms.CreditStep, row.credit_steps)),
         plain(terms.OrderTerms, row, intervals=table(terms.Interval, row.order_intervals)),

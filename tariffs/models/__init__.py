@@ -1,6 +1,8 @@
+"""Tariffs with their elements, rates, terms and revisions, and the federal limits."""
+
 from tariffs.models.federal import FederalLimit
 from tariffs.models.rates import Element, Rate
-from tariffs.models.schedules import CreditStep, Holiday, OrderInterval, RatePeriod
+from tariffs.models.schedules import CreditStep, Holiday, OrderInterval, RatePeriod, TermDiscount
 from tariffs.models.tariff import Revision, Tariff
 from tariffs.models.terms import Terms
 
@@ -14,5 +16,6 @@ __all__ = [
     "RatePeriod",
     "Revision",
     "Tariff",
+    "TermDiscount",
     "Terms",
 ]

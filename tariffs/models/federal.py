@@ -1,3 +1,5 @@
+"""The dated federal limits that rates and traffic are checked against."""
+
 from django.db import models
 
 from common.fields import NOT_NEGATIVE, RateField, choices
@@ -17,11 +19,15 @@ class FederalLimit(Record):
             toll_free_end_office="Toll-free originating end office, a minute",
             stimulation="Interstate terminating to originating ratio",
             stimulation_shared="The same ratio, with revenue sharing",
+            stimulation_rate_of_return="The same ratio over three months, for a rate-of-return incumbent",
         ),
         help_text="What is compared.",
     )
     effective = models.DateField(help_text="The first day of this limit. It holds until a later one.")
     limit = RateField(null=True, blank=True, validators=NOT_NEGATIVE, help_text="Dollars, or the ratio to 1.")
+    minutes = models.PositiveIntegerField(
+        null=True, blank=True, help_text="For a ratio: it counts only from this many terminating minutes a month."
+    )
     incumbent = models.CharField(
         max_length=14,
         blank=True,

@@ -1,8 +1,12 @@
+"""What a tariff charges for, and its dated rates."""
+
 import difflib
+import re
 
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.utils.text import slugify
 
 from common.fields import NOT_NEGATIVE, RateField, choices
 from common.models import Record
@@ -21,10 +25,10 @@ UNITS = {
     "minute_host_mile": "minute and mile from host to remote",
     "minute_termination": "minute and termination",
     "query": "toll-free query",
-    "call": "originating access call",
+    "call": "access call",
     "month": "month",
     "month_mile": "month and mile",
-    "each": "occurrence (one-off)",
+    "each": "occurrence (nonrecurring)",
     "retail_minute": "retail minute",
     "retail_call": "retail call",
     "retail_request": "number asked of directory assistance",
@@ -64,7 +68,17 @@ TRAFFIC = choices(
     prepaid="Retail: prepaid card",
     retail="Retail: every service",
 )
-RATE_KEY = ("element", "effective", "direction", "zone", "toll_free", "period", "miles_from", "miles_to")
+RATE_KEY = (
+    "element",
+    "effective",
+    "direction",
+    "zone",
+    "toll_free",
+    "period",
+    "miles_from",
+    "miles_to",
+    "over_minutes",
+)
 RATE_PRICE = ("rate", "further", "discontinued")
 USED = (
     "A bill used this rate, so it cannot be changed or deleted. For a new price, add a rate with a later date. "
@@ -76,9 +90,15 @@ def code_field(help_text: str) -> "models.CharField[str, str]":
     return models.CharField(max_length=60, blank=True, validators=CODE, help_text=help_text)
 
 
+def code_from(name: str) -> str:
+    """Local switching becomes local_switching, and 8YY query becomes element_8yy_query."""
+    code = re.sub("[^a-z0-9]+", "_", slugify(name.replace("/", " "))).strip("_")
+    return (code if code[:1].isalpha() else f"element_{code}")[:60].rstrip("_")
+
+
 class Element(Record):
     tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="elements")
-    code = models.CharField(max_length=60, validators=CODE, help_text="Its name in files: local_switching.")
+    code = code_field("Its name in files, such as local_switching. Made from the name if left blank.")
     name = models.CharField(max_length=80, help_text="As printed on invoices.")
     section = models.CharField(max_length=30, blank=True, help_text="The section that states its rate.")
     unit = models.CharField("charged per", max_length=20, choices=UNITS, help_text="What one rate pays for.")
@@ -95,7 +115,12 @@ class Element(Record):
         help_text="Where its price comes from.",
     )
     split = models.BooleanField(
-        "split by PIU", default=True, help_text="For monthly and one-off charges. Carrier-change fees are not."
+        "split by PIU",
+        default=True,
+        help_text="If not, all of it takes this tariff's rate, whatever the PIU or PVU, as transit often does.",
+    )
+    special_access = models.BooleanField(
+        default=False, help_text="A circuit is wholly interstate or wholly intrastate, and earns term discounts."
     )
     replaces = code_field("The code of an element that is not charged where this one is.")
     per_mile_element = code_field("For a monthly element: the code of its per-mile part.")
@@ -127,6 +152,7 @@ class Element(Record):
         return url_for("tariff", self.tariff_id)
 
     def clean(self) -> None:
+        self.code = self.code or code_from(self.name)
         before = stored(self)
         if before and before.code != self.code and self.tariff.rates.filter(element=before.code).exists():
             raise ValidationError({"code": "Rates refer to this code, so it cannot change."})
@@ -151,11 +177,14 @@ class Rate(Record):
         "toll-free", max_length=3, blank=True, choices=choices("yes", "no"), help_text="Blank for all calls."
     )
     period = models.CharField(max_length=7, blank=True, choices=PERIODS, help_text="Retail. Blank for all hours.")
-    miles_from = models.PositiveIntegerField(null=True, blank=True, help_text="Retail: the band's first mile.")
-    miles_to = models.PositiveIntegerField(null=True, blank=True, help_text="Retail: the band's last mile.")
+    miles_from = models.PositiveIntegerField(null=True, blank=True, help_text="The mileage band's first mile.")
+    miles_to = models.PositiveIntegerField(null=True, blank=True, help_text="Its last mile. Blank for no end.")
+    over_minutes = models.PositiveBigIntegerField(
+        null=True, blank=True, help_text="A volume tier: the rate of the account's minutes in a period beyond these."
+    )
     rate = RateField(null=True, blank=True, validators=NOT_NEGATIVE, help_text="Dollars. Zero is a rate.")
     further = RateField(
-        null=True, blank=True, validators=NOT_NEGATIVE, help_text="One-off: for each unit after the first."
+        null=True, blank=True, validators=NOT_NEGATIVE, help_text="Nonrecurring: for each unit after the first."
     )
     discontinued = models.BooleanField(default=False, help_text="No longer charged from this day.")
     revision = models.ForeignKey(Revision, models.CASCADE, "rates", null=True, blank=True)

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 
-from common.fields import NOT_NEGATIVE, ScaledField, choices
+from common.fields import NOT_NEGATIVE, PERCENT, POSITIVE, ScaledField, choices
 from common.models import Record
 from common.money import plain
 from tariffs.models.rates import PERIODS
@@ -34,11 +34,16 @@ class CreditStep(Record):
         default=3, validators=[MinValueValidator(1)], help_text="A block's hours."
     )
     by_the_hour = models.CharField(
-        max_length=7,
+        max_length=10,
         blank=True,
-        choices=choices(exact="Exact hours / 720", nearest="Hours / 720; a part counts if over half"),
+        choices=choices(
+            exact="Exact hours / 720",
+            nearest="Hours / 720; a part counts if over half",
+            half_hours="Half hours / 1440; a part counts if over half",
+        ),
         help_text="Credit by the hour instead of by days.",
     )
+    multiplier = ScaledField(default=Decimal(1), validators=POSITIVE, help_text="2 doubles the step's credit.")
 
     class Meta:
         ordering = ["from_minutes", "exclusive"]
@@ -46,14 +51,36 @@ class CreditStep(Record):
         verbose_name_plural = "interruption schedule"
 
     def __str__(self) -> str:
-        credit = [
-            self.get_by_the_hour_display().lower(),
-            f"{plain(self.days)} days" if self.days else "",
-            f"{plain(self.days_per_full_day)} a full day after {self.counted_after_hours} hours"
-            * bool(self.days_per_full_day),
-            f"{plain(self.days_per_block)} for each {self.block_hours} hours begun" * bool(self.days_per_block),
-        ]
-        return f"{'Over' if self.exclusive else 'From'} {self.from_minutes} minutes: {' + '.join(filter(None, credit))}"
+        parts = []
+        if self.by_the_hour:
+            parts.append(self.get_by_the_hour_display().lower())
+        if self.days:
+            parts.append(f"{plain(self.days)} days")
+        if self.days_per_full_day:
+            parts.append(f"{plain(self.days_per_full_day)} a full day after {self.counted_after_hours} hours")
+        if self.days_per_block:
+            parts.append(f"{plain(self.days_per_block)} for each {self.block_hours} hours begun")
+        credit = " + ".join(parts) or "no credit"
+        if self.multiplier != 1:
+            credit = f"{plain(self.multiplier)} × ({credit})"
+        return f"{'Over' if self.exclusive else 'From'} {self.from_minutes} minutes: {credit}"
+
+
+class TermDiscount(Record):
+    terms = models.ForeignKey(Terms, models.CASCADE, related_name="term_discounts")
+    months = models.PositiveIntegerField(
+        "term of at least (months)", validators=[MinValueValidator(1)], help_text="The service names its term."
+    )
+    percent = ScaledField(
+        "discount (%)", validators=PERCENT, help_text="Off the monthly rates of special access, until the term ends."
+    )
+
+    class Meta:
+        ordering = ["months"]
+        verbose_name = "term discount"
+
+    def __str__(self) -> str:
+        return f"{self.months} months or more: {plain(self.percent)}% off"
 
 
 class OrderInterval(Record):
@@ -123,6 +150,7 @@ class Holiday(Record):
 
 SCHEDULES: dict[str, type[Record]] = {
     "credit_steps": CreditStep,
+    "term_discounts": TermDiscount,
     "order_intervals": OrderInterval,
     "rate_periods": RatePeriod,
     "holidays": Holiday,

@@ -1,3 +1,5 @@
+"""A tariff or rate sheet, and its revisions."""
+
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models

@@ -28,6 +28,7 @@ class Element:
     move_element: str = ""
     category: str = ""
     starts: date = date.min
+    special_access: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Rate:
     miles_from: int | None = None
     miles_to: int | None = None
     source: str = ""
+    over_minutes: int | None = None
 
     @property
     def banded(self) -> bool:

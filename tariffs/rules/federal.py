@@ -19,6 +19,7 @@ class Limit:
     limit: Decimal | None
     incumbent: str
     citation: str
+    minutes: int | None = None
 
 
 @dataclass(frozen=True)

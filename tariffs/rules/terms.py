@@ -1,8 +1,10 @@
 """The terms that rules read. Each field is explained on the model of the same name."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
+from typing import Any
 
 from common.dates import DAY, Month, add_days, next_business_day
 
@@ -22,6 +24,10 @@ class JurisdictionTerms:
     jurisdiction_section: str
     minutes_section: str
     audit_swing: int | None = None
+    unidentified_floor: Decimal | None = None
+    pvu_method: str = "filed"
+    local_share_first: bool = False
+    factor_decimals: bool = False
 
     def counts_from(self, received: date) -> date:
         """The first bill date on which a report counts (Horizon 2.9.2(G), the others 2.3.3(E))."""
@@ -32,10 +38,26 @@ class JurisdictionTerms:
 
 
 @dataclass(frozen=True)
+class TermDiscount:
+    months: int
+    percent: Decimal
+
+
+@dataclass(frozen=True)
 class MonthlyTerms:
     minimum_days: int
     constructive_exempt: bool
     monthly_section: str
+    proration: str = "thirty_days"
+    special_access_percent: int = 10
+    term_discounts: tuple[TermDiscount, ...] = ()
+    usage_minimum: Decimal = Decimal(0)
+    usage_minimum_section: str = ""
+
+    def term_discount(self, months: int) -> TermDiscount | None:
+        """The longest plan that a term of this many months reaches."""
+        reached = [plan for plan in self.term_discounts if plan.months <= months]
+        return max(reached, key=lambda plan: plan.months, default=None)
 
 
 @dataclass(frozen=True)
@@ -55,6 +77,15 @@ class PaymentTerms:
     late_section: str
     returned_check_section: str
     interest_section: str
+    back_billing_months: int | None = None
+    late_daily_factor: Decimal | None = None
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> "PaymentTerms":
+        """The terms that an invoice keeps as JSON, in which exact numbers are text."""
+        exact = ("late_percent", "returned_check_fee", "interest_percent", "late_daily_factor")
+        numbers = {name: Decimal(stored[name]) for name in exact if stored.get(name) is not None}
+        return cls(**{**stored, **numbers})
 
     def due_date(self, bill_date: date) -> date:
         due = add_days(bill_date, self.due_days)
@@ -71,6 +102,7 @@ class CreditStep:
     days_per_block: Decimal
     block_hours: int
     by_the_hour: str
+    multiplier: Decimal = Decimal(1)
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,7 @@ def test_a_used_rate_is_neither_edited_nor_deleted_but_a_later_one_is_added(admi
         ("replaces", "nothing", "The tariff has no element nothing"),
         ("unit", "retail_minute", "Choose the retail service"),
         ("traffic", "one_plus", "Retail calls are charged per"),
-        ("applies", "recording", "fits only an element that is charged per originating access call"),
+        ("applies", "recording", "fits only an element that is charged per access call"),
         ("pricing", "mirror", "Name the sheet that the tariff mirrors"),
     ],
 )

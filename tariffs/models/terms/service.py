@@ -1,0 +1,100 @@
+"""The terms on services: monthly charges, interruptions and orders."""
+
+from django.db import models
+
+from common.fields import PERCENT
+from tariffs.models.terms.fields import fee, flag, number, option, section
+
+
+class Monthly(models.Model):
+    proration = option(
+        "part of a month is prorated",
+        "A whole period always costs one month.",
+        thirty_days="On a 30-day month",
+        actual_days="On the period's actual days",
+    )
+    minimum_days = number("minimum period (days)", "A service that ends sooner pays the rest. 30 is one month.", 30)
+    constructive_exempt = flag(
+        "constructively ordered service is exempt", "It has no minimum period, deposit or outage credit."
+    )
+    special_access_percent = number(
+        "special access is interstate above (% PIU)",
+        "A special access circuit whose facility PIU is higher is wholly interstate, and any other wholly intrastate.",
+        10,
+        PERCENT,
+    )
+    monthly_section = section("proration and the minimum period")
+
+    class Meta:
+        abstract = True
+
+
+class Interruptions(models.Model):
+    bars_third_party = flag(
+        "no credit for failures caused by others", "Such as an underlying carrier's facilities.", default=True
+    )
+    third_party_if_credited = flag("unless the company is itself credited", "By the underlying carrier.")
+    bars_maintenance = flag(
+        "no credit for agreed maintenance", "While the customer has released the service.", default=True
+    )
+    maintenance_hours = number("unless it lasts more than (hours)", "Then it is credited on request. Blank: never.")
+    bars_act_of_god = flag(
+        "no credit for causes beyond the company's control", "Such as storms and other acts of God.", default=True
+    )
+    act_of_god_hours = number("or no credit for their first (hours)", "If such causes are credited at all.", 0)
+    needs_release = flag(
+        "an interruption starts on release for testing", "Otherwise it starts when it is reported.", default=True
+    )
+    counts_discovery = flag("or when the company finds it", "If that is before the customer's report.")
+    report_within_days = number("it must be reported within (days)", "From when it began. Blank: no limit.")
+    merge_minutes = number("interruptions count as one if each lasts (minutes)", "Blank: each stands alone.")
+    merge_hours = number("and they start within (hours)", "Of the first.", 24)
+    credit_over = fee("no credit unless it is more than ($)", "For each interruption.")
+    cancel_outage_hours = number("the customer may cancel after one outage of (hours)", "Blank: no such right.")
+    cancel_credit_hours = number("or after credits in 12 months for (hours)", "Blank: no such right.")
+    cancel_contract_only = flag("only contract customers may cancel", "Others have neither right.")
+    interruption_section = section("interruption credits")
+
+    class Meta:
+        abstract = True
+
+
+class Orders(models.Model):
+    interval_business_days = flag("standard intervals are in business days", "Otherwise they are calendar days.")
+    negotiated_months = number("a negotiated interval adds at most (months)", "To the standard interval.", 6)
+    ss7_negotiated = flag("SS7 orders are always negotiated", "They have no standard interval.")
+    toll_free_months = number("toll-free setup takes at most (months)", "Blank: as for any other order.")
+    toll_free_days = number("or, with trunks in the LATA (days)", "Blank: as for any other toll-free setup.")
+    advance_payment = option(
+        "an advance order pays ahead",
+        "An advance order is placed a year or so before service.",
+        none="The tariff has no advance orders",
+        month_and_charges="A month and the nonrecurring charges, forfeited on cancellation",
+        construction="Special construction only, the unused part refunded",
+    )
+    advance_from_months = number("it is placed at least (months) ahead", "Of the service date.", 12)
+    advance_to_months = number("and at most (months) ahead", "Of the service date.", 24)
+    advance_trunks = number("it is for at least (trunks)", "A smaller order is refused.", 24)
+    advance_bhmc = number("or at least (BHMC)", "Busy-hour minutes of capacity.", 720)
+    advance_due_days = number("it lapses unless paid within (business days)", "From its confirmation.", 10)
+    date_change_days = number(
+        "a service date may slip by (days)", "A later date cancels and reissues the order. Blank: no limit."
+    )
+    expedite_cap_percent = number("expediting costs at most (%)", "Of the nonrecurring charges. Blank: no charge.")
+    acceptance_days = number(
+        "service must be accepted within (days)", "Billing starts the day after, if it is ready. Blank: no limit."
+    )
+    cancellation_capped = flag("cancellation charges are capped", "At a month's charges and the installation.")
+    free_cancellation_days = number(
+        "cancellation is free after a delay of (days)", "If an act of God makes the company later. Blank: never."
+    )
+    move_percent = number("a move within a building costs (%)", "Of the installation charge.", 50)
+    feature_percent = number("a feature change costs (%)", "Of the installation, if it has no price of its own.", 100)
+    customer_notice_days = number("the customer's notice to disconnect (days)", "Service is billed until then.", 0)
+    blocking_notice_days = number(
+        "blocked calls are charged after (days)", "From a notice that no order follows. Blank: never."
+    )
+    order_section = section("access orders")
+
+    class Meta:
+        abstract = True
