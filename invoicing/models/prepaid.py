@@ -1,3 +1,5 @@
+"""Prepaid cards, their batches and their history."""
+
 from decimal import Decimal
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -46,13 +48,18 @@ class Card(Record):
 
 class CardEvent(models.Model):
     card = models.ForeignKey(Card, models.PROTECT, related_name="events")
-    kind = models.CharField(max_length=8, choices=choices("sale", "recharge", "call", "fee", "credit", "expiry"))
+    kind = models.CharField(
+        max_length=10, choices=choices("sale", "recharge", "call", "fee", "credit", "expiry", "correction")
+    )
     date = models.DateField()
     amount = MoneyField()
     balance = MoneyField()
     text = models.CharField("what", max_length=300)
     problem = models.CharField(max_length=200, blank=True)
     key = models.CharField(max_length=60, blank=True)  # a call is debited once, and credited once
+    subject = models.CharField(max_length=80, blank=True)  # the call, fee or expiry that it debits or corrects
+    tax = MoneyField(default=Decimal(0))  # the part of the amount that is tax
+    detail = models.JSONField(default=dict, blank=True)  # a call's full price, whatever the card could pay
     by = author_field()
 
     class Meta:

@@ -5,7 +5,7 @@ import re
 import secrets
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import UTC, date
 from decimal import Decimal
 from typing import Any
 
@@ -13,16 +13,18 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.crypto import salted_hmac
 
-from common.dates import DAY, add_months
+from common.dates import add_months
 from common.errors import Missing, Refused
-from common.money import ZERO, dollars, half_up, percent_of, plain, total, up_to_cent
+from common.money import ZERO, dollars, percent_of, plain, total, up_to_cent
 from common.saving import lock, save_record, update
 from customers.models import Company
 from customers.rules.pricing import Price, Pricer
 from invoicing.models import Card, CardBatch, CardEvent
+from invoicing.rules.cards import CardCall, Cost
 from invoicing.rules.jurisdiction import seconds
 from invoicing.rules.retail import charge_call, elements_for, jurisdiction_of, periods_at
 from invoicing.services import ledger
+from invoicing.services.card_history import record, settle_card, taken_for
 from invoicing.services.rating import centers_for, taxes_on
 from tariffs.library import load_library, terms_on
 from tariffs.rules.book import Library, Use
@@ -40,7 +42,7 @@ BLOCKED = re.compile(r"900\d{7}|([2-9]\d\d)?976\D?\d{4}")
 
 
 def hash_code(code: str) -> str:
-    """Keyed with the install's secret, so a copy of the database alone gives no code away."""
+    """Keyed with the installation's secret, so a copy of the database alone gives no code away."""
     return salted_hmac("prepaid card", "".join(filter(str.isdigit, code)), algorithm="sha256").hexdigest()
 
 
@@ -64,17 +66,6 @@ def issue_cards(batch: CardBatch) -> list[tuple[str, str]]:
     return codes
 
 
-def _record(card: Card, kind: str, day: date, text: str, against: dict[str, Decimal], **details: Any) -> None:
-    """`against` gives the ledger accounts on the other side, and what each adds to the card."""
-    amount = total(against.values())
-    update(card, balance=card.balance + amount)
-    CardEvent.objects.create(
-        card=card, kind=kind, date=day, amount=amount, balance=card.balance, text=text[:300], **details
-    )
-    legs = [(code, "prepaid", part) for code, part in against.items()]
-    ledger.post("prepaid", day, None, f"card:{card.pk}", f"{card}: {kind}", legs)
-
-
 def _last_day(card: Card, day: date) -> date:
     months = terms_on(card.batch.program.tariff, day).prepaid_months
     return card.batch.printed_expiry or max(add_months(day, months), card.expires or day)
@@ -82,6 +73,7 @@ def _last_day(card: Card, day: date) -> date:
 
 @transaction.atomic
 def sell_cards(cards: Iterable[Card], day: date, user: Any = None) -> None:
+    """Calls that were loaded before the sale was entered are debited now."""
     ledger.lock_books()
     for card in cards:
         if lock(card).status != "unsold":
@@ -89,11 +81,14 @@ def sell_cards(cards: Iterable[Card], day: date, user: Any = None) -> None:
         if (last := _last_day(card, day)) < day:
             raise Refused(f"{card} expired on its printed date, {last}.", "day")
         update(card, status="active", sold=day, expires=last)
-        _record(card, "sale", day, "Sold", {"cash": card.batch.face_value}, by=user)
+        record(card, "sale", day, "Sold", {"cash": card.batch.face_value}, by=user)
+        settle_card(card)
 
 
 def _require_active(card: Card, day: date) -> None:
-    if lock(card).status != "active" or not (card.sold and card.expires and card.sold <= day <= card.expires):
+    """On that day: the card may have expired since."""
+    lock(card)
+    if not (card.sold and card.expires and card.sold <= day <= card.expires):
         raise Refused(f"{card} is not active on {day}.")
 
 
@@ -103,8 +98,10 @@ def recharge_card(card: Card, day: date, amount: Decimal, user: Any = None) -> N
     _require_active(card, day)
     if amount <= 0:
         raise Refused("A recharge must be more than zero.", "amount")
-    update(card, expires=_last_day(card, day))
-    _record(card, "recharge", day, "Recharged", {"cash": amount}, by=user)
+    if (last := _last_day(card, day)) != card.expires:
+        update(card, status="active", expires=last)
+    record(card, "recharge", day, "Recharged", {"cash": amount}, by=user)
+    settle_card(card)
 
 
 @transaction.atomic
@@ -113,84 +110,61 @@ def credit_bad_call(call: CardEvent, day: date, trouble: str, user: Any = None) 
     ledger.lock_books()
     card, library = call.card, load_library()
     _require_active(card, day)
-    if call.kind != "call" or not call.amount or card.events.filter(key=f"credit:{call.pk}").exists():
+    if call.kind != "call" or not taken_for(call) or card.events.filter(key=f"credit:{call.pk}").exists():
         raise Refused("That is not a charged call, or it was already credited.")
+    if day < call.date:
+        raise Refused(f"The call was only made on {call.date}.", "day")
     program = card.batch.program
     price = Pricer(library, library[program.tariff.slug]).price(program.code, call.date, Use(period="day"))
     unit = up_to_cent(price.rate) if price else ZERO
-    _record(card, "credit", day, f"One unit back: {trouble}", {"allowances": unit}, key=f"credit:{call.pk}", by=user)
-
-
-def _expire(card: Card) -> None:
-    """No refund is due on what is left."""
-    assert card.expires
-    update(card, status="expired")
-    _record(card, "expiry", card.expires + DAY, "Expired", {"expired_cards": -card.balance})
-
-
-def _undo_expiry(card: Card) -> None:
-    """For a call that was made in time, and whose record came after the card expired."""
-    assert card.expires
-    swept = total(event.amount for event in card.events.filter(kind="expiry"))
-    update(card, status="active")
-    _record(card, "expiry", card.expires + DAY, "Expiry undone for a late call record", {"expired_cards": -swept})
+    record(card, "credit", day, f"One unit back: {trouble}", {"allowances": unit}, key=f"credit:{call.pk}", by=user)
+    settle_card(card)
 
 
 @transaction.atomic
 def expire_cards(today: date) -> None:
     ledger.lock_books()
     for card in Card.objects.filter(status="active", expires__lt=today):
-        _expire(card)
+        settle_card(update(card, status="expired"))
 
 
-def _why_not_charged(card: Card, call: Call, day: date, state: str) -> str:
+def _why_barred(call: Call, state: str) -> str:
     if BLOCKED.fullmatch(call.called):
         return "A 900 or 976 call, which the switch should have blocked"
-    if not card.sold or day < card.sold:
-        return "The card was not yet sold"
-    if card.expires and day > card.expires:
-        return "The card had expired"
-    return (
-        "An interstate call, which this tariff does not price" if jurisdiction_of(call, state) == "interstate" else ""
-    )
+    if jurisdiction_of(call, state) == "interstate":
+        return "An interstate call, which this tariff does not price"
+    return ""
 
 
-def _take(card: Card, kind: str, day: date, text: str, cost: Decimal, key: str) -> None:
-    """Debit a cost and its taxes, but never below zero."""
-    taxes = taxes_on(day, card.batch.program.tariff_id)
-    percents = [tax.percent for tax in taxes if tax.on_prepaid and tax.percent and tax.jurisdiction != "interstate"]
-    tax = total(percent_of(cost, percent) for percent in percents)
-    taken = min(cost + tax, card.balance)
-    tax_taken = tax if taken == cost + tax else half_up(taken * tax / (cost + tax))
-    problem = f"It overran the balance by {dollars(cost + tax - taken)}" if taken < cost + tax else ""
-    text += f", tax {dollars(tax)}" * bool(tax)
-    _record(card, kind, day, text, {"usage": tax_taken - taken, "taxes": -tax_taken}, key=key, problem=problem)
-
-
-def _debit_call(card: Card, call: Call, library: Library) -> list[Price]:
+def _price_call(card: Card, call: Call, library: Library) -> tuple[CardCall, list[Price]]:
+    """Its full price, even if the card seems unsold or expired: a sale or recharge may be entered later."""
     zone, program = Company.current().zone, card.batch.program
     pricer, local = Pricer(library, library[program.tariff.slug]), call.start.astimezone(zone)
-    day = local.date()
+    day, started, subject = local.date(), call.start.astimezone(UTC).isoformat(), f"call:{call.key}"
     text = f"{local:%H:%M} to {call.called or 'an unknown number'}, {plain(seconds(call.tenths))} seconds"
-    if problem := _why_not_charged(card, call, day, pricer.book.state):
-        _record(card, "call", day, text, {}, key=f"call:{call.key}", problem=problem)
-        return []
-    if card.status == "expired":
-        _undo_expiry(card)
+    if barred := _why_barred(call, pricer.book.state):
+        return CardCall(day, started, Cost(subject, text, ZERO), barred=barred), []
     terms, centers = pricer.book.terms(day).retail, centers_for([call])
     elements = [pricer.element(program.code), *elements_for(pricer, call, zone)]
     charges = {e: charge for e in elements if (charge := charge_call(pricer, e, call, terms, zone, centers))}
     if elements[0] not in charges:
         raise Missing(f"{program.name} is discontinued on {day}. Give it a rate for the cards that are still out.")
+    taxes = taxes_on(day, program.tariff_id)
+    percents = [tax.percent for tax in taxes if tax.on_prepaid and tax.percent and tax.jurisdiction != "interstate"]
+
+    def taxed(subject: str, text: str, amount: Decimal) -> Cost:
+        tax = total(percent_of(amount, percent) for percent in percents)
+        return Cost(subject, f"{text}, tax {dollars(tax)}" if tax else text, amount, tax)
+
     text += ": " + ", ".join(f"{element.name} {dollars(charge.amount)}" for element, charge in charges.items())
-    _take(card, "call", day, text, total(charge.amount for charge in charges.values()), f"call:{call.key}")
+    cost = taxed(subject, text, total(charge.amount for charge in charges.values()))
     prices = [price for charge in charges.values() for price in charge.prices]
+    fees = []
     for element in pricer.book.elements_on(day, ["prepaid_card"]):
-        key, use = f"fee:{element.code}"[:60], Use(period=periods_at(local, terms)[0])
-        if not card.events.filter(key=key).exists() and (fee := pricer.price(element.code, day, use)):
-            _take(card, "fee", day, element.name, up_to_cent(fee.rate), key)
+        if fee := pricer.price(element.code, day, Use(period=periods_at(local, terms)[0])):
+            fees.append(taxed(f"fee:{element.code}"[:60], element.name, up_to_cent(fee.rate)))
             prices.append(fee)
-    return prices
+    return CardCall(day, started, cost, tuple(fees)), prices
 
 
 def waiting_tallies() -> QuerySet[Tally]:
@@ -203,11 +177,9 @@ def _debit_card(serial: str, tallies: Sequence[Tally], calls: Iterable[Call], li
     ledger.lock_books()
     claim_tallies([tally.pk for tally in tallies], DEBITED)
     card = Card.objects.get(serial=serial)
-    had_expired = card.status == "expired"
-    prices = [price for call in calls if call.tenths for price in _debit_call(card, call, library)]
-    mark_rates_used({(price.rate_id, price.rate) for price in prices if price.rate_id})
-    if had_expired and card.status == "active":
-        _expire(card)
+    priced = [_price_call(card, call, library) for call in calls if call.tenths]
+    settle_card(card, [call for call, _ in priced])
+    mark_rates_used({(price.rate_id, price.rate) for _, prices in priced for price in prices if price.rate_id})
 
 
 def debit_cards() -> None:

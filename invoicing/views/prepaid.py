@@ -1,10 +1,12 @@
+"""The pages of prepaid cards."""
+
 import uuid
 from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
 from django import forms
-from django.db.models import Count, Sum
+from django.db.models import Count, Exists, OuterRef, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
 from django.utils.cache import add_never_cache_headers
 
@@ -45,13 +47,20 @@ class CardBatchList(ListPage):
     empty = "No batches yet. They need a retail tariff with prepaid programs."
 
 
+def _still_problems(events: QuerySet[CardEvent]) -> QuerySet[CardEvent]:
+    """A correction takes the place of the event before it."""
+    later = CardEvent.objects.filter(card=OuterRef("card"), date=OuterRef("date"), pk__gt=OuterRef("pk"))
+    corrected = later.filter(kind="correction", subject__in=[OuterRef("subject"), OuterRef("key")])
+    return events.exclude(problem="").exclude(Exists(corrected))
+
+
 class CardEventList(ListPage):
     model = CardEvent
     permission = "invoicing.view_card"
     title = "Prepaid calls and events"
     columns = ("date", "card", "kind", "text", "amount", "balance", "problem")
     filters = ("card", "kind", "date")
-    subsets = {"problems": lambda rows: rows.exclude(problem="")}
+    subsets = {"problems": _still_problems}
     empty = "No card has been sold yet."
 
     def top(self) -> Iterator[Any]:
@@ -158,7 +167,7 @@ class CardDetail(DetailPage):
     def actions(self) -> Iterable[Link]:
         if self.record.status == "unsold":
             yield link("Sell", "card_sell", self.record, tone="primary")
-        if self.record.status == "active":
+        else:
             yield link("Credit a bad call", "card_credit", self.record)
             yield link("Recharge", "card_recharge", self.record, tone="primary")
 
@@ -191,7 +200,7 @@ class RechargeForm(DayForm):
 
 class CardRecharge(CardStep):
     title = "Recharge {record}"
-    intro = "Unless the card carries a printed date, its time starts again."
+    intro = "Unless the card carries a printed date, its time starts again from the date of the recharge."
     form_class = RechargeForm
     submit = "Recharge"
     done = "The card is recharged."
@@ -213,7 +222,7 @@ class CardCredit(CardStep):
     done = "One unit is back on the card."
 
     def adjust(self, form: Any) -> None:
-        form.fields["call"].queryset = self.record.events.filter(kind="call", amount__lt=0)
+        form.fields["call"].queryset = self.record.events.filter(kind="call")
         form.fields["call"].label_from_instance = lambda call: f"{call.date} {call}"
 
     def perform(self, form: Any) -> None:

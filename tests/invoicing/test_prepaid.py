@@ -15,6 +15,8 @@ from common.models import Submission
 from invoicing.books.balances import balances
 from invoicing.models import Card, CardBatch, CardEvent, Entry, Tax
 from invoicing.services import prepaid
+from invoicing.services.card_history import record
+from reports.verifying.cards import check_cards
 from tariffs.models import Element, Rate
 from tests.support.books import load, load_calls, manage
 from tests.support.shipped import ship
@@ -162,3 +164,58 @@ def test_a_clerk_issues_sells_recharges_and_credits_and_no_code_is_kept(program,
         "json", [row for model in (Card, CardEvent, LogEntry, Submission) for row in model.objects.all()]
     )
     assert not any(code in stored for code in codes.values())
+
+
+def by_day():
+    """What the ledger holds for each day and account, which no order of entry may change."""
+    days = set(Entry.objects.values_list("date", flat=True))
+    sums = {(day, code): n for day in days for code, n in balances(Entry.objects.filter(date=day)).items()}
+    return {(str(day), code): str(amount) for (day, code), amount in sums.items() if amount and code != "prepaid"}
+
+
+@pytest.mark.parametrize("order", ["s1r2x3", "321sxr", "s23x1r", "2s1x3r", "sr321x"])
+def test_calls_sales_and_recharges_give_the_same_books_in_any_order(program, order):
+    Tax.objects.create(name="Sales tax", percent=Decimal(10), on_prepaid=True, starts=SOLD)
+    card = new_card(program, "3", sold=None)
+    steps = {
+        "s": lambda: prepaid.sell_cards([card], SOLD),
+        "1": lambda: debit(call(card, "2026-03-10 09:00:00", 1200)),  # 1.97 and 0.20; the fee of 1.10 gets 0.83
+        "r": lambda: prepaid.recharge_card(card, date(2026, 8, 1), Decimal(5)),
+        "2": lambda: debit(call(card, "2026-08-01 09:00:00", 600)),  # 1.48 and 0.15
+        "x": lambda: prepaid.expire_cards(date(2026, 9, 5)),
+        "3": lambda: debit(call(card, "2026-09-10 09:00:00")),  # 1.09 and 0.11, in time only by the recharge
+    }
+    for step in order:
+        steps[step]()
+    card.refresh_from_db()
+    assert (card.status, card.expires, card.balance) == ("active", date(2027, 2, 1), Decimal("2.17"))
+    assert by_day() == {
+        ("2026-03-01", "cash"): "3.00",
+        ("2026-03-10", "usage"): "-2.72",
+        ("2026-03-10", "taxes"): "-0.28",
+        ("2026-08-01", "cash"): "5.00",
+        ("2026-08-01", "usage"): "-1.48",
+        ("2026-08-01", "taxes"): "-0.15",
+        ("2026-09-10", "usage"): "-1.09",
+        ("2026-09-10", "taxes"): "-0.11",
+    }
+    assert not list(check_cards())
+
+
+def test_a_call_loaded_before_its_sale_stops_being_a_problem_and_can_be_credited(program, signed_in):
+    card, viewer = new_card(program, sold=None), signed_in("Viewer")
+    debit(call(card))
+    assert "not yet sold" in words(viewer.get(reverse("cardevent_list"), {"only": "problems"}))
+    prepaid.sell_cards([card], SOLD)
+    assert "not yet sold" not in words(viewer.get(reverse("cardevent_list"), {"only": "problems"}))
+    prepaid.credit_bad_call(card.events.get(kind="call"), date(2026, 3, 11), "Cut off")
+    assert history(card)[2:] == [("correction", "-1.09", "8.91"), ("fee", "-1.00", "7.91"), ("credit", "0.05", "7.96")]
+
+
+def test_a_card_of_the_first_release_keeps_its_debits_and_pays_no_second_fee(program):
+    card = new_card(program)
+    record(card, "call", date(2026, 3, 10), "09:00", {"usage": Decimal("-1.09")}, key="call:1")
+    fee = Element.objects.get(unit="prepaid_card").code
+    record(card, "fee", date(2026, 3, 10), "Fee", {"usage": Decimal(-1)}, key=f"fee:{fee}")
+    debit(call(card, "2026-03-12 09:00:00"))
+    assert history(card)[3:] == [("call", "-1.09", "6.82")]
