@@ -23,7 +23,8 @@ MENU = {
         "Record statement": "record_statement", "Find calls": "call_search", "Export log": "callexport_list",
     },
     "Carriers": {
-        "Accounts": "account_list", "Carriers": "carrier_list", "Orders": "order_list", "Services": "service_list",
+        "Accounts": "account_list", "Payers": "payer_list", "Carriers": "carrier_list",
+        "Orders": "order_list", "Services": "service_list",
         "One-off charges": "charge_list", "Quarterly filings": "filings", "Factors": "factor_list",
         "Audits": "audit_list", "Contracts": "contract_list",
     },

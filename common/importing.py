@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from common.saving import Outcome
 @dataclass
 class Report:
     correct: bool = False
+    kinds: Collection[str] = ()  # all that load together
     counts: dict[str, Counter[str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -41,6 +42,8 @@ class Kind:
     load_all: Callable[[list[Row]], Counter[str]] | None = None  # for another system's large table
     rank: Callable[[Row], Any] = lambda row: 0  # for rows that refer to others in their file
     file_names: Sequence[str] = ()
+    prepare: Callable[[list[Row]], list[Row]] = list  # sees a table's rows together, before any is loaded
+    corrects: bool = False  # whether --correct means anything to it
 
 
 _KINDS: dict[str, Kind] = {}
@@ -63,8 +66,9 @@ def kind_of(path: Path) -> Kind:
             for kind in kinds().values()
             if any(find(rf"(?<![a-z]){name}(?![a-z])", stem) for name in (kind.name, *kind.file_names))
         ]
-        if len(named) == 1:
-            return named[0]
+        longest = [kind for kind in named if not any(kind.name in other.name for other in named if other != kind)]
+        if len(longest) == 1:
+            return longest[0]
     raise Refused(f"{path.name}: its name does not say what it holds; give --kind ({', '.join(kinds())})")
 
 
@@ -102,7 +106,7 @@ def _load_table(path: Path, kind: Kind, report: Report) -> list[str]:
     report.warnings += [f"{path.name}: {warning}" for warning in warnings]
     problems: list[tuple[int, str]] = []
     seen: dict[Hashable, Row] = {}
-    for row in [] if kind.load_all else sorted(rows, key=kind.rank):
+    for row in [] if kind.load_all else sorted(kind.prepare(rows), key=kind.rank):
         try:
             counts[_load_row(kind, row, report, seen)] += 1
         except Refused as refusal:
@@ -113,7 +117,7 @@ def _load_table(path: Path, kind: Kind, report: Report) -> list[str]:
 
 def import_tables(tables: Sequence[tuple[Path, Kind]], *, dry_run: bool = False, correct: bool = False) -> Report:
     """Load every row, or refuse with every bad one."""
-    report = Report(correct)
+    report = Report(correct, {kind.name for _, kind in tables})
     with transaction.atomic():
         if problems := [problem for path, kind in tables for problem in _load_table(path, kind, report)]:
             raise Refused(problems)

@@ -81,13 +81,17 @@ class Counter(models.Model):
         return f"{self.name} {self.value}"
 
     @classmethod
-    def take(cls, name: str) -> int:
+    def last(cls, name: str) -> int:
+        return cls.objects.filter(name=name).values_list("value", flat=True).first() or 0
+
+    @classmethod
+    def take(cls, name: str, first: int = 1) -> int:
         table = cls._meta.db_table
         with connection.cursor() as cursor:
             cursor.execute(
-                f"INSERT INTO {table} (name, value) VALUES (%s, 1) "
+                f"INSERT INTO {table} (name, value) VALUES (%s, %s) "
                 f"ON CONFLICT (name) DO UPDATE SET value = {table}.value + 1",
-                [name],
+                [name, first],
             )
             cursor.execute(f"SELECT value FROM {table} WHERE name = %s", [name])
             return cursor.fetchone()[0]

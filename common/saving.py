@@ -66,6 +66,10 @@ def changed_fields(record: models.Model, *names: str) -> list[str]:
     return [name for name in names if before and getattr(before, name) != getattr(record, name)]
 
 
+def changed_or_new(record: models.Model, name: str) -> bool:
+    return record._state.adding or bool(changed_fields(record, name))
+
+
 def upsert(
     model: type[M], key: Mapping[str, Any], values: Mapping[str, Any], save: Callable[[M], Any] = save_record
 ) -> tuple[M, Outcome]:

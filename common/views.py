@@ -80,8 +80,8 @@ class ImportForm(forms.Form):
     file = forms.FileField(required=False, help_text="CSV or xlsx, up to 200 MB. All rows load, or none.")
     correct = forms.BooleanField(
         required=False,
-        label="Correct rates that a bill has used",
-        help_text="The old rate is kept and superseded. Issued bills change only when you re-rate them.",
+        label="These are corrections",
+        help_text="The old values were always wrong. Issued invoices change only when you re-rate them.",
     )
     kept = forms.CharField(required=False, widget=forms.HiddenInput)
 
@@ -111,7 +111,7 @@ class ImportTable(ActionPage):
     def adjust(self, form: Any) -> None:
         self.intro = f"Required columns: {', '.join(self.kind.required)}."
         self.intro += f" Optional: {', '.join(self.kind.optional)}." if self.kind.optional else ""
-        if self.kind.name != "rates":
+        if not self.kind.corrects and self.kind.name != "rates":
             del form.fields["correct"]
 
     def get(self, request: HttpRequest, **kwargs: Any) -> Any:

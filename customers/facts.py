@@ -4,23 +4,34 @@ from datetime import date
 
 from django.db.models import F, Q
 
+from common.timeline import Cycle
 from customers.models import Account, Audit, ContractPrice, Factor, Office
 from customers.rules import factors
 from customers.rules.pricing import Deal, Pricer
 from tariffs.library import plain, plain_terms, terms_on
+from tariffs.models import Tariff
 from tariffs.rules.book import Library, Use
 from tariffs.rules.terms import Terms
 
 
+def cycle_of(account: Account) -> Cycle:
+    return account.cycle()
+
+
+def tariff_on(account: Account, day: date) -> Tariff:
+    return account.on(day).tariff
+
+
 def terms_of(account: Account, day: date) -> Terms:
-    return plain_terms(terms_on(account.tariff, day))
+    return plain_terms(terms_on(tariff_on(account, day), day))
 
 
 def contracts_of(account: Account, prefix: str = "") -> Q:
     return Q(**{f"{prefix}account": account}) | Q(**{f"{prefix}tariff": account.tariff_id})
 
 
-def pricer_for(account: Account, library: Library) -> Pricer:
+def pricer_for(account: Account, library: Library, day: date | None = None) -> Pricer:
+    account = account.on(day) if day else account
     prices = ContractPrice.objects.filter(contracts_of(account, "contract__")).select_related("contract")
     deals = tuple(
         plain(Deal, p, reference=p.contract.reference, starts=p.starts or p.contract.starts, ends=p.contract.last_day)

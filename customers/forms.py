@@ -6,9 +6,9 @@ from common.errors import Refused
 from common.fields import NOT_NEGATIVE, NumberInput
 from common.forms import attachment_field
 from common.money import ZERO
-from customers.models import Account, Factor, Office
+from customers.models import Account, Company, Factor, Office
 from customers.models.company import today
-from customers.services.accounts import parse_cics
+from customers.services.accounts import cics_of, parse_cics
 from tariffs.models import Element, Tariff
 
 
@@ -31,26 +31,40 @@ def money_field(label: str | None = None, help_text: str = "", *, required: bool
     return NumberInput(label=label, help_text=help_text, decimal_places=2, initial=initial, validators=NOT_NEGATIVE)
 
 
+def hide_only_company(form: forms.BaseForm) -> None:
+    """An installation with one company is never asked which."""
+    if not Company.several():
+        del form.fields["company"]
+
+
 class DayForm(forms.Form):
     day = forms.DateField(label="Date", initial=today)
 
 
 class AccountForm(forms.ModelForm):
-    cics = forms.CharField(label="CICs", required=False, help_text="Its calls' carrier codes, separated by spaces.")
+    cics = forms.CharField(
+        label="CICs",
+        required=False,
+        help_text="Its carrier codes, separated by spaces. To split one by state or move it on a date, add a payer.",
+    )
     field_order = ["ban", "name", "cics"]
 
     class Meta:
         model = Account
         fields = [
             "ban", "name", "carrier", "tariff", "interstate_tariff", "billing_starts", "billing_ends",
-            "address", "email", "constructive", "recording", "ani",
+            "bill_day", "company", "address", "email", "constructive", "recording", "ani",
         ]  # fmt: skip
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["tariff"].queryset = Tariff.objects.exclude(kind="sheet")  # type: ignore[attr-defined]
         if self.instance.pk:
-            self.initial["cics"] = " ".join(self.instance.cics.values_list("code", flat=True))
+            self.initial["cics"] = cics_of(self.instance)
+        self.fields["bill_day"].required = False
+
+    def clean_bill_day(self) -> int:
+        return self.cleaned_data["bill_day"] or self.instance.bill_day
 
     def clean_cics(self) -> list[str]:
         try:

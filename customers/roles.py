@@ -3,7 +3,11 @@
 from common.roles import may
 
 CLERK = {
-    *may("add change delete", "customers", "carrier account office route service charge factor orderitem"),
+    *may(
+        "add change delete",
+        "customers",
+        "carrier account payer office officealias route service charge factor orderitem",
+    ),
     *may("add change", "customers", "order audit"),
 }
 MANAGER = {

@@ -1,15 +1,30 @@
 """What invoicing does when the apps below it announce something."""
 
+from datetime import date
 from typing import Any
 
+from django.db.models import Model, QuerySet
 from django.dispatch import receiver
 
+import invoicing.models.corrections  # noqa: F401
+from common.dated import invoices_wanted, unbilled_day_wanted
 from customers.services.filings import factor_struck
+from invoicing.books import usage_of_facts
 from invoicing.models import Card
 from invoicing.services.prepaid import debit_cards
 from invoicing.services.rerating import rerate_contested
 from usage.directory import cards_wanted
 from usage.services.loading import calls_loaded
+
+
+@receiver(invoices_wanted)
+def invoices_that_used(record: Model, first: date, last: date, **kwargs: Any) -> QuerySet:
+    return usage_of_facts.invoices_using(record, first, last)
+
+
+@receiver(unbilled_day_wanted)
+def day_not_yet_billed(record: Model, **kwargs: Any) -> date | None:
+    return usage_of_facts.first_unbilled_day(record)
 
 
 @receiver(cards_wanted)

@@ -10,15 +10,8 @@ from accessbilling.api.posting import VIEWSETS
 from accessbilling.api.reading import Reading, viewset_for
 from common.pages.lists import ListPage
 from common.pages.routes import LISTS
-from customers.models import Company
+from customers.views.companies import CompanyList
 from invoicing.models import BillingSettings
-
-
-class CompanyList(ListPage):
-    """There is one company, so the site has no list of it."""
-
-    model = Company
-    columns = ("name",)
 
 
 class SettingsList(ListPage):

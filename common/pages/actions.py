@@ -113,10 +113,13 @@ class EditPage(ActionPage):
     def heading(self) -> str:
         return super().heading() or (f"Edit {self.record}" if self.record else f"Add {self.model._meta.verbose_name}")
 
+    def edited(self) -> Any:
+        """The form's own copy of the record, since validation writes the posted values into it."""
+        return self.model._default_manager.get(pk=self.record.pk)
+
     def make_form(self, *data: Any) -> Any:
         form_class: Any = forms.modelform_factory(self.model, self.form_class, self.fields or None)
-        # Its own copy: validation writes the posted values into the instance.
-        instance = self.record and self.model._default_manager.get(pk=self.record.pk)
+        instance = self.record and self.edited()
         initial = {} if self.record else self.initial() | self.request.GET.dict()
         form = form_class(*data, instance=instance, initial=initial)
         self.adjust(form)

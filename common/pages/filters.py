@@ -46,6 +46,12 @@ def _filters_for(model: Any, path: str, label: str) -> dict[str, django_filters.
     return {name: django_filters.CharFilter(path, "iexact", label=label)}
 
 
+def path_to_company(model: Any) -> str:
+    """How a model's rows lead to the company that bills, or blank if they do not."""
+    paths = ("company", "account__company", "invoice__account__company", "factor__account__company")
+    return next((path for path in paths if getattr(field_at(model, path), "is_relation", False)), "")
+
+
 def build_filterset(
     model: Any, labels: Mapping[str, str], search: Sequence[str], subsets: Mapping[str, Narrowing]
 ) -> Any:

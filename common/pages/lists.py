@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, ClassVar
 
 import django_tables2 as tables
+from django import forms
 from django.db import models
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
@@ -16,7 +17,7 @@ from common import sheets
 from common.forms import use_native_pickers
 from common.models import ColumnChoice
 from common.pages.base import Page, link, sheet_download, url_for
-from common.pages.filters import Narrowing, build_filterset
+from common.pages.filters import Narrowing, build_filterset, path_to_company
 from common.pages.values import field_at, fields_along, label_of, value_of
 from common.sheets import Link, Sheet
 
@@ -78,7 +79,8 @@ class ListPage(Page):
     @classmethod
     @cache
     def filterset_class(cls) -> Any:
-        return build_filterset(cls.model, {path: cls.label(path) for path in cls.filters}, cls.search, cls.subsets)
+        paths = filter(None, [*cls.filters, path_to_company(cls.model)])
+        return build_filterset(cls.model, {path: cls.label(path) for path in paths}, cls.search, cls.subsets)
 
     @classmethod
     @cache
@@ -125,6 +127,9 @@ class ListPage(Page):
 
     def get(self, request: HttpRequest) -> HttpResponseBase:
         filterset = self.filterset_class()(request.GET, self.rows())
+        company = filterset.form.fields.get("company")
+        if company and not company.queryset[1:].exists():
+            company.widget = forms.HiddenInput()
         use_native_pickers(filterset.form)
         rows = filterset.qs if filterset.is_valid() else filterset.qs.none()
         shown, every = self.shown_columns(), [*self.columns, *self.more_columns]

@@ -19,10 +19,12 @@ from common.fields import ScaledField
 from common.sheets import Link
 
 TONES = {
-    "green": "issued done loaded published paid sent in_service active accepted filed credited restored posted matched",
+    "green": "issued done loaded published paid sent in_service active accepted filed credited restored posted "
+    "matched closed",
     "red": "held failed late overdue rejected suspended returned unmatched expired no_records",
-    "yellow": "draft open received under_review queued running waiting requested quoted awaiting_approval filed_late",
-    "blue": "confirmed decided",
+    "yellow": "draft open received under_review queued running waiting requested quoted awaiting_approval filed_late "
+    "part_paid reopened",
+    "blue": "confirmed decided disputed",
 }
 STATUS_FIELDS = {"status", "job"}
 

@@ -1,9 +1,19 @@
+"""Carriers and their billing accounts."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import Self
+
 from django.core.exceptions import ValidationError
-from django.core.validators import RegexValidator, validate_email
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator, validate_email
 from django.db import models
 
+from common.dated import Dated, Earlier
 from common.fields import MonthField, choices
 from common.models import Record
+from common.saving import changed_fields
+from common.timeline import Cycle, Timeline
+from customers.models.company import company_field, unchecked
 from tariffs.models import Tariff
 
 
@@ -33,7 +43,10 @@ class Carrier(Record):
         return self.name
 
 
-class Account(Record):
+class Account(Dated):
+    """Its dated values change between periods, so their timeline goes by the first day of a period's month."""
+
+    dated_fields = ("tariff", "interstate_tariff", "bill_day", "recording", "ani")
     few = True
     picked_by = "ban"
 
@@ -64,6 +77,12 @@ class Account(Record):
     )
     billing_starts = MonthField(help_text="Nothing before this month is billed.")
     billing_ends = MonthField(blank=True, help_text="Closes the account: this month's bill is the final one.")
+    bill_day = models.PositiveSmallIntegerField(
+        default=1,
+        validators=[MinValueValidator(1), MaxValueValidator(28)],
+        help_text="1 to 28. With 10, the March period runs from March 10 to April 9, and is billed on April 10.",
+    )
+    company = company_field("accounts")
     address = models.TextField(blank=True, max_length=400)
     email = models.CharField(
         max_length=400, blank=True, validators=[validate_addresses], help_text="One or more, for invoices and notices."
@@ -81,7 +100,12 @@ class Account(Record):
     def __str__(self) -> str:
         return f"{self.ban} {self.name}"
 
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        super().clean_fields(unchecked(self.company_id, exclude))
+
     def clean(self) -> None:
+        if changed_fields(self, "company_id") and self.entries.exists():
+            raise ValidationError({"company": "It is on the books of its present company. Open another account."})
         if self.tariff_id and self.tariff.kind == "sheet":
             raise ValidationError({"tariff": f"{self.tariff} is only a rate sheet, with no terms to bill by."})
         if self.billing_ends and self.billing_ends < self.billing_starts:
@@ -89,17 +113,22 @@ class Account(Record):
         if Account.objects.filter(ban__iexact=self.ban).exclude(pk=self.pk).exclude(ban=self.ban).exists():
             raise ValidationError({"ban": "Another account has this BAN in other capitals."})
 
+    def cycle(self) -> Cycle:
+        return Cycle(Timeline((starts, version.bill_day) for starts, version in self.timeline()))
+
+    def on(self, day: date) -> Self:
+        """The account as of the period that holds this day."""
+        return self.timeline().on(self.cycle().period_of(day).first)
+
     @property
     def recipients(self) -> list[str]:
         return addresses(self.email)
 
 
-class Cic(models.Model):
-    code = models.CharField(max_length=4, unique=True)
-    account = models.ForeignKey(Account, models.CASCADE, related_name="cics", verbose_name="account")
-
-    class Meta:
-        ordering = ["code"]
-
-    def __str__(self) -> str:
-        return self.code
+class EarlierAccount(Earlier):
+    record = models.ForeignKey(Account, models.CASCADE, related_name="earlier")
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="+")
+    interstate_tariff = models.ForeignKey(Tariff, models.PROTECT, "+", null=True)
+    bill_day = models.PositiveSmallIntegerField()
+    recording = models.BooleanField()
+    ani = models.BooleanField()

@@ -1,12 +1,23 @@
+from collections.abc import Collection
 from datetime import date, datetime
+from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.utils import timezone
 
 from common.fields import choices
-from common.models import Record
+from common.models import Counter, Record
+from common.saving import changed_or_new
+
+FIRST = 1  # the id of the first company
+
+
+def counter_for(prefix: str) -> str:
+    """Each prefix has its own run of numbers, so that no two invoices can share one."""
+    return "invoice" if prefix == "INV-" else f"invoice:{prefix}"
 
 
 def validate_zone(name: str) -> None:
@@ -15,7 +26,10 @@ def validate_zone(name: str) -> None:
 
 
 class Company(Record):
-    """The company that bills. There is one."""
+    """A company that bills. The first one's time zone serves the whole installation."""
+
+    picked_by = "ocn"
+    few = True
 
     name = models.CharField(max_length=200)
     ocn = models.CharField("OCN", max_length=4, blank=True, help_text="Operating company number.")
@@ -38,24 +52,92 @@ class Company(Record):
         choices=choices("price_cap", "rate_of_return"),
         help_text="The kind of incumbent that you are or compete with. It dates one federal check.",
     )
+    is_incumbent = models.BooleanField(
+        "we are the incumbent", default=False, help_text="A rate-of-return incumbent has its own stimulation test."
+    )
     revenue_sharing = models.BooleanField(
         default=False, help_text="You share access revenue, which lowers the access-stimulation ratio."
     )
+    invoice_prefix = models.CharField(
+        max_length=9,
+        blank=True,
+        validators=[RegexValidator(r"^[A-Z0-9][A-Z0-9-]*\Z", "Use capitals, digits and hyphens.")],
+        help_text="Invoice numbers start with this. If it is blank, that is INV, or a further company's OCN.",
+    )
+    next_invoice_number = models.PositiveIntegerField(
+        "first invoice number",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(999_999_999)],
+        help_text="Enter it before your first invoice, to continue another system's numbering.",
+    )
 
     class Meta:
-        verbose_name_plural = "company"
-        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_company")]
+        ordering = ["pk"]
+        verbose_name_plural = "companies"
 
     def __str__(self) -> str:
         return self.name
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.pk is None:  # the first company is saved under its id, which PostgreSQL's sequence never hears of
+            self.pk = Company.objects.aggregate(last=models.Max("pk", default=0))["last"] + 1
+            kwargs["force_insert"] = True
+        if self.pk != FIRST:
+            self.time_zone = Company.current().time_zone
+        super().save(*args, **kwargs)
+
+    def clean(self) -> None:
+        others = list(Company.objects.exclude(pk=self.pk))
+        if others and self.pk != FIRST and not self.ocn:
+            raise ValidationError({"ocn": "A further company needs its OCN."})
+        for other in others:
+            if self.ocn and other.ocn == self.ocn:
+                raise ValidationError({"ocn": f"{other} already has this OCN."})
+            if other.prefix == self.prefix:
+                raise ValidationError({"invoice_prefix": f"The invoices of {other} already start with {self.prefix}."})
+        last = Counter.last(counter_for(self.prefix))
+        if last and self.next_invoice_number not in (None, last + 1) and changed_or_new(self, "next_invoice_number"):
+            words = f"Numbers are issued without gaps, and the next one with this prefix is {last + 1}."
+            raise ValidationError({"next_invoice_number": words})
+
     @classmethod
     def current(cls) -> "Company":
-        return cls.objects.first() or cls(pk=1)
+        """The first company."""
+        return cls.objects.first() or cls(pk=FIRST)
+
+    @classmethod
+    def several(cls) -> bool:
+        return cls.objects.exclude(pk=FIRST).exists()
+
+    @property
+    def prefix(self) -> str:
+        """What its invoice numbers start with, hyphen included."""
+        usual = "INV" if self.pk == FIRST or (self.pk is None and not Company.objects.exists()) else self.ocn
+        return (self.invoice_prefix or usual).rstrip("-") + "-"
+
+    @property
+    def coming_number(self) -> str:
+        last = Counter.last(counter_for(self.prefix))
+        return f"{self.prefix}{last + 1 if last else self.next_invoice_number or 1:06}"
+
+    def take_invoice_number(self) -> str:
+        """Call it in the issuing transaction, which then holds the counter."""
+        return f"{self.prefix}{Counter.take(counter_for(self.prefix), self.next_invoice_number or 1):06}"
 
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+
+def company_field(related_name: str) -> "models.ForeignKey[Company, Company]":
+    """Offices and accounts may be entered before the first company is, so the database does not check it."""
+    return models.ForeignKey(Company, models.PROTECT, related_name, default=FIRST, db_constraint=False)
+
+
+def unchecked(company_id: int | None, exclude: Collection[str] | None) -> set[str]:
+    """The fields that validation skips: the company too, if it is the first, which may not be entered yet."""
+    return {*(exclude or ()), "company"} if company_id == FIRST else set(exclude or ())
 
 
 def local_day(moment: datetime) -> date:

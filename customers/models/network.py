@@ -1,18 +1,38 @@
+"""Offices, and the routes over which carriers reach them."""
+
+from collections.abc import Collection
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 
+from common.dated import Dated, Earlier
 from common.fields import PERCENT, ScaledField, choices
 from common.models import Record
+from common.timeline import Timeline
 from customers.models.accounts import Account
+from customers.models.company import company_field, unchecked
 from tariffs.rules.miles import Point
 
 COORDINATE = [MaxValueValidator(30_000)]
+STATES = frozenset(
+    "AK AL AR AS AZ CA CO CT DC DE FL GA GU HI IA ID IL IN KS KY LA MA MD ME MI MN MO MP MS MT NC ND NE NH NJ NM NV NY "  # noqa: SIM905
+    "OH OK OR PA PR RI SC SD TN TX UT VA VI VT WA WI WV WY".split()
+)
 
 
-class Office(Record):
+def validate_state(code: str) -> None:
+    if code not in STATES:
+        raise ValidationError(f"{code!r} is not a state. Write its two capitals, such as OH.")
+
+
+def state_field(help_text: str) -> "models.CharField[str, str]":
+    return models.CharField(max_length=2, blank=True, validators=[validate_state], help_text=help_text)
+
+
+class Office(Dated):
+    dated_fields = ("kind", "v", "h", "zone", "territory", "host", "lata", "state", "company")
     plain_numbers = ("v", "h")
     few = True
     picked_by = "clli"
@@ -33,6 +53,8 @@ class Office(Record):
     territory = models.SlugField(blank=True, help_text="The incumbent's rate sheet, such as att-ohio.")
     host = models.ForeignKey("self", models.PROTECT, "remotes", null=True, blank=True, help_text="For a remote.")
     lata = models.CharField("LATA", max_length=5, blank=True)
+    state = state_field("If it is blank, the fifth and sixth letters of the CLLI are taken for it.")
+    company = company_field("offices")
     recording_point = models.CharField(
         max_length=6,
         blank=True,
@@ -54,6 +76,9 @@ class Office(Record):
     def __str__(self) -> str:
         return self.clli
 
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        super().clean_fields(unchecked(self.company_id, exclude))
+
     def clean(self) -> None:
         if (self.kind == "remote") != bool(self.host):
             raise ValidationError({"host": "A remote needs its host, and only a remote has one."})
@@ -64,8 +89,50 @@ class Office(Record):
     def point(self) -> Point:
         return Point(self.v, self.h)
 
+    @property
+    def known_state(self) -> str:
+        """The state that was entered, else the one in its CLLI, else blank."""
+        in_clli = self.clli[4:6]
+        return self.state or (in_clli if in_clli in STATES else "")
+
+
+class EarlierOffice(Earlier):
+    record = models.ForeignKey(Office, models.CASCADE, related_name="earlier")
+    kind = models.CharField(max_length=12)
+    v = models.PositiveIntegerField()
+    h = models.PositiveIntegerField()
+    zone = models.CharField(max_length=10)
+    territory = models.CharField(max_length=50)
+    host = models.ForeignKey(Office, models.PROTECT, "+", null=True)
+    lata = models.CharField(max_length=5)
+    state = models.CharField(max_length=2)
+    company = company_field("+")
+
+
+class OfficeAlias(Record):
+    """Another name by which call records give an office."""
+
+    name = models.CharField("name in call records", max_length=40, unique=True)
+    office = models.ForeignKey(Office, models.CASCADE, related_name="aliases")
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name_plural = "office aliases"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return self.office.get_absolute_url()
+
+    def clean(self) -> None:
+        if Office.objects.filter(clli=self.name).exists():
+            raise ValidationError({"name": "An office has this CLLI."})
+
 
 class Route(Record):
+    """There is a row for each day from which the route differs."""
+
     account = models.ForeignKey(Account, models.CASCADE, related_name="routes")
     office = models.ForeignKey(
         Office, models.PROTECT, "+", null=True, blank=True, help_text="Blank for all the account's other offices."
@@ -81,17 +148,28 @@ class Route(Record):
         default=1, validators=[MaxValueValidator(9)], help_text="0 if you only carry the route's middle."
     )
 
+    starts = models.DateField(null=True, blank=True, help_text="Leave it blank to cover all earlier calls.")
+
     class Meta:
-        ordering = ["account__ban", "office__clli"]
+        ordering = ["account__ban", "office__clli", models.F("starts").asc(nulls_first=True)]
         constraints = [
-            models.UniqueConstraint(fields=["account", "office"], name="one_route_per_office"),
             models.UniqueConstraint(
-                fields=["account"],
-                condition=models.Q(office=None),
-                name="one_default_route",
-                violation_error_message="This account already has a route for all other offices.",
-            ),
+                fields=["account", *named],
+                condition=models.Q(office__isnull="office" not in named, starts__isnull="starts" not in named),
+                name="_".join(["one_route_per_account", *named]),
+                violation_error_message=f"This account already has a route for {where} from that day.",
+            )
+            for where, named in (
+                ("this office", ["office", "starts"]),
+                ("this office", ["office"]),
+                ("all other offices", ["starts"]),
+                ("all other offices", []),
+            )
         ]
 
     def __str__(self) -> str:
         return f"{self.account.ban} to {self.office or 'all other offices'}"
+
+    def timeline(self) -> Timeline["Route"]:
+        rows = Route.objects.filter(account=self.account_id, office=self.office_id)
+        return Timeline((row.starts, row) for row in rows)

@@ -1,9 +1,11 @@
+"""Services that are charged by the month, and nonrecurring charges."""
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
-from common.dates import Month
-from common.fields import NOT_NEGATIVE, MoneyField, RateField
+from common.dated import Dated, Earlier
+from common.fields import NOT_NEGATIVE, PERCENT, MoneyField, RateField, ScaledField, choices
 from common.models import Record
 from common.saving import changed_fields
 from customers.models.accounts import Account
@@ -14,9 +16,19 @@ from tariffs.models.rates import CODE
 QUANTITY = [MinValueValidator(1), MaxValueValidator(10**9)]
 
 
-class Service(Record):
+def own_price_covers_field() -> "models.CharField[str, str]":
+    return models.CharField(
+        max_length=10,
+        blank=True,
+        choices=choices(whole="Both the intrastate and the interstate share", intrastate="Only the intrastate share"),
+        help_text="If it is blank: both shares if the account has an interstate tariff, or if all of it is interstate.",
+    )
+
+
+class Service(Dated):
     """A circuit, port or number that is charged by the month."""
 
+    dated_fields = ("element", "quantity", "monthly_rate", "billing_percent")
     picked_by = "reference"
 
     reference = models.CharField("ID", max_length=60, unique=True, help_text="The circuit ID, or any name of yours.")
@@ -35,8 +47,21 @@ class Service(Record):
     monthly_rate = RateField(
         null=True, blank=True, validators=NOT_NEGATIVE, help_text="Its own price for each (ICB), miles included."
     )
+    own_price_covers = own_price_covers_field()
+    term_months = models.PositiveIntegerField(
+        null=True, blank=True, help_text="Special access: the term ordered, which earns the tariff's term discount."
+    )
+    billing_percent = ScaledField(
+        null=True,
+        blank=True,
+        validators=PERCENT,
+        help_text="Your share of the miles of a circuit that you provide with another company. Blank means 100.",
+    )
     starts = models.DateField()
     ends = models.DateField(null=True, blank=True, help_text="Its last day.")
+    billed_through = models.DateField(
+        "already billed through", null=True, blank=True, help_text="If your earlier system billed it in advance."
+    )
     order = models.ForeignKey(Order, models.PROTECT, "services", null=True, blank=True)
 
     class Meta:
@@ -55,9 +80,17 @@ class Service(Record):
         if self.monthly_rate is None and unit_of(self.account, self.element) not in (None, "month", "month_mile"):
             raise ValidationError({"element": f"{self.element} is not charged by the month."})
         others = Service.objects.filter(number=self.number).exclude(account=self.account).exclude(number="")
-        others = others.exclude(ends__lt=Month.of(self.starts).first)
-        if other := (others.filter(starts__lte=Month.of(self.ends).last) if self.ends else others).first():
-            raise ValidationError({"number": f"{other.account.ban} has this number in one of the same months."})
+        others = others.exclude(ends__lt=self.starts)
+        if other := (others.filter(starts__lte=self.ends) if self.ends else others).first():
+            raise ValidationError({"number": f"{other.account.ban} has this number on some of the same days."})
+
+
+class EarlierService(Earlier):
+    record = models.ForeignKey(Service, models.CASCADE, related_name="earlier")
+    element = models.CharField(max_length=60)
+    quantity = models.PositiveIntegerField()
+    monthly_rate = RateField(null=True)
+    billing_percent = ScaledField(null=True)
 
 
 class Charge(Record):
@@ -71,6 +104,7 @@ class Charge(Record):
     amount = MoneyField(
         null=True, blank=True, validators=NOT_NEGATIVE, help_text="Its own price (ICB), for the whole quantity."
     )
+    own_price_covers = own_price_covers_field()
     office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True, help_text="For a mirrored rate.")
     description = models.CharField(max_length=200, blank=True, help_text="Printed on the invoice.")
     split = models.BooleanField("split by PIU", default=True, help_text="Unless the tariff says that it is not.")

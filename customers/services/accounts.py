@@ -1,12 +1,14 @@
+"""Saving accounts, with their carriers and CICs."""
+
 from collections.abc import Collection
 
 from auditlog.models import LogEntry
 from django.db import transaction
 
-from common.errors import Refused
 from common.reading import cells
 from common.saving import save_record, validate
-from customers.models import Account, Carrier, Cic
+from customers.models import Account, Carrier
+from customers.services.payers import change_cics, own_cics
 
 
 def parse_cics(text: str) -> list[str]:
@@ -25,17 +27,20 @@ def carrier_for(name: str, acna: str) -> Carrier:
     return carrier
 
 
-def set_cics(account: Account, codes: Collection[str]) -> bool:
-    """Give the account exactly these CICs, and say whether that changed anything."""
-    before = sorted(account.cics.values_list("code", flat=True))
-    if before == sorted(codes):
+def cics_of(account: Account) -> str:
+    return " ".join(own_cics(account).values_list("code", flat=True))
+
+
+@transaction.atomic
+def set_cics(account: Account, codes: Collection[str], *, correct: bool = False, only_listed: bool = False) -> bool:
+    """Give the account exactly these CICs, and say whether that changed anything.
+
+    With `only_listed`, a CIC that was entered as a payer of its own stays although it is not among them.
+    """
+    before = cics_of(account)
+    if not change_cics(account, codes, correct=correct, only_listed=only_listed):
         return False
-    if taken := Cic.objects.filter(code__in=codes).exclude(account=account).first():
-        raise Refused(f"CIC {taken.code} belongs to account {taken.account.ban}. Take it off that one first.", "cics")
-    account.cics.all().delete()
-    Cic.objects.bulk_create(Cic(code=code, account=account) for code in codes)
-    change = {"CICs": [" ".join(before), " ".join(sorted(codes))]}
-    LogEntry.objects.log_create(account, action=LogEntry.Action.UPDATE, changes=change)
+    LogEntry.objects.log_create(account, action=LogEntry.Action.UPDATE, changes={"CICs": [before, cics_of(account)]})
     return True
 
 

@@ -1,12 +1,22 @@
 """The addresses of companies, accounts, offices, routes, services and charges."""
 
 from common.pages.routes import record_routes, route
-from customers.views import accounts, factors, network, services
+from customers.views import accounts, companies, factors, network, payers, services
 
 urlpatterns = [
-    route("company/", accounts.CompanyHome, "company_home"),
-    route("company/<int:pk>/", accounts.CompanyDetail, "company"),
-    route("company/set-up/", accounts.CompanyEdit, "company_set_up"),
+    route("company/", companies.CompanyHome, "company_home"),
+    route("company/<int:pk>/", companies.CompanyDetail, "company"),
+    *record_routes("companies", companies.CompanyList, add=companies.CompanyEdit, edit=companies.CompanyEdit),
+    *record_routes(
+        "payers",
+        payers.PayerList,
+        payers.PayerDetail,
+        add=payers.PayerEdit,
+        edit=payers.PayerEdit,
+        delete=payers.PayerDelete,
+    ),
+    *record_routes("office-aliases", network.AliasList, add=network.AliasAdd, delete=network.AliasDelete),
+    route("company/set-up/", companies.FirstCompanyEdit, "company_set_up"),
     *record_routes(
         "carriers",
         accounts.CarrierList,

@@ -1,69 +1,35 @@
-from collections.abc import Iterable, Iterator
+"""Carriers and their billing accounts."""
+
+from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 
+from common.dated import first_unbilled_day
+from common.dates import Month
+from common.errors import Refused
+from common.fields import MonthInput
 from common.pages.actions import DeletePage, EditPage
-from common.pages.base import Page, link
-from common.pages.details import DetailPage
+from common.pages.base import link
+from common.pages.dated import DatedEditPage, timeline_sheet
+from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.sheets import Link
-from customers.forms import AccountForm
+from customers.forms import AccountForm, hide_only_company
 from customers.models import Account, Carrier, Company
-from customers.services.accounts import save_account
+from customers.models.company import today
+from customers.services.accounts import save_account, set_cics
+from customers.views.companies import ZONES
 
-COMPANY_FIELDS = (
-    "name", "ocn", "address", "remit_to", "phone", "email", "time_zone", "reminder_days", "incumbent",
-    "revenue_sharing",
-)  # fmt: skip
-ZONES = ["America/New_York", "America/Chicago", "America/Denver", "America/Phoenix", "America/Los_Angeles"]
 ZONES += ["America/Anchorage", "Pacific/Honolulu", "America/Puerto_Rico", "Pacific/Guam", "Pacific/Pago_Pago"]
-
-
-class CompanyDetail(DetailPage):
-    model = Company
-    fields = COMPANY_FIELDS
-
-    def actions(self) -> Iterable[Link]:
-        yield link("Edit", "company_set_up", tone="primary")
-
-
-class CompanyHome(Page):
-    model = Company
-    title = "Company"
-    intro = "The company that bills has not been entered yet."
-
-    def buttons(self) -> Iterable[Link]:
-        yield link("Enter the company", "company_set_up", tone="primary")
-
-    def get(self, request: HttpRequest) -> HttpResponse:
-        company = Company.objects.first()
-        return redirect(company) if company else self.respond()
-
-
-class CompanyEdit(EditPage):
-    model = Company
-    permission = "customers.change_company"
-    title = "Your company"
-    fields = COMPANY_FIELDS
-
-    def make_form(self, *data: Any) -> Any:
-        self.record = Company.objects.first()
-        form = super().make_form(*data)
-        form.instance.pk = 1
-        zones = dict.fromkeys([form.instance.time_zone, *ZONES])
-        form.fields["time_zone"].widget = forms.Select(choices=[(zone, zone) for zone in zones])
-        return form
 
 
 class AccountList(ListPage):
     model = Account
     columns = ("ban", "name", "cics", "tariff", "interstate_tariff", "billing_starts", "status")
-    more_columns = ("carrier", "carrier__acna", "billing_ends", "email", "constructive")
+    more_columns = ("carrier", "carrier__acna", "billing_ends", "email", "constructive", "bill_day")
     labels = {"cics": "CICs"}
-    filters = ("carrier", "tariff", "status")
+    filters = ("carrier", "tariff", "status", "bill_day")
     search = ("ban", "name", "cics__code", "carrier__acna")
     import_kind = "accounts"
     empty = "No accounts yet. Add one for each carrier or retail customer that you bill."
@@ -71,20 +37,58 @@ class AccountList(ListPage):
 
 class AccountDetail(DetailPage):
     model = Account
-    fields = ("carrier", "tariff", "interstate_tariff", "billing_starts", "billing_ends", "status", "address", "email")
+    fields = ("carrier", "billing_starts", "billing_ends", "status", "address", "email")
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
-        yield "CICs", " ".join(self.record.cics.values_list("code", flat=True))
+        account = self.record.on(today())
+        yield "Company", account.company if Company.several() else None
+        yield "Tariff", account.tariff
+        yield "Interstate tariff", account.interstate_tariff
+        yield "Bill day", account.bill_day
+        yield "CICs", " ".join(dict.fromkeys(account.cics.values_list("code", flat=True)))
         options = {"constructive": "constructively ordered", "recording": "recording", "ani": "ANI"}
-        yield "Options", ", ".join(words for name, words in options.items() if getattr(self.record, name))
+        yield "Options", ", ".join(words for name, words in options.items() if getattr(account, name))
 
 
-class AccountEdit(EditPage):
+@extends(Account, "customers.view_account", 60)
+def tariffs_of(account: Account) -> Iterator[Any]:
+    sheet = timeline_sheet(account.timeline(), Account.dated_fields, "account_edit", account.cycle())
+    sheet.title = "Timeline of its tariffs and bill day"
+    yield sheet
+
+
+class AccountEdit(DatedEditPage):
     model = Account
     form_class = AccountForm
+    dated_fields = (*Account.dated_fields, "cics")
 
-    def save(self, form: Any) -> Account:
-        return save_account(form.instance, form.cleaned_data["cics"])
+    def adjust(self, form: Any) -> None:
+        hide_only_company(form)
+        super().adjust(form)
+
+    def starts_field(self) -> forms.Field:
+        words = "For a change: its first period. Leave it blank for the period after the last one issued."
+        return MonthInput(label="Changes from", required=False, help_text=words)
+
+    def starts_of(self, form: Any) -> date | None:
+        if period := form.cleaned_data["changes_from"]:
+            return period.first if period > self.record.billing_starts else date.min
+        return max(first_unbilled_day(self.record) or date.min, self.days()[0])
+
+    def new_values(self, form: Any) -> dict[str, Any]:
+        values, not_billed = super().new_values(form), first_unbilled_day(self.record)
+        starts = self.starts_of(form) if form.cleaned_data["meaning"] == "change" else self.days()[0]
+        if "bill_day" in values and not_billed and (starts or date.min) < not_billed:
+            words = f"Issued periods keep their days. Make this a change from {Month.of(not_billed).label} or later."
+            raise Refused(words, "bill_day")
+        return values
+
+    def save_record(self, form: Any) -> Account:
+        account, codes = save_account(form.instance), form.cleaned_data["cics"]
+        if "cics" in form.changed_data and form.cleaned_data.get("changes_from"):
+            raise Refused("To move a CIC from a date of your choice, add a payer on the account's page.", "cics")
+        set_cics(account, codes, correct=form.cleaned_data.get("meaning") == "correction")
+        return account
 
 
 class AccountDelete(DeletePage):

@@ -1,15 +1,22 @@
-from collections.abc import Iterator
+"""Offices, their other names, and routes."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any
 
+from common.dated import invoices_using
 from common.pages.actions import DeletePage, EditPage
 from common.pages.base import link
+from common.pages.dated import DatedEditPage, RowEditPage, affected_sheet, timeline_sheet
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from customers.models import Account, Office, Route
+from customers.forms import hide_only_company
+from customers.models import Account, Company, Office, OfficeAlias, Route
+from customers.models.company import today
 from tariffs.rules.miles import airline_miles
 
-OFFICE_FIELDS = ("clli", "name", "kind", "v", "h", "zone", "territory", "host", "lata", "recording_point")
-ROUTE_FIELDS = ("account", "office", "wire_center", "billing_percent", "own_tandem", "terminations")
+OFFICE_FIELDS = ("clli", "name", "kind", "v", "h", "zone", "territory", "host", "lata", "state", "recording_point")
+ROUTE_FIELDS = ("account", "office", "wire_center", "billing_percent", "own_tandem", "terminations", "starts")
 
 
 class OfficeList(ListPage):
@@ -30,19 +37,58 @@ class RouteList(ListPage):
     empty = "No routes yet. An account needs one if its tariff charges for tandem transport."
 
 
+class AliasList(ListPage):
+    model = OfficeAlias
+    title = "Other names of offices"
+    columns = ("name", "office", "remove")
+    labels = {"remove": "Action"}
+    filters = ("office",)
+
+    @classmethod
+    def cell(cls, record: Any, path: str) -> Any:
+        if path == "remove":
+            return link("Delete", "officealias_delete", record, tone="action")
+        return super().cell(record, path)
+
+
+class AliasAdd(EditPage):
+    model = OfficeAlias
+    title = "Treat another name as an office"
+    intro = "Calls that give this name count as the office's, those already loaded too."
+    fields = ("name", "office")
+
+    def save(self, form: Any) -> OfficeAlias:
+        form.instance.name = form.instance.name.upper()
+        return super().save(form)
+
+
+class AliasDelete(DeletePage):
+    model = OfficeAlias
+    intro = "Calls that give this name go back to suspense."
+
+
 class OfficeDetail(DetailPage):
     model = Office
-    fields = OFFICE_FIELDS[1:]
+    fields = ("name", "recording_point")
 
     def panels(self) -> Iterator[Any]:
+        shown = [name for name in Office.dated_fields if name != "company" or Company.several()]
+        yield timeline_sheet(self.record.timeline(), shown, "office_edit")
+        add = link("Add another name", "officealias_add", office=self.record)
+        yield AliasList.panel("Other names in call records", add, office=self.record)
         if self.record.remotes.exists():
             yield OfficeList.panel("Remotes", host=self.record)
         yield RouteList.panel("Routes that name it", office=self.record)
 
 
-class OfficeEdit(EditPage):
+class OfficeEdit(DatedEditPage):
     model = Office
-    fields = OFFICE_FIELDS
+    fields = (*OFFICE_FIELDS, "company")
+    dated_fields = Office.dated_fields
+
+    def adjust(self, form: Any) -> None:
+        hide_only_company(form)
+        super().adjust(form)
 
 
 class OfficeDelete(DeletePage):
@@ -55,17 +101,28 @@ class RouteDetail(DetailPage):
     fields = ROUTE_FIELDS
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
-        if office := self.record.office:
-            yield "Miles", airline_miles(self.record.wire_center.point, (office.host or office).point)
+        route = self.record
+        day = min(max(today(), route.starts or date.min), route.timeline().until(route.starts or date.min))
+        if route.office:
+            end = route.office.on(day).host or route.office
+            yield "Miles", airline_miles(route.wire_center.on(day).point, end.on(day).point)
+
+    def panels(self) -> Iterator[Any]:
+        yield timeline_sheet(self.record.timeline(), RouteEdit.dated_fields[1:-1], "route_edit")
 
 
-class RouteEdit(EditPage):
+class RouteEdit(RowEditPage):
     model = Route
     fields = ROUTE_FIELDS
+    dated_fields = ROUTE_FIELDS[1:]
 
 
 class RouteDelete(DeletePage):
     model = Route
+
+    def panels(self) -> Iterable[Any]:
+        starts = self.record.starts or date.min
+        return affected_sheet(invoices_using(self.record, starts, self.record.timeline().until(starts)))
 
 
 @extends(Account, "customers.view_route", 70)

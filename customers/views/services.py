@@ -1,11 +1,16 @@
+"""Services and nonrecurring charges."""
+
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.db.models import Q
 
+from common.dated import first_unbilled_day
 from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link
+from common.pages.dated import DatedEditPage, timeline_sheet
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
 from common.pages.panels import Alert
@@ -25,8 +30,23 @@ SERVICE_FIELDS = (
     "monthly_rate",
     "office",
     "wire_center",
+    "own_price_covers",
+    "term_months",
+    "billing_percent",
+    "billed_through",
 )
-CHARGE_FIELDS = ("reference", "account", "date", "element", "quantity", "amount", "description", "office", "split")
+CHARGE_FIELDS = (
+    "reference",
+    "account",
+    "date",
+    "element",
+    "quantity",
+    "amount",
+    "own_price_covers",
+    "description",
+    "office",
+    "split",
+)
 
 
 class ServiceList(ListPage):
@@ -42,7 +62,10 @@ class ServiceList(ListPage):
 class ServiceDetail(DetailPage):
     model = Service
     title = "Service {record}"
-    fields = (*SERVICE_FIELDS[1:], "order")
+    fields = (*(name for name in SERVICE_FIELDS[1:] if name not in Service.dated_fields), "order")
+
+    def panels(self) -> Iterator[Any]:
+        yield timeline_sheet(self.record.timeline(), Service.dated_fields, "service_edit")
 
     def actions(self) -> Iterator[Any]:
         service = self.record
@@ -50,13 +73,22 @@ class ServiceDetail(DetailPage):
             yield link(kind.capitalize(), "order_add", kind=kind, account=service.account, service=service)
 
 
-class ServiceEdit(EditPage):
+class ServiceEdit(DatedEditPage):
     model = Service
     fields = SERVICE_FIELDS
+    dated_fields = Service.dated_fields
     intro = "For a service that is already in place: no installation is charged. New ones come from orders."
 
     def adjust(self, form: Any) -> None:
         form.fields["element"].widget = ElementInput(("month",))
+        super().adjust(form)
+
+    def starts_field(self) -> forms.Field:
+        words = "For a change: its first day. Leave it blank for the day after the last day charged."
+        return forms.DateField(label="Changes from", required=False, help_text=words)
+
+    def starts_of(self, form: Any) -> date | None:
+        return form.cleaned_data["changes_from"] or max(first_unbilled_day(self.record) or date.min, self.days()[0])
 
 
 class ServiceDelete(DeletePage):
@@ -83,7 +115,9 @@ class ChargeDetail(DetailPage):
         return not self.record.invoice_number
 
     def top(self) -> Iterator[Any]:
-        if self.editable() and self.record.date < (first := self.record.account.billing_starts.first):
+        if self.editable() and self.record.date < (
+            first := self.record.account.cycle().first(self.record.account.billing_starts)
+        ):
             yield Alert(f"It will not be billed, since the account's billing starts on {first}.")
 
 

@@ -16,6 +16,17 @@ CANCELS = (
     "OLD.status = 'issued' AND NEW.status = 'cancelled' "
     "AND EXISTS (SELECT 1 FROM invoicing_cancellation WHERE invoice_id = OLD.id)"
 )
+# An opening item can be put right until the account's first bill carries it forward.
+FIXED = (
+    "OLD.status <> 'draft' AND (OLD.status <> 'opening' "
+    "OR EXISTS (SELECT 1 FROM invoicing_invoice WHERE account_id = OLD.account_id AND status = 'issued'))"
+)
+FINAL = "status IN ('posted', 'reversed')"
+MARKS = "(NEW.status = OLD.status AND NEW.unrelated <> OLD.unrelated)"
+REVERSES = (
+    "NEW.status = 'reversed' AND OLD.kind = 'rerating' "
+    "AND EXISTS (SELECT 1 FROM invoicing_cancellation WHERE invoice_id = OLD.invoice_id)"
+)
 
 
 def _of_issued(row: str) -> str:
@@ -28,9 +39,9 @@ GUARDS = [
         Invoice,
         "UPDATE",
         ISSUED,
-        f"OLD.status <> 'draft' AND ({any_changed(Invoice, but=('status',))} OR NOT ({CANCELS}))",
+        f"{FIXED} AND ({any_changed(Invoice, but=('status',))} OR NOT ({CANCELS}))",
     ),
-    Guard(Invoice, "DELETE", ISSUED, "OLD.status <> 'draft'"),
+    Guard(Invoice, "DELETE", ISSUED, FIXED),
     Guard(Snapshot, "INSERT", ISSUED, _of_issued("NEW")),
     Guard(
         InvoiceLine,
@@ -45,7 +56,13 @@ GUARDS = [
     *(Guard(model, "DELETE", ISSUED, _of_issued("OLD")) for model in (InvoiceLine, Snapshot)),
     Guard(Document, "UPDATE", ISSUED, "OLD.file <> '' AND (OLD.file <> NEW.file OR OLD.sha256 <> NEW.sha256)"),
     Guard(Document, "DELETE", ISSUED, "OLD.file <> ''"),
-    *(Guard(Adjustment, operation, POSTED, "OLD.status = 'posted'") for operation in ("UPDATE", "DELETE")),
-    not_replaced(Adjustment, POSTED, "status = 'posted'"),
+    Guard(
+        Adjustment,
+        "UPDATE",
+        POSTED,
+        f"OLD.{FINAL} AND ({any_changed(Adjustment, but=('status', 'unrelated'))} OR NOT ({MARKS} OR {REVERSES}))",
+    ),
+    Guard(Adjustment, "DELETE", POSTED, f"OLD.{FINAL}"),
+    not_replaced(Adjustment, POSTED, FINAL),
     *final(Cancellation, "a cancellation cannot change"),
 ]

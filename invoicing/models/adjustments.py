@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+import msgspec
 from django.core.exceptions import ValidationError
 from django.db import models
 
@@ -10,12 +11,13 @@ from common.models import Record, author_field
 from customers.models import Account, Service
 from invoicing.models.invoices import Invoice, json_field
 from invoicing.models.payments import check_invoice
+from invoicing.rules.differences import Difference
 
 
 class Adjustment(Record):
     """A credit (negative) counts from its date. A charge is owed only once a bill has shown it."""
 
-    unaudited = ["changes", "lines"]
+    unaudited = ["changes", "lines", "moves"]
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="adjustments")
     kind = models.CharField(
@@ -30,11 +32,17 @@ class Adjustment(Record):
         default=False, help_text="It was never owed, so it bears no late charge and may earn interest."
     )
     status = models.CharField(
-        max_length=17, choices=choices("awaiting_approval", "posted", "declined"), default="awaiting_approval"
+        max_length=17,
+        choices=choices("awaiting_approval", "posted", "declined", "reversed"),
+        default="awaiting_approval",
     )
     entered_by = author_field("entered by")
     approved_by = author_field("approved by")
-    changes = json_field(list)  # a re-rating's differences, line by line
+    unrelated = models.BooleanField(
+        "a different error", default=False, help_text="It does not count toward a later correction of its invoice."
+    )
+    changes = json_field(list)  # what it does to each charge that it names; read them as `parts`
+    moves = json_field(list)  # the calls that a re-rating takes off its invoice
     lines = json_field(list)  # and its invoice's lines as they should have been
 
     class Meta:
@@ -57,6 +65,13 @@ class Adjustment(Record):
     def key(self) -> str:
         return f"adjustment:{self.pk}"
 
+    @property
+    def parts(self) -> list[Difference]:
+        """One for each charge that it names, or one for all of it."""
+        if self.changes or self.kind == "rerating":
+            return msgspec.convert(self.changes, list[Difference])
+        return [Difference("", self.amount, ledger="bad_debt" if self.kind == "write_off" else "allowances")]
+
 
 class Hold(models.Model):
     """A sum in dispute."""
@@ -67,7 +82,11 @@ class Hold(models.Model):
     amount = MoneyField()
     opened = models.DateField()
     decided = models.DateField(null=True)
-    won = MoneyField(default=Decimal(0))
+    won = MoneyField(default=Decimal(0))  # what the decision itself credited
+    charges = json_field(list)  # the identities of the charges that it names
+    known = json_field(list)  # the corrections that came before it, and so do not shrink it
+    given_back = MoneyField(default=Decimal(0))  # by corrections while it was open; set when it is decided
+    final = models.BooleanField(default=False)  # a settlement that bars further correction of the invoice
 
     def __str__(self) -> str:
         return self.label

@@ -1,3 +1,5 @@
+"""Invoices and their lines."""
+
 from functools import cached_property
 
 import msgspec
@@ -23,8 +25,12 @@ class Invoice(Record):
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="invoices")
     period = MonthField(db_index=True)
-    status = models.CharField(max_length=9, choices=choices("draft", "issued", "cancelled"), default="draft")
-    number = models.CharField(max_length=20, blank=True)
+    status = models.CharField(
+        max_length=9,
+        choices=choices("draft", "issued", "cancelled", opening="Opening item"),
+        default="draft",
+    )
+    number = models.CharField(max_length=20, blank=True, db_index=True)
     bill_date = models.DateField()
     due_date = models.DateField()
     previous_balance = MoneyField()
@@ -49,9 +55,16 @@ class Invoice(Record):
         ]
         constraints = [
             models.UniqueConstraint(
-                fields=["account", "period"], condition=~models.Q(status="cancelled"), name="one_invoice_per_period"
+                fields=["account", "period"],
+                condition=models.Q(status__in=["draft", "issued"]),
+                name="one_invoice_per_period",
             ),
-            models.UniqueConstraint(fields=["number"], condition=~models.Q(number=""), name="one_invoice_per_number"),
+            models.UniqueConstraint(
+                fields=["number"], condition=~models.Q(status__in=["draft", "opening"]), name="one_invoice_per_number"
+            ),
+            models.UniqueConstraint(
+                fields=["account", "number"], condition=models.Q(status="opening"), name="one_opening_item_per_number"
+            ),
             models.CheckConstraint(
                 condition=models.Q(status="draft", number="") | (~models.Q(status="draft") & ~models.Q(number="")),
                 name="numbered_when_issued",
@@ -120,6 +133,8 @@ class InvoiceLine(models.Model):
     detail = json_field()
     ledger = models.CharField(max_length=20, blank=True)
     applied = models.BooleanField(default=False)
+    corrects = models.ForeignKey(Invoice, models.PROTECT, "+", null=True, db_index=False)
+    charge = models.CharField(max_length=300, blank=True)
 
     class Meta:
         ordering = ["invoice_id", "position"]
@@ -127,6 +142,7 @@ class InvoiceLine(models.Model):
             # Each bill reads its account's earlier lines, but never the many of usage.
             models.Index(fields=["invoice"], condition=~models.Q(kind="usage"), name="lines_beside_usage"),
             models.Index(fields=["service"], condition=models.Q(service__isnull=False), name="lines_by_service"),
+            models.Index(fields=["corrects"], condition=models.Q(corrects__isnull=False), name="lines_that_correct"),
         ]
 
     def __str__(self) -> str:

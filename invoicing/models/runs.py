@@ -8,7 +8,7 @@ from django.utils import timezone
 from common.fields import NOT_NEGATIVE, MoneyField, MonthField, choices
 from common.models import Job, Record, author_field
 from customers.models import Account
-from invoicing.models.invoices import Invoice
+from invoicing.models.invoices import Invoice, json_field
 
 
 class BillingSettings(Record):
@@ -43,7 +43,8 @@ class BillingSettings(Record):
         help_text="Older ones are deleted, unless unbilled or in dispute. Blank keeps all. "
         "IntelePeer allows disputes for 18.",
     )
-    scheduled_through = MonthField(blank=True)
+    scheduled_through = MonthField(blank=True)  # the last period drafted for a bill day of 1
+    scheduled_cycles = json_field()  # and for each other bill day
 
     class Meta:
         verbose_name_plural = "billing settings"
@@ -93,6 +94,7 @@ class RunItem(Job):
         max_length=10, blank=True, choices=choices("draft", "changed", "held", "issued", empty="Nothing to bill")
     )
     message = models.TextField(blank=True)
+    warnings = models.TextField(blank=True)  # one to a line; they hold nothing
     invoice = models.ForeignKey(Invoice, models.SET_NULL, "+", null=True)
     usual = MoneyField(null=True, help_text="The mean of the account's last three bills.")
     change = MoneyField(null=True)

@@ -59,6 +59,8 @@ class Line:
     detail: dict[str, Any] = field(default_factory=dict)
     ledger: str = ""  # the account that it posts to, if not its kind's
     applied: bool = False  # a credit that already reduced an earlier invoice
+    corrects_id: int | None = None  # the earlier invoice whose charge it corrects
+    charge: str = ""  # and that charge's identity
 
 
 def product(quantity: Decimal, rate: Decimal, multipliers: Mapping[str, str]) -> Decimal:

@@ -9,9 +9,8 @@ from django.utils import timezone
 
 from common.dates import Month
 from common.errors import Refused
-from common.models import Counter
 from common.saving import lock, update
-from customers.models import Account
+from customers.models import Account, Company
 from customers.services.charges import claim_charges, release_charges
 from invoicing.books.legs import totals_of
 from invoicing.books.replay import issued
@@ -81,7 +80,7 @@ def issue_worked_out(invoice: Invoice, fresh: Draft | None, user: Any = None) ->
     ):
         raise Changed("Its inputs have changed since it was drafted. Recalculate it, review it, and issue it again.")
     check_second_person(invoice, user)
-    number, basis = f"INV-{Counter.take('invoice'):06}", fresh.snapshot.basis
+    number, basis = Company.objects.get(pk=invoice.account.company_id).take_invoice_number(), fresh.snapshot.basis
     try:
         claim_tallies(basis["tallies"], number)
         claim_charges(basis["charges"], number)

@@ -4,12 +4,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from accessbilling.demo import tables
 from common.notes import add_note
-from customers.models import Account
+from customers.models import Account, Office, OfficeAlias
 from invoicing.models import Tax
 from tests.site.pages import HOSTILE
 
 
 def add(day, user):
     beacon = Account.objects.get(ban=tables.BEACON.ban)
+    OfficeAlias.objects.create(name=HOSTILE[:40], office=Office.objects.first())
     Tax.objects.create(name=HOSTILE, percent=Decimal(1), starts=day)
     add_note(beacon, HOSTILE, SimpleUploadedFile("letter.html", HOSTILE.encode()), user)

@@ -1,0 +1,82 @@
+"""The companies that bill."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from common.pages.actions import EditPage
+from common.pages.base import Page, link
+from common.pages.details import DetailPage
+from common.pages.lists import ListPage
+from common.sheets import Link
+from customers.models import Company
+from customers.models.company import FIRST
+
+COMPANY_FIELDS = (
+    "name", "ocn", "address", "remit_to", "phone", "email", "time_zone", "reminder_days", "incumbent",
+    "is_incumbent", "revenue_sharing", "invoice_prefix", "next_invoice_number",
+)  # fmt: skip
+ZONES = ["America/New_York", "America/Chicago", "America/Denver", "America/Phoenix", "America/Los_Angeles"]
+
+
+class CompanyList(ListPage):
+    model = Company
+    columns = ("name", "ocn", "coming_number", "phone", "email")
+    labels = {"coming_number": "Next invoice"}
+    import_kind = "companies"
+
+
+class CompanyDetail(DetailPage):
+    model = Company
+    fields = COMPANY_FIELDS[:-2]
+
+    def editable(self) -> bool:
+        return False
+
+    def more_facts(self) -> Iterator[tuple[str, Any]]:
+        yield "Next invoice", self.record.coming_number
+
+    def actions(self) -> Iterable[Link]:
+        yield link("Add another company", "company_add")
+        yield link("Edit", "company_edit", self.record, tone="primary")
+
+
+class CompanyHome(Page):
+    model = Company
+    title = "Company"
+    intro = "The company that bills has not been entered yet."
+
+    def buttons(self) -> Iterable[Link]:
+        yield link("Enter the company", "company_set_up", tone="primary")
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        if Company.several():
+            return redirect("company_list")
+        company = Company.objects.first()
+        return redirect(company) if company else self.respond()
+
+
+class CompanyEdit(EditPage):
+    model = Company
+    fields = COMPANY_FIELDS
+
+    def adjust(self, form: Any) -> None:
+        if form.instance.pk != FIRST and Company.objects.exists():
+            del form.fields["time_zone"]  # the first company's serves them all
+            return
+        zones = dict.fromkeys([form.instance.time_zone, *ZONES])
+        form.fields["time_zone"].widget = forms.Select(choices=[(zone, zone) for zone in zones])
+
+
+class FirstCompanyEdit(CompanyEdit):
+    permission = "customers.change_company"
+    title = "Your company"
+
+    def make_form(self, *data: Any) -> Any:
+        self.record = Company.objects.first()
+        form = super().make_form(*data)
+        form.instance.pk = FIRST
+        return form
