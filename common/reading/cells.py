@@ -18,7 +18,10 @@ DAY_NUMBER_CAUSE = "is a spreadsheet's day number; format the column as dates"
 DATE_FORMATS = (
     "%m/%d/%y", "%m/%d/%Y", "%m-%d-%y", "%m-%d-%Y", "%Y-%m-%d", "%Y/%m/%d",
     "%d-%b-%y", "%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y",
+    "%d-%B-%y", "%d-%B-%Y", "%b %d %Y", "%B %d %Y",
 )  # fmt: skip
+MONTH_FORMATS = ("%Y-%m", "%Y/%m", "%m/%Y", "%b-%y", "%B-%y", "%b-%Y", "%B-%Y", "%b %Y", "%B %Y", "%B, %Y")
+WEEKDAY = r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +"
 TIME_FORMATS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p", "%H:%M:%S.%f", "%I:%M:%S%p", "%I:%M%p")
 
 
@@ -26,10 +29,18 @@ def text(cell: str) -> str:
     return cell
 
 
-def identifier(cell: str) -> str:
-    if re.fullmatch(DESTROYED, cell):
+def _without_exponent(cell: str, decimals: int) -> str:
+    """3.525E+01 is 35.25. It is refused unless its digits reach to so many decimals, since others may be lost."""
+    if not re.fullmatch(f"-?{DESTROYED}", cell):
+        return cell
+    mantissa, exponent = cell.upper().replace(",", ".").split("E+")
+    if len(exponent) > 3 or len(mantissa.partition(".")[2]) - int(exponent) < decimals:
         raise Refused(f"{cell!r} {DESTROYED_CAUSE}")
-    return cell
+    return f"{Decimal(f'{mantissa}E{exponent}'):f}"
+
+
+def identifier(cell: str) -> str:
+    return _without_exponent(cell, 0)
 
 
 def code(cell: str) -> str:
@@ -49,7 +60,11 @@ def flag(cell: str) -> bool:
 
 def number(cell: str, places: int = 8, *, decimal_comma: bool = False) -> Decimal:
     """`decimal_comma` says that the file's other marks make a decimal comma plausible."""
-    digits = identifier(cell).replace("−", "-").replace("$", "").removesuffix("%").strip()
+    digits = _without_exponent(cell, min(places, 2))
+    decimal_comma = decimal_comma and digits == cell
+    digits = digits.replace("−", "-").replace("$", "").removesuffix("%").strip()
+    if "$" in cell and digits == "-":  # the accounting format's zero
+        digits = "0"
     if digits.startswith("(") and digits.endswith(")"):
         digits = "-" + digits[1:-1].strip()
     if decimal_comma and re.fullmatch(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}", digits):
@@ -84,7 +99,8 @@ def _parse(cell: str, formats: list[str]) -> datetime | None:
 
 def _date_and_time(cell: str) -> tuple[datetime, bool]:
     """The moment written in a cell, and whether it has a time of day."""
-    spaced = " ".join(cell.split())
+    spaced = re.sub(WEEKDAY, "", " ".join(cell.split()))
+    spaced = re.sub(r"(?<=[0-9])(st|nd|rd|th)\b|(?<=[A-Za-z]{3})\.", "", spaced).replace("Sept ", "Sep ")
     found, timed = _parse(spaced, list(DATE_FORMATS)), False
     if not found:
         try:
@@ -111,7 +127,7 @@ def moment(cell: str, zone: tzinfo) -> datetime:
 
 def month(cell: str) -> Month:
     """A month, or its first day, which is what a spreadsheet turns 2026-03 into."""
-    found = _parse(cell, ["%Y-%m", "%Y/%m", "%m/%Y", "%b-%y", "%b-%Y", "%b %Y", "%B %Y"])
+    found = _parse(cell, list(MONTH_FORMATS))
     try:
         first = found.date() if found else day(cell)
         if first.day == 1 and first.year in YEARS:

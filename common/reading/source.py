@@ -6,7 +6,7 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import IO, cast
@@ -21,6 +21,8 @@ LARGEST_FILE = 32 * 2**30
 LARGEST_WORKBOOK = 2 * 2**30
 # Call records pack about 10 to 1, and padded fixed-width ones about 40 to 1.
 LARGEST_PACKING_RATIO = 500
+# A real record takes several bytes however well it is packed. A workbook's empty rows take none.
+LINES_IN_ANY_FILE = 2**20 + 100
 PACKED = (b"\x1f\x8b", b"PK\x03\x04")
 OTHER_PACKING = "this way of packing is not read; unpack the file, or pack it with gzip or zip"
 UNREAD = {
@@ -49,6 +51,7 @@ def _unpacked(
         stream.seek(0)
         if magic in UNREAD:
             raise Refused(UNREAD[magic])
+        chunks: Iterator[bytes] = iter(lambda: stream.read(CHUNK_BYTES), b"")
         if magic[:2] == b"\x1f\x8b":
             stream = cast("IO[bytes]", stack.enter_context(gzip.open(stream)))
         elif magic == b"PK\x03\x04":
@@ -58,11 +61,11 @@ def _unpacked(
             if "xl/workbook.xml" in archive.namelist():
                 if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
                     raise Refused(f"the workbook unpacks to more than {size_text(LARGEST_WORKBOOK)}")
-                yield from workbook_as_csv(stream, columns)
-                return
-            stream = stack.enter_context(archive.open(_only_member(archive)))
+                chunks = workbook_as_csv(stream, columns)
+            else:
+                stream = stack.enter_context(archive.open(_only_member(archive)))
         size = 0
-        while chunk := stream.read(CHUNK_BYTES):
+        for chunk in chunks:
             if not size and chunk.startswith(PACKED):
                 raise Refused("the file is packed twice; unpack it once")
             size += len(chunk)
@@ -153,6 +156,23 @@ def _refuse_long_lines(chunk: bytes, first_line: int) -> None:
         at = end
 
 
+@contextmanager
+def _as_refusals() -> Iterator[None]:
+    try:
+        yield
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise Refused(f"the file cannot be opened: {error.strerror}") from None
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
+        raise Refused(f"the file is damaged or cut short, so none of it was read ({error})") from None
+
+
+def byte_chunks(path: Path, progress: Callable[[int, int], None], *, text: bool = False) -> Iterator[bytes]:
+    """The unpacked bytes of a file that is not made of lines. If it is `text`, UTF-16 and UTF-32 become UTF-8."""
+    with _as_refusals():
+        chunks = _unpacked(path, LARGEST_FILE, (), progress)
+        yield from _recoded(chunks, "", fixed_width=False) if text else chunks
+
+
 def line_chunks(
     path: Path,
     *,
@@ -168,7 +188,8 @@ def line_chunks(
     `record_length` marks a fixed-width file, and `columns` picks among a workbook's sheets. For `wary`, see as_utf8.
     """
     lines = range(1, 1)
-    try:
+    with _as_refusals():
+        most_lines = max(path.stat().st_size, LINES_IN_ANY_FILE)
         chunks = _recoded(_unpacked(path, limit, columns, progress), encoding, fixed_width=bool(record_length))
         for chunk in _whole_lines(_cut_into_records(chunks, record_length) if record_length else chunks):
             if b"\r" in chunk:
@@ -179,11 +200,9 @@ def line_chunks(
                 _refuse_long_lines(chunk, lines.stop)
                 ends = len(chunk.replace(b"\n", b"\n\n")) - len(chunk)  # more than twice as fast as count
                 lines = range(lines.stop, lines.stop + ends)
+                if lines.stop - 1 > most_lines:
+                    raise Refused(f"the file unpacks to more than {most_lines:,} lines, the limit for its size")
                 yield as_utf8(chunk, wary=wary), lines
-    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
-        raise Refused(f"the file cannot be opened: {error.strerror}") from None
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
-        raise Refused(f"the file is damaged or cut short, so none of it was read ({error})") from None
 
 
 def read_text(path: Path, limit: int, columns: Collection[str] = (), *, wary: bool = False) -> str:

@@ -21,6 +21,8 @@ from common.reading.source import read_text
 LARGEST_TABLE = 200 * 2**20
 T = TypeVar("T")
 SPLIT_NUMBER = re.compile(r"(?:^|\0)([-($]*[0-9]{1,3})\0([0-9]{3}(?:\.[0-9]+)?)\)?(?:\0|$)")
+NO_END = re.compile(r"(?<![0-9])(9999|2999)(?![0-9])")  # as in 9999-12-31, which other systems write for never
+PERCENTS = re.compile("percent|piu|plu|pvu")  # in the name of a column that holds them
 SPOILT = (
     (re.compile(r"^#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|#{2,})$"), "is a spreadsheet's error, not a value"),
     (re.compile(r"[\x01-\x08\x0b\x0c\x0e-\x1f\x7f]"), "holds a control character"),
@@ -41,7 +43,11 @@ class Row:
     def get(self, column: str, parse: Callable[[str], T], default: Any = None) -> T:
         """The cell's value, or the default if it is blank or its column was left out."""
         cell = self.cells.get(column, "")
+        if column.endswith("ends") and NO_END.search(cell):
+            return default
         try:
+            if cell.endswith("%") and parse in (self.number, cells.whole) and not PERCENTS.search(column):
+                raise Refused(f"{cell!r} is a percent, and this column holds none; format it as a number")
             return parse(cell) if cell else default
         except Refused as refusal:
             raise Refused(f"{column}: {refusal}") from None
@@ -64,6 +70,11 @@ class Row:
         return cells.number(cell, 2, decimal_comma=self.decimal_comma)
 
     def number(self, cell: str) -> Decimal:
+        """A price or quantity. It may have a percent sign only in a column that is named for percents."""
+        return self.percent(cell)
+
+    def percent(self, cell: str) -> Decimal:
+        """40 and 40% are both 40, in any column."""
         return cells.number(cell, decimal_comma=self.decimal_comma)
 
 
@@ -101,7 +112,7 @@ def read_table(
     header = find_header(top, required, optional, foreign=foreign)
     body = io.StringIO(text.split("\n", header.line)[-1])
     reader = csv.reader(body, delimiter=header.delimiter, skipinitialspace=True, strict=not foreign)
-    heading = [_trim(cell) for cell in split_line(top[header.line - 1], header.delimiter)]
+    heading = [_trim(cell) for cell in split_line(header.text, header.delimiter)]
     rows, read = [], 0
     try:
         for raw in reader:
@@ -116,4 +127,4 @@ def read_table(
         raise Refused(f"line {header.line + read + 1}: a quote is misplaced or not closed ({error})") from None
     used = ((row.line, cell) for row in rows for name, cell in row.cells.items() if name in header.used)
     doubts = [] if foreign else doubts_about_cells(used)
-    return rows, header.warnings + guesses + doubts + ["there are no rows below the header"] * (not rows)
+    return rows, header.warnings + guesses + doubts + ([] if rows else ["there are no rows below the header"])

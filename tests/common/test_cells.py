@@ -19,6 +19,9 @@ EASTERN = ZoneInfo("America/New_York")
         ("-$5", "-5"),
         ("4.4E-05", "0.000044"),
         (".5", "0.5"),
+        ("3.525E+01", "35.25"),
+        ("-1.40050E+03", "-1400.5"),
+        ("$-", "0"),
     ],
 )
 def test_a_number_is_read_as_people_write_it(cell, value):
@@ -38,13 +41,23 @@ def test_what_could_be_a_thousand_or_a_fraction_is_refused(cell):
 
 
 @pytest.mark.parametrize(
-    "cell", ["2026-03-04", "3/4/2026", "03/04/26", "4-Mar-26", "March 4, 2026", "3/4/2026 12:00 AM"]
+    "cell",
+    [
+        "2026-03-04",
+        "3/4/2026",
+        "03/04/26",
+        "4-Mar-26",
+        "March 4, 2026",
+        "3/4/2026 12:00 AM",
+        "Wednesday, March 4, 2026",
+        "Mar. 4th, 2026",
+    ],
 )
 def test_a_date_is_read_with_the_month_first(cell):
     assert cells.day(cell) == date(2026, 3, 4)
 
 
-@pytest.mark.parametrize("cell", ["2026-03", "3/2026", "Mar-26", "3/1/2026"])
+@pytest.mark.parametrize("cell", ["2026-03", "3/2026", "Mar-26", "March-26", "3/1/2026"])
 def test_a_month_survives_a_spreadsheet(cell):
     assert cells.month(cell) == "2026-03"
 
@@ -60,6 +73,8 @@ def test_a_moment_is_local_unless_it_has_an_offset(cell):
         (cells.phone, "6.14556E+09", "shortened by a spreadsheet"),
         (cells.identifier, "1,23457E+12", "shortened by a spreadsheet"),
         (cells.number, "1.23E+03", "shortened by a spreadsheet"),
+        (cells.number, "3.53E+01", "shortened by a spreadsheet"),  # its cents are lost
+        (cells.number, "-", "is not a number"),
         (cells.number, "NaN", "is not a number"),
         (cells.whole, "0.4", "is not a whole number"),
         (cells.day, "46085", "spreadsheet's day number"),

@@ -28,8 +28,13 @@ def test_a_zip_that_unpacks_past_the_limit_is_refused_unread(tmp_path):
 
 
 def test_a_gzip_far_smaller_than_its_contents_is_given_up_at_64_mb(tmp_path):
-    (tmp_path / "gz").write_bytes(gzip.compress(b"\n" * 2**20) * 100)
+    (tmp_path / "gz").write_bytes(gzip.compress((b"x" * (2**16 - 1) + b"\n") * 2**4) * 100)
     assert chunks_before_refusal(tmp_path / "gz", "unpacks to more than 64 MB") == 64 * 2**20 // source.CHUNK_BYTES
+
+
+def test_a_gzip_of_blank_lines_is_given_up_after_its_first_megabyte(tmp_path):
+    (tmp_path / "gz").write_bytes(gzip.compress(b"\n" * 2**20) * 63)
+    assert chunks_before_refusal(tmp_path / "gz", "more than 1,048,676 lines") == 2**20 // source.CHUNK_BYTES
 
 
 @pytest.mark.parametrize("length", [source.LONGEST_LINE + 1, 5 * 2**20])

@@ -55,7 +55,7 @@ def shape_of(profile: Profile, first_chunk: bytes) -> Shape:
         header = find_header(lines, required, names, foreign=not own)
         at = {names[name]: position for position, name in enumerate(header.names) if name in names}
         width = needed = max(position for position, name in enumerate(header.names, 1) if name)
-        skip, top, delimiter, warnings = header.line, f"{lines[header.line - 1]}\n", header.delimiter, header.warnings
+        skip, top, delimiter, warnings = header.line, f"{header.text}\n", header.delimiter, header.warnings
         extra = " OR ".join(f"trim(c{n}) <> ''" for n in range(width, width + SPARE))
         too_many = f"""WHEN c{width} IS NULL THEN NULL
             WHEN {extra} THEN 'the row has more cells than the header''s {width}'"""
