@@ -18,6 +18,7 @@ from django.core.files.storage import FileSystemStorage, default_storage
 
 LEFTOVER_SECONDS = 2 * 24 * 3600
 CACHED_MEGABYTES = 64
+NAME_CHARACTERS, NAME_BYTES = 120, 240  # a disk takes 255 bytes, and one character may need four
 
 
 def is_local() -> bool:
@@ -36,12 +37,17 @@ def _as_os_errors() -> Iterator[None]:
         raise OSError(f"the S3 store failed: {error}") from error
 
 
+def scratch_root() -> Path:
+    """Where work in progress is kept: on the installation's own disk, since /tmp may be small or shared."""
+    root = settings.HOME / "scratch"
+    root.mkdir(exist_ok=True)
+    return root
+
+
 @contextmanager
 def scratch() -> Iterator[Path]:
-    """A folder for work in progress, on the store's own disk since /tmp may be small."""
-    parent = settings.HOME / "scratch"
-    parent.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=parent) as folder:
+    """A folder for work in progress, which is removed afterwards."""
+    with tempfile.TemporaryDirectory(dir=scratch_root()) as folder:
         yield Path(folder)
 
 
@@ -70,6 +76,12 @@ def _write_whole(stream: IO[bytes], target: Path) -> None:
 def plain_name(name: str) -> str:
     """A user's file name as one that any disk, bucket and locale takes."""
     return re.sub(r"[^A-Za-z0-9._-]", "_", f"file-{name}")[-100:]
+
+
+def short_name(name: str) -> str:
+    """A user's file name in its own script, cut to what a disk takes. The end is kept, since it tells the type."""
+    end = Path(name).name[-NAME_CHARACTERS:]
+    return end.encode()[-NAME_BYTES:].decode(errors="ignore")
 
 
 def put(name: str, stream: IO[bytes]) -> str:
@@ -160,7 +172,7 @@ def remove_leftovers() -> None:
 def uploaded_copy(upload: Any) -> Iterator[Path]:
     """An upload as a file of the same name, so that messages can name it."""
     with scratch() as folder:
-        path = folder / Path(upload.name).name[-120:]
+        path = folder / short_name(upload.name)
         with path.open("wb") as out:
             out.writelines(upload.chunks())
         yield path
