@@ -1,11 +1,12 @@
-"""An invoice as PDF, and by mail."""
+"""An invoice as PDF, and by email."""
 
 import hashlib
 import io
 import uuid
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.template.loader import render_to_string
@@ -13,14 +14,18 @@ from django.utils import timezone
 
 from common import jobs, storage
 from common.errors import Refused
-from common.mail import send_mail
+from common.mail import NotSent, PartlySent, Reply, refusal_text, send_mail
 from common.pdf import render_pdf
-from common.saving import lock
+from common.saving import lock, update
 from common.sheets import CONTENT_TYPES
-from customers.models.accounts import addresses
+from customers.models.accounts import addresses, validate_addresses
+from invoicing.books.mailings import addresses_reached
 from invoicing.documents.exports import invoices_csv
 from invoicing.documents.printing import printed
 from invoicing.models import Document, Invoice, Mailing
+from invoicing.models.documents import Recipient
+
+LONGEST_ADDRESS_LIST = 400
 
 
 def render_invoice(invoice: Invoice) -> bytes:
@@ -62,26 +67,62 @@ def joined_pdf(invoices: Iterable[Invoice]) -> bytes:
     return out.getvalue()
 
 
-@transaction.atomic
-def queue_mailing(invoice: Invoice, user: Any = None, *, again: bool) -> Mailing | None:
-    """Nothing is queued while one is on its way, nor after one was sent unless `again`."""
+def _lock_issued(invoice: Invoice) -> None:
     if lock(invoice).status != "issued":
-        raise Refused("Only an issued invoice is mailed.")
-    if invoice.mailings.filter(job__in=["queued", "running", *["done"] * (not again)]).exists():
-        return None
-    mailing = Mailing.objects.create(invoice=invoice, to=invoice.account.email, requested_by=user)
+        raise Refused("Only an issued invoice can be emailed.")
+
+
+def _queue(mailing: Mailing) -> Mailing:
+    mailing.save()
     jobs.send(Mailing, mailing.pk)
     return mailing
 
 
-def mail_invoice(mailing: Mailing) -> None:
-    invoice = mailing.invoice
-    if mailing.sent:
-        return
-    if invoice.status != "issued":
-        raise Refused(f"{invoice} was cancelled before it could be mailed.")
-    if not mailing.to:
-        raise Refused(f"Account {invoice.account.ban} has no email address.")
+@transaction.atomic
+def queue_mailing(invoice: Invoice, user: User | None = None, *, again: bool) -> Mailing | None:
+    """Email it to the account, unless it is on its way. Without `again`, nobody who has it gets it a second time."""
+    _lock_issued(invoice)
+    earlier = list(invoice.mailings.filter(copy=False))
+    if any(mailing.busy for mailing in earlier):
+        return None
+    to = invoice.account.email
+    if earlier and not again:
+        if any(mailing.job == "done" or mailing.handled for mailing in earlier):
+            return None
+        if reached := addresses_reached(invoice):
+            to = ",".join(address for address in addresses(to) if address.lower() not in reached)
+            if not to:
+                return None
+    return _queue(Mailing(invoice=invoice, to=to, requested_by=user))
+
+
+@transaction.atomic
+def queue_copy(invoice: Invoice, to: str, user: User | None = None) -> Mailing | None:
+    """Email it to other addresses, unless it is on its way there. A copy does not count as the bill's mailing."""
+    try:
+        validate_addresses(to)
+    except ValidationError:
+        raise Refused("Enter valid email addresses, separated by commas.", "to") from None
+    if not addresses(to) or len(to) > LONGEST_ADDRESS_LIST:
+        raise Refused(f"Enter one or more email addresses, in up to {LONGEST_ADDRESS_LIST} characters.", "to")
+    _lock_issued(invoice)
+    if invoice.mailings.filter(copy=True, to=to, job__in=["queued", "running"]).exists():
+        return None
+    return _queue(Mailing(invoice=invoice, to=to, copy=True, requested_by=user))
+
+
+@transaction.atomic
+def mark_handled(mailing: Mailing, remedy: str, user: User | None = None) -> None:
+    """Take a failure off the home page, because a person got the invoice there in another way."""
+    if lock(mailing).job != "failed":
+        raise Refused("This mailing has not failed.")
+    if mailing.handled:
+        raise Refused("This failure was already marked as handled.")
+    update(mailing, handled=timezone.now(), handled_by=user, remedy=remedy)
+
+
+def _send(invoice: Invoice, to: Sequence[str]) -> Mapping[str, Reply]:
+    """Send it with its PDF and CSV, and give the addresses that the server refused."""
     company, customer = invoice.snapshot.printed.company, invoice.snapshot.printed.customer
     attachments = [
         (f"{invoice.number}.pdf", pdf_of(invoice), "application/pdf"),
@@ -90,5 +131,44 @@ def mail_invoice(mailing: Mailing) -> None:
     context = {"invoice": invoice, "company": company, "customer": customer}
     body = render_to_string("invoicing/invoice_mail.txt", context)
     subject = f"Invoice {invoice.number} from {company.name} for {invoice.account.name}"
-    send_mail(addresses(mailing.to), subject, body, attachments, company.email)
+    try:
+        send_mail(to, subject, body, attachments, company.email)
+    except (NotSent, PartlySent) as error:
+        return error.refusals
+    return {}
+
+
+def _recipients_of(mailing: Mailing) -> list[Recipient]:
+    """One for each address, however often and in whatever capitals the account lists it."""
+    distinct = {address.lower(): address for address in addresses(mailing.to)}
+    return [mailing.recipients.get_or_create(address=address)[0] for address in distinct.values()]
+
+
+def _record(recipient: Recipient, refusal: Reply | None) -> None:
+    if refusal is None:
+        update(recipient, status="sent", sent=timezone.now(), reply="")
+    else:
+        update(recipient, status="not_sent" if refusal.temporary else "rejected", reply=str(refusal))
+
+
+def mail_invoice(mailing: Mailing) -> None:
+    """Send it to the recipients who lack it. It fails unless all have it, and is tried again if that may help."""
+    invoice = mailing.invoice
+    if mailing.sent:
+        return
+    if invoice.status != "issued":
+        raise Refused(f"{invoice} was canceled before it could be emailed.")
+    recipients = _recipients_of(mailing)
+    if not recipients:
+        raise Refused(f"Account {invoice.account.ban} has no email address.")
+    if waiting := [recipient for recipient in recipients if recipient.status == "not_sent"]:
+        refusals = _send(invoice, [recipient.address for recipient in waiting])
+        with transaction.atomic():
+            for recipient in waiting:
+                _record(recipient, refusals.get(recipient.address))
+    missed = {recipient.address: recipient.reply for recipient in recipients if not recipient.sent}
+    if missed:
+        cause = refusal_text(missed, [recipient.address for recipient in recipients if recipient.sent])
+        worth_retrying = any(recipient.status == "not_sent" for recipient in recipients)
+        raise OSError(cause) if worth_retrying else Refused(cause)
     Mailing.objects.filter(pk=mailing.pk).update(sent=timezone.now())

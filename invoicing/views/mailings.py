@@ -9,6 +9,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import link
 from common.pages.lists import ListPage
 from common.pages.panels import Alert
+from invoicing.books.mailings import needing_attention
 from invoicing.models import Invoice, Mailing
 from invoicing.services import documents
 
@@ -24,6 +25,7 @@ class MailingList(ListPage):
     columns = ("to", "invoice", "invoice__account", "job", "sent", "error")
     labels = {"job": "Status"}
     filters = ("invoice", "invoice__period", "job")
+    subsets = {"needs_attention": needing_attention}
     empty = "Nothing was mailed yet. Mail invoices from their run's page."
 
     def top(self) -> Iterable[Any]:

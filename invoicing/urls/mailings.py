@@ -1,0 +1,8 @@
+"""The addresses of mailings."""
+
+from common.pages.routes import record_routes
+from invoicing.views import mailings
+
+urlpatterns = [
+    *record_routes("mailings", mailings.MailingList),
+]
