@@ -31,7 +31,12 @@ FROM_LISTS = [
     ("adjustments", {"status": "awaiting_approval"}, "credit to approve", "credits to approve"),
     ("bank-lines", {"status": "unmatched"}, "bank item to match", "bank items to match"),
     ("uploads", {"job": "failed"}, "upload that failed", "uploads that failed"),
-    ("mailings", {"job": "failed"}, "invoice that could not be mailed", "invoices that could not be mailed"),
+    (
+        "mailings",
+        {"only": "needs_attention"},
+        "invoice that could not be emailed",
+        "invoices that could not be emailed",
+    ),
 ]
 
 

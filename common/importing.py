@@ -20,8 +20,10 @@ from common.saving import Outcome
 class Report:
     correct: bool = False
     kinds: Collection[str] = ()  # all that load together
+    user: Any = None  # who imports them; None for a command
     counts: dict[str, Counter[str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    afterward: dict[str, Callable[[], list[str]]] = field(default_factory=dict)  # run once all is saved; may warn
 
     @property
     def lines(self) -> list[str]:
@@ -115,13 +117,17 @@ def _load_table(path: Path, kind: Kind, report: Report) -> list[str]:
     return [f"{path.name}: line {line}: {message}" for line, message in sorted(problems)]
 
 
-def import_tables(tables: Sequence[tuple[Path, Kind]], *, dry_run: bool = False, correct: bool = False) -> Report:
+def import_tables(
+    tables: Sequence[tuple[Path, Kind]], *, dry_run: bool = False, correct: bool = False, user: Any = None
+) -> Report:
     """Load every row, or refuse with every bad one."""
-    report = Report(correct, {kind.name for _, kind in tables})
+    report = Report(correct, {kind.name for _, kind in tables}, user)
     with transaction.atomic():
         if problems := [problem for path, kind in tables for problem in _load_table(path, kind, report)]:
             raise Refused(problems)
         if dry_run:
             transaction.set_rollback(True)
+    for finish in [] if dry_run else report.afterward.values():
+        report.warnings += finish()
     report.warnings = list(dict.fromkeys(report.warnings))
     return report

@@ -122,7 +122,7 @@ class ImportTable(ActionPage):
     def stored_name(self, form: Any) -> str:
         """A browser forgets the chosen file after a preview, so it is kept until the import."""
         if upload := form.cleaned_data["file"]:
-            name = storage.put(f"previews/{get_random_string(24)}/{upload.name[-120:]}", upload)
+            name = storage.put(f"previews/{get_random_string(24)}/{storage.short_name(upload.name)}", upload)
             form.data = form.data.copy()
             form.data["kept"] = signing.dumps(name)
             return name
@@ -133,7 +133,7 @@ class ImportTable(ActionPage):
 
     def load(self, form: Any, name: str, *, dry_run: bool) -> Report:
         tables = [(storage.local_path(name), self.kind)]
-        return import_tables(tables, dry_run=dry_run, correct=form.cleaned_data.get("correct", False))
+        return import_tables(tables, dry_run=dry_run, correct=form.cleaned_data.get("correct", False), user=self.user)
 
     def preview(self, form: Any) -> Iterable[Any]:
         kind, name = self.kind, self.stored_name(form)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 OCN = "OCN:"  # a call with no CIC is stored with this and its OCN in place of one, as in OCN:553A
+TRUNK = "TRUNK:"  # and a call on a trunk that no map names, with this and its trunk
 
 
 @dataclass(frozen=True)

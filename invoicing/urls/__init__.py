@@ -1,3 +1,3 @@
-from invoicing.urls import billing, money, prepaid
+from invoicing.urls import billing, mailings, money, prepaid
 
-urlpatterns = [*billing.urlpatterns, *money.urlpatterns, *prepaid.urlpatterns]
+urlpatterns = [*billing.urlpatterns, *mailings.urlpatterns, *money.urlpatterns, *prepaid.urlpatterns]

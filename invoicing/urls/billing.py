@@ -17,7 +17,6 @@ urlpatterns = [
     ),
     route("invoices/<int:pk>/invoice.<slug:extension>", invoices.InvoiceFile, "invoice_file"),
     *record_routes("invoice-lines", lines.LineList, lines.LineDetail, calls=lines.LineCalls),
-    *record_routes("mailings", mailings.MailingList),
     *record_routes(
         "adjustments",
         adjustments.AdjustmentList,
