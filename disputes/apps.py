@@ -1,3 +1,5 @@
+"""Connects this app's receivers."""
+
 from django.apps import AppConfig
 
 

@@ -1,5 +1,8 @@
+"""The `interruptions` and `disputes` tables."""
+
 from collections.abc import Hashable
 from datetime import UTC, datetime
+from functools import partial
 
 from common.errors import Refused
 from common.importing import Kind, Report, register
@@ -44,9 +47,11 @@ def load_dispute(row: Row, report: Report) -> tuple[Hashable, Outcome]:
     if (resolved is None) != (upheld is None):
         raise Refused("a decision needs both resolved and upheld; write 0 if the customer won nothing")
     reference = row.get("id", cells.identifier)
-    dispute, outcome = upsert(Dispute, {"reference": reference}, values | {"invoice": invoice}, save_dispute)
+    dispute, outcome = upsert(
+        Dispute, {"reference": reference}, values | {"invoice": invoice}, partial(save_dispute, user=report.user)
+    )
     if resolved and (resolved, upheld) != (dispute.resolved, dispute.upheld):
-        resolve_dispute(dispute, resolved, upheld)
+        resolve_dispute(dispute, resolved, upheld, user=report.user)
         outcome = Outcome.CHANGED if outcome == Outcome.UNCHANGED else outcome
     return reference, outcome
 

@@ -1,4 +1,4 @@
-"""Interruption credits follow the facts that they were worked out from."""
+"""Interruption credits follow the facts that they were calculated from."""
 
 from typing import Any
 
@@ -18,6 +18,7 @@ def _sync(**filters: Any) -> None:
 @receiver(terms_changed)
 def after_new_terms(tariff: Any, **kwargs: Any) -> None:
     _sync(account__tariff=tariff)
+    _sync(account__earlier__tariff=tariff)
 
 
 @receiver(post_save, sender=Service)

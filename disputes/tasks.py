@@ -1,3 +1,5 @@
+"""This app's background tasks."""
+
 from celery import shared_task
 
 from common import jobs

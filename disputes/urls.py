@@ -1,3 +1,5 @@
+"""The addresses of disputes, claims, tickets and collections."""
+
 from common.pages.routes import record_routes, route
 from disputes.views import collections, disputes, tickets
 

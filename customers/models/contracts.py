@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
+from auditlog.registry import auditlog
 from django.core.exceptions import ValidationError
 from django.db import models
 
@@ -15,6 +16,8 @@ from tariffs.models.rates import CODE
 
 class Contract(Record):
     """Prices that override the tariff: for one account, or as a promotion for all of a tariff's."""
+
+    unaudited = ["before_suspension"]
 
     reference = models.CharField(max_length=60, help_text="The case number under which it was filed.")
     kind = models.CharField(max_length=9, choices=choices("contract", "promotion"), default="contract")
@@ -35,6 +38,8 @@ class Contract(Record):
     )
     termination_fee = MoneyField(default=Decimal(0), validators=NOT_NEGATIVE, help_text="And this flat amount.")
     terminated = models.DateField(null=True, blank=True)
+    # The day of the account's suspension, each service's end date then, and how far each was called in since.
+    before_suspension = models.JSONField(default=dict, blank=True, editable=False)
 
     class Meta:
         ordering = ["-starts", "-pk"]
@@ -54,9 +59,12 @@ class Contract(Record):
 
     @property
     def under(self) -> Tariff:
-        tariff = self.account.tariff if self.account else self.tariff
+        tariff = self.account.on(self.starts).tariff if self.account else self.tariff
         assert tariff
         return tariff
+
+
+auditlog.register(Contract, exclude_fields=["id", *Contract.unaudited], m2m_fields={"services"})
 
 
 class ContractPrice(Record):

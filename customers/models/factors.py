@@ -1,15 +1,51 @@
 """Jurisdictional factors, their audits, and the reminders to file them."""
 
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from common.fields import PERCENT, MonthField, choices
+from common.errors import Missing
+from common.fields import PERCENT, MonthField, ScaledField, choices
 from common.models import Record
+from common.money import plain
 from customers.models.accounts import Account
 from customers.models.network import Office
 from customers.models.services import Service
+from tariffs.library import terms_on
 
 FACTOR_KEY = ("account", "traffic", "kind", "office", "service", "source", "received")
+WHOLE_ONLY = "This account's tariff takes whole-number factors. Its terms can allow two decimals."
+
+
+def as_percent(value: Decimal | int) -> Decimal | int:
+    return int(value) if value == int(value) else Decimal(plain(value))
+
+
+def allows_percent(account: Account, day: date, percent: Decimal | int) -> bool:
+    if percent == int(percent):
+        return True
+    try:
+        return terms_on(account.on(day).tariff, day).factor_decimals
+    except Missing:
+        return False
+
+
+class FactorField(ScaledField):
+    """A percent of up to two decimals. A whole one is an int, so that it reads as it was filed."""
+
+    places = 2
+
+    def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
+        number = super().from_db_value(value, expression, connection)
+        return None if number is None else as_percent(number)
+
+    def clean(self, value: Any, model_instance: Any) -> Any:
+        number = super().clean(value, model_instance)
+        return None if number is None else as_percent(number)
 
 
 class Factor(Record):
@@ -33,7 +69,7 @@ class Factor(Record):
         default="quarterly",
     )
     received = models.DateField()
-    percent = models.PositiveSmallIntegerField(validators=PERCENT, help_text="A whole number from 0 to 100.")
+    percent = FactorField(validators=PERCENT, help_text="0 to 100, and whole unless the tariff allows decimals.")
     order = models.ForeignKey("Order", models.PROTECT, "factors", null=True, blank=True, editable=False)
     audited = models.DateField("in place of the factor of", null=True, blank=True, editable=False)
 
@@ -51,6 +87,11 @@ class Factor(Record):
         return self.account_id, self.traffic, self.kind, self.office_id, self.service_id, order
 
     @property
+    def dates(self) -> tuple[date, date]:
+        """For putting factors in order. An audit's finding comes just after the factor that was contested."""
+        return self.audited or self.received, self.received
+
+    @property
     def figure(self) -> str:
         where = f" at {place}" if (place := self.service or self.office) else ""
         return f"{self.get_traffic_display()} {self.kind.upper()} {self.percent}{where}"
@@ -63,13 +104,17 @@ class Factor(Record):
         if self.service and (self.traffic != "facility" or self.service.account_id != self.account_id):
             raise ValidationError({"service": "Only a facility factor names a facility, and one of its own account."})
         if self.account_id and self.received:
+            if isinstance(self.percent, Decimal) and not allows_percent(self.account, self.received, self.percent):
+                raise ValidationError({"percent": WHOLE_ONLY})
             twins = Factor.objects.filter(**{name: getattr(self, name) for name in FACTOR_KEY})
             if twins.filter(order=self.order_id, audited=self.audited).exclude(pk=self.pk).exists():
                 raise ValidationError("This factor was already filed on that day. Edit that one.")
 
-    def predecessor(self) -> "Factor | None":
-        scope = {name: getattr(self, name) for name in FACTOR_KEY[:5]}
-        return Factor.objects.filter(**scope, received__lt=self.received).first()
+    def predecessor(self, among: "Iterable[Factor] | None" = None) -> "Factor | None":
+        """The factor that this one replaced. `among` saves a query, for a caller that has the account's factors."""
+        others = Factor.objects.filter(account=self.account_id) if among is None else among
+        earlier = (other for other in others if other.scope == self.scope and other.dates < self.dates)
+        return max(earlier, key=lambda other: (other.dates, other.pk), default=None)
 
 
 class Audit(Record):
@@ -80,7 +125,7 @@ class Audit(Record):
         max_length=10, choices=choices("requested", "confirmed", "revised", "no_records"), default="requested"
     )
     closed = models.DateField(null=True, blank=True)
-    found = models.PositiveSmallIntegerField("percent found", null=True, blank=True, validators=PERCENT)
+    found = FactorField("percent found", null=True, blank=True, validators=PERCENT)
     reverted = models.BooleanField("earlier PIU restored", default=False)
 
     class Meta:

@@ -14,8 +14,10 @@ from tariffs.models import Element
 from tariffs.models.rates import CODE
 
 
-def unit_of(account: Account, code: str) -> str | None:
-    return Element.objects.filter(tariff=account.tariff_id, code=code).values_list("unit", flat=True).first()
+def unit_of(account: Account, code: str, day: date | None = None) -> str | None:
+    """Under the account's tariff of that day, or with None its latest."""
+    tariff = (account.on(day) if day else account).tariff_id
+    return Element.objects.filter(tariff=tariff, code=code).values_list("unit", flat=True).first()
 
 
 def day(verbose_name: str | None = None, help_text: str = "") -> "models.DateField[date | None, date | None]":
@@ -118,6 +120,8 @@ class Order(Record):
                 problems["office"] = "Name the end office or tandem."
         elif not self.service or self.service.account_id != self.account_id:
             problems["service"] = "Name a service of this account."
+        if self.quantity and not self.service:
+            problems["quantity"] = "This is only for an order about a service in place."
         if self.kind in ("install", "move") and not self.premises:
             problems["premises"] = "Give the customer's premises."
         if self.change not in changes.get(self.kind, ("",)):
@@ -129,6 +133,20 @@ class Order(Record):
             problems["pon"] = f"This order was already entered, as {twin}."
         if problems:
             raise ValidationError(problems)
+
+    @property
+    def priced_on(self) -> date:
+        """The day whose prices and facts it takes."""
+        return (self.completed if self.status == "in_service" else None) or self.due or self.received
+
+    def part(self, day: date) -> int:
+        """How many of its service's quantity it takes: as stated, else as many as it lists, else all."""
+        assert self.service
+        if self.quantity:
+            return self.quantity
+        service = self.service.on(day)
+        same = self.items.filter(element=service.element) if self.pk and self.kind != "change" else []
+        return min(sum(item.quantity for item in same) or service.quantity, service.quantity)
 
     @property
     def reissued(self) -> bool:
@@ -167,19 +185,20 @@ class OrderItem(Record):
         for validator in CODE:
             validator(self.element)
         account, code = self.order.account, self.element
-        unit = unit_of(account, code)
+        unit = unit_of(account, code, self.order.priced_on)
         if self.monthly_rate is not None or unit in ("month", "each"):
             return
         if unit:
-            raise ValidationError({"element": f"{code} is neither a facility nor a one-off charge."})
+            raise ValidationError({"element": f"{code} is neither a facility nor a nonrecurring charge."})
         contracted = account.contracts.filter(prices__element=code, prices__rate__isnull=False).exists()
         if self.installation is None and not contracted:
-            raise ValidationError({"element": f"{account.tariff} has no element {code}, so give it its own price."})
+            tariff = account.on(self.order.priced_on).tariff
+            raise ValidationError({"element": f"{tariff} has no element {code}, so give it its own price."})
 
     @property
     def one_off(self) -> bool:
         """Work or a feature that is charged once, and starts no service."""
-        unit = unit_of(self.order.account, self.element)
+        unit = unit_of(self.order.account, self.element, self.order.priced_on)
         return self.monthly_rate is None and (unit == "each" or (unit is None and self.installation is not None))
 
 

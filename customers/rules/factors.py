@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
 from tariffs.rules.terms import JurisdictionTerms
 
+Percent = int | Decimal  # a whole number is always an int
 SOURCES = {"order": "the order", "quarterly": "the quarterly report", "company": "the company's figure"}
 
 
@@ -16,7 +18,7 @@ class Factor:
     kind: str
     source: str
     received: date
-    percent: int
+    percent: Percent
     office: str = ""
     service: int | None = None
     order: int | None = None  # the order that gave it

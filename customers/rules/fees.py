@@ -1,5 +1,6 @@
 """What expediting, cancelling and ending a contract early cost."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -24,7 +25,7 @@ def cancellation_charge(costs: Decimal, salvage: Decimal, cap: Decimal | None) -
     return net if cap is None else min(net, cap)
 
 
-def present_value(monthly: Decimal, months: int, yearly_percent: Decimal) -> Decimal:
+def present_value(monthly: Sequence[Decimal], yearly_percent: Decimal) -> Decimal:
     """The rest of a term, each month paid in advance and discounted (IntelePeer 2.6.3(G))."""
     growth = 1 + Fraction(yearly_percent) / 1200
-    return half_up(sum((Fraction(monthly) / growth**month for month in range(months)), Fraction(0)))
+    return half_up(sum((Fraction(amount) / growth**month for month, amount in enumerate(monthly)), Fraction(0)))

@@ -11,11 +11,13 @@ from django.template.loader import render_to_string
 
 from common.dates import Month, add_days, add_months
 from common.errors import Refused
-from common.mail import send_mail
+from common.mail import PartlySent, send_mail, tell_admins
 from common.notes import add_note, notes_on
 from common.saving import lock, save_record, update, upsert
-from customers.models import Audit, Company, Factor, Reminder
-from customers.models.factors import FACTOR_KEY
+from customers.facts import tariff_on
+from customers.models import Audit, Factor, Reminder
+from customers.models.factors import FACTOR_KEY, as_percent
+from customers.rules.factors import Percent
 from customers.services.standings import Quarter, swing_over_threshold
 from tariffs.library import terms_on
 from tariffs.services import copy_of
@@ -46,12 +48,13 @@ def file_report(factors: Sequence[Factor], letter: Any = None, user: Any = None)
 
 
 def send_reminders(today: date) -> None:
-    company, quarter = Company.current(), Month.of(today).quarter
-    if not company.reminder_days:
-        return
+    quarter = Month.of(today).quarter
     reports = Quarter(quarter, today)
     for standing in reports.standings([pk for pk, status in reports.statuses.items() if status == "waiting"]):
-        if (standing.due - today).days > company.reminder_days or not standing.account.recipients:
+        company = standing.account.company
+        if not (company.reminder_days and standing.account.recipients):
+            continue
+        if (standing.due - today).days > company.reminder_days:
             continue
         reminder, new = Reminder.objects.get_or_create(
             account=standing.account, quarter=quarter, defaults={"sent": today}
@@ -62,6 +65,8 @@ def send_reminders(today: date) -> None:
         subject = f"Jurisdictional report for {standing.account.ban} is due on {standing.due}"
         try:
             send_mail(standing.account.recipients, subject, body, reply_to=company.email)
+        except PartlySent as error:  # the reminder stands, or those who have it would get it again every hour
+            tell_admins(f"The reminder to {standing.account.ban} did not reach every address", str(error))
         except OSError as error:
             reminder.delete()  # so that the next round tries again
             log.warning("the reminder to %s could not be sent: %s", standing.account.ban, error)
@@ -71,7 +76,7 @@ def send_reminders(today: date) -> None:
 def request_audit(factor: Factor, day: date) -> Audit:
     """Once a year, or again on a swing over the tariff's threshold (2.3.3(G); Horizon 2.9.2(H))."""
     account = lock(factor.account)
-    terms = terms_on(account.tariff, day)
+    terms = terms_on(tariff_on(account, day), day)
     if day < factor.received:
         raise Refused(f"The factor was only received on {factor.received}.", "day")
     if factor.audits.exclude(status__in=["confirmed", "revised"]).exists():
@@ -88,8 +93,8 @@ def request_audit(factor: Factor, day: date) -> Audit:
 
 
 @transaction.atomic
-def close_audit(audit: Audit, day: date, found: int | None) -> None:
-    """`found` is the percent that the records bear out, or None if none came."""
+def close_audit(audit: Audit, day: date, found: Percent | None) -> None:
+    """`found` is the percent that the records bear out, or None if none came. It does not displace a newer filing."""
     factor = lock(audit).factor
     if audit.status in ("confirmed", "revised") or (audit.status == "no_records" and found is None):
         raise Refused("This audit is already closed.")
@@ -99,12 +104,13 @@ def close_audit(audit: Audit, day: date, found: int | None) -> None:
         if day <= audit.due:
             raise Refused(f"The carrier has until {audit.due} to hand over its records.", "day")
         can_revert = factor.source == "quarterly" and factor.predecessor() is not None
-        reverts = can_revert and terms_on(factor.account.tariff, day).audit_reverts
+        reverts = can_revert and terms_on(tariff_on(factor.account, day), day).audit_reverts
         update(audit, status="no_records", closed=day, reverted=reverts)
         if reverts:
             factor_struck.send(Audit, audit=audit)
         return
     if found != factor.percent or audit.reverted:
         key = {name: getattr(factor, name) for name in FACTOR_KEY} | {"source": "company", "received": day}
+        key |= {"order": factor.order, "audited": factor.audited or factor.received}
         upsert(Factor, key, {"percent": found})
-    update(audit, status="confirmed" if found == factor.percent else "revised", closed=day, found=found)
+    update(audit, status="confirmed" if found == factor.percent else "revised", closed=day, found=as_percent(found))

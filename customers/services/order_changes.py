@@ -12,6 +12,7 @@ from common.dates import DAY, add_months
 from common.errors import Refused
 from common.money import ZERO, dollars, half_up
 from common.saving import update
+from customers.facts import tariff_on
 from customers.models import Order, OrderItem
 from customers.rules import fees, intervals
 from customers.services.orders import (
@@ -32,7 +33,7 @@ PROGRESS = ("confirmed", "first_date", "ready", "completed", "advance", "advance
 
 
 def _fee(order: Order, day: date, element: str) -> None:
-    if order.account.tariff.elements.filter(code=element).exists():
+    if tariff_on(order.account, day).elements.filter(code=element).exists():
         charge_order(order, day, element)
 
 
@@ -184,7 +185,7 @@ def change_quantity(
 
 def keep_order_deadlines(today: date) -> None:
     """Lapse unpaid advance orders, and start billing on the 31st day."""
-    for order in Order.objects.filter(status="confirmed").select_related("account__tariff"):
+    for order in Order.objects.filter(status="confirmed").select_related("account"):
         try:
             if order.advance_due and not order.advance_paid and today > order.advance_due:
                 cancel_order(order, order.advance_due + DAY, "the advance payment did not come in time")

@@ -7,12 +7,13 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from common.dates import DAY
 from common.errors import Missing
 from common.money import ZERO, dollars, half_up, percent_of, plain, rate_text, total
 from customers.facts import pricer_for, terms_of, use_at
 from customers.models import Account, Charge, Office, Order, OrderItem, Service
 from customers.rules import fees, intervals
-from customers.rules.pricing import Price
+from customers.rules.pricing import NEW_SERVICE, Price, Pricer
 from tariffs.library import load_library
 from tariffs.rules.miles import airline_miles
 from tariffs.rules.terms import OrderTerms
@@ -56,18 +57,29 @@ def _each(price: Price, quantity: int) -> str:
 class Quoter:
     """Prices for one account, at one place, on one day."""
 
-    def __init__(self, account: Account, day: date, office: Office | None, wire_center: Office | None) -> None:
-        self.pricer = pricer_for(account, load_library())
-        self.day, self.office, self.wire_center = day, office, wire_center
+    def __init__(
+        self,
+        account: Account,
+        day: date,
+        office: Office | None,
+        wire_center: Office | None,
+        pricer: Pricer | None = None,
+    ) -> None:
+        self.pricer, self.day = pricer or pricer_for(account, load_library(), day), day
+        self.office = office.on(day) if office else None
+        self.miles = (
+            airline_miles(self.office.point, wire_center.on(day).point) if self.office and wire_center else None
+        )
+        self.use = replace(use_at(self.office), miles=self.miles)
 
     def name(self, code: str) -> str:
         element = self.pricer.book.elements.get(code)
         return element.name if element else code.replace("_", " ").capitalize()
 
-    def line(self, code: str, quantity: int = 1) -> Iterator[QuoteLine]:
+    def line(self, code: str, quantity: int = 1, service: int | None = None) -> Iterator[QuoteLine]:
         """Nothing if the tariff has no such charge."""
         element = self.pricer.book.elements.get(code)
-        if element and quantity and (price := self.pricer.price(code, self.day, use_at(self.office))):
+        if element and quantity and (price := self.pricer.price(code, self.day, self.use, service)):
             yield QuoteLine(
                 code, element.name, quantity, _cost(price, quantity), element.section, each=_each(price, quantity)
             )
@@ -77,16 +89,20 @@ class Quoter:
             name = self.name(item.element)
             yield QuoteLine(item.element, f"{name} (ICB)", item.quantity, half_up(item.monthly_rate * item.quantity))
             return
+        # What takes a service's place comes under that service's contracts.
+        service = item.pk if isinstance(item, Service) else item.order.service_id or NEW_SERVICE
         element = self.pricer.book.elements.get(item.element)
-        if not element and (price := self.pricer.price(item.element, self.day, use_at(self.office))):
+        if not element and (price := self.pricer.price(item.element, self.day, self.use, service)):
             yield QuoteLine(item.element, self.name(item.element), item.quantity, _cost(price, item.quantity))
-        yield from self.line(item.element, item.quantity)
+        yield from self.line(item.element, item.quantity, service)
         if element and element.per_mile_element:
-            if not (self.office and self.wire_center):
+            if self.miles is None:
                 raise Missing(f"{element.name} is charged by the mile. Name the office and the wire center.")
-            miles = airline_miles(self.office.point, self.wire_center.point)
-            for line in self.line(element.per_mile_element, item.quantity * miles):
-                yield replace(line, description=f"{line.description}, {item.quantity} × {miles} miles")
+            share = item.billing_percent if isinstance(item, Service) else None
+            for line in self.line(element.per_mile_element, item.quantity * self.miles, service):
+                amount = line.amount if share is None else percent_of(line.amount, share)
+                words = f"{line.description}, {item.quantity} × {self.miles} miles"
+                yield replace(line, description=words, amount=amount)
 
     def installation(self, items: Iterable[OrderItem | Service], *, moving: bool = False) -> Iterator[QuoteLine]:
         """Facilities of one kind are counted together, so that only one pays the price of the first."""
@@ -95,7 +111,7 @@ class Quoter:
             element = self.pricer.book.elements.get(item.element)
             code = (element.code if element.unit == "each" else element.install_element) if element else ""
             if (own := getattr(item, "installation", None)) is not None:
-                words = f"{self.name(item.element)}, one-off (ICB)"
+                words = f"{self.name(item.element)}, nonrecurring (ICB)"
                 yield QuoteLine(code or "installation", words, item.quantity, own, fixed=True)
             else:
                 counts[element.move_element if element and moving else code] += item.quantity
@@ -112,13 +128,21 @@ class Quoter:
         return total(line.amount for line in self.line(charge.element, charge.quantity))
 
 
-def items_of(order: Order) -> list[OrderItem]:
-    """The order's items. A change or move that lists no facility concerns its service as it is."""
-    items, old = list(order.items.all()) if order.pk else [], order.service
-    if not old or not all(item.one_off for item in items):
+def items_of(order: Order, day: date | None = None) -> list[OrderItem]:
+    """The order's items. A change or move that lists no facility concerns its service, or part of it, as it is."""
+    items = list(order.items.all()) if order.pk else []
+    if not order.service:
         return items
-    same = {name: getattr(old, name) for name in ("element", "quantity", "monthly_rate")}
-    return [OrderItem(order=order, circuit=old.reference, **same), *items]
+    day = day or order.priced_on
+    old = order.service.on(day - DAY if order.completed else day)
+    if all(item.one_off for item in items):
+        same = OrderItem(order=order, circuit=old.reference, element=old.element, monthly_rate=old.monthly_rate)
+        same.quantity = order.part(day)
+        return [same, *items]
+    for item in items:
+        if order.kind == "move" and item.element == old.element and item.monthly_rate is None:
+            item.monthly_rate = old.monthly_rate
+    return items
 
 
 def places_of(order: Order) -> tuple[Office | None, Office | None]:
@@ -137,7 +161,7 @@ def _share(lines: Iterable[QuoteLine], percent: int, what: str) -> Iterator[Quot
 
 def _work(order: Order, terms: OrderTerms, quoter: Quoter, trunks: int) -> Iterator[QuoteLine]:
     """Installing, moving or changing (IntelePeer 3.1.1.6; Horizon 3.8.4 and 3.8.5)."""
-    items = items_of(order)
+    items = items_of(order, quoter.day)
     facilities, extras = [i for i in items if not i.one_off], [i for i in items if i.one_off]
     if order.installs:
         yield from quoter.installation(facilities)
@@ -160,7 +184,7 @@ def quote_order(order: Order, delivered: date | None = None) -> Quote:
     quoter = Quoter(order.account, delivered or due, *places_of(order))
     trunks = intervals.trunk_count(terms, order.trunks, order.bhmc)
     one_off = [*quoter.line("access_order"), *_work(order, terms, quoter, trunks)]
-    started = [item for item in items_of(order) if order.installs and not item.one_off]
+    started = [item for item in items_of(order, quoter.day) if order.installs and not item.one_off]
     monthly = [line for item in started for line in quoter.monthly(item)]
     # A reissued order was put off, not hurried, however near its new date is.
     gained = 0 if order.reissued else intervals.days_gained(terms, order.standard_date, max(due, delivered or due))
@@ -168,9 +192,8 @@ def quote_order(order: Order, delivered: date | None = None) -> Quote:
         base = total(line.amount for line in one_off)
         charge = fees.expedite_charge(terms, base, order.standard_days, gained)
         words = f"Expedited order: {dollars(base)} / {order.standard_days} days × {gained} days early"
-        words += f", at most {terms.expedite_cap_percent}%" * (
-            gained * 100 > order.standard_days * (terms.expedite_cap_percent or 0)
-        )
+        if gained * 100 > order.standard_days * (terms.expedite_cap_percent or 0):
+            words += f", at most {terms.expedite_cap_percent}%"
         one_off += [QuoteLine("expedite", words, 1, charge, terms.order_section, fixed=True)]
         one_off += quoter.line("ds0_expedite", trunks)
     if order.construction:

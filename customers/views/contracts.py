@@ -1,9 +1,11 @@
+"""The pages of contracts and promotions."""
+
 from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 
-from common.money import dollars
+from common.money import dollars, total
 from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link
 from common.pages.details import DetailPage, extends
@@ -13,11 +15,14 @@ from common.pages.values import value_of
 from common.saving import save_record
 from common.sheets import Sheet
 from customers.forms import DayForm, ElementInput
-from customers.models import Account, Contract, ContractPrice
+from customers.models import Account, Contract, ContractPrice, Service
+from customers.models.company import today
 from customers.services.contracts import save_contract, terminate_contract, termination_cost
+from customers.services.remaining_term import covered_services, remaining_term
 from tariffs.models.rates import UNITS
 
 FIELDS = ("reference", "kind", "account", "tariff", "starts", "ends", "termination_percent", "termination_fee")
+MOST_CHECKBOXES = 15
 PRICE_FIELDS = ("element", "starts", "rate", "discount")
 
 
@@ -59,14 +64,35 @@ class ContractDetail(DetailPage):
         ]
         add = link("Add a price", "contract_price", self.record)
         yield Sheet("Prices", ["Element", "From", "Rate", "Discount %", "Action"], rows, empty="None yet.", links=[add])
+        if self.record.account:
+            services = covered_services(self.record, min(max(today(), self.record.starts), self.record.ends))
+            named = self.record.services.exists()
+            note = (
+                "It names these." if named else "It names no services, so it covers those that it prices, or else all."
+            )
+            covered = [[service, service.quantity, service.starts, service.ends] for service in services]
+            yield Sheet(
+                "Services covered", ["Service", "Quantity", "Starts", "Ends"], covered, empty="None.", note=note
+            )
 
 
 class ContractEdit(EditPage):
     model = Contract
-    fields = FIELDS
+    fields = (*FIELDS[:4], "services", *FIELDS[4:])
+
+    def adjust(self, form: Any) -> None:
+        """Until the account is known, there are too many services to offer."""
+        account = str(form.data.get("account") or form.initial.get("account") or "")
+        services = form.fields["services"]
+        services.queryset = Service.objects.filter(account=account[:18] if account.isdecimal() else None)
+        if not services.queryset.exists():
+            del form.fields["services"]
+            self.intro = "To name the services that a contract covers, save it with its account and then edit it."
+        elif services.queryset.count() <= MOST_CHECKBOXES:
+            services.widget = forms.CheckboxSelectMultiple(choices=services.choices)
 
     def save(self, form: Any) -> Contract:
-        return save_contract(form.instance)
+        return save_contract(form.instance, form.cleaned_data.get("services"))
 
 
 class PriceAdd(ActionPage):
@@ -98,7 +124,7 @@ class TerminateForm(DayForm):
     for_cause = forms.BooleanField(
         required=False,
         label="Disconnected for cause: call in the rest of the term",
-        help_text="The account's services then end with this month.",
+        help_text="The account's services then end with this billing period.",
     )
 
 
@@ -112,9 +138,15 @@ class ContractTerminate(ActionPage):
     done = "It has ended. Any charge will be on the next bill."
 
     def preview(self, form: Any) -> Iterator[Any]:
-        cost, working = termination_cost(self.record, **form.cleaned_data)
+        cost, calculation = termination_cost(self.record, **form.cleaned_data)
+        rows = [
+            [one.service, one.first, one.last, total(one.amounts.values())]
+            for one in remaining_term(self.record, **form.cleaned_data)
+        ]
         terminate_contract(Contract.objects.get(pk=self.record.pk), **form.cleaned_data)
-        yield Alert(f"This costs {dollars(cost)} before the PIU split: {working}", "info")
+        yield Alert(f"This costs {dollars(cost)} before the PIU split: {calculation}", "info")
+        headers = ["Service", "From", "Through", "Would have paid"]
+        yield Sheet("The remaining term", headers, rows, empty="No service under this contract has any months left.")
 
     def perform(self, form: Any) -> None:
         terminate_contract(self.record, **form.cleaned_data)

@@ -1,3 +1,5 @@
+"""The pages of factors, quarterly filings and audits."""
+
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import starmap
@@ -6,7 +8,7 @@ from typing import Any
 from django import forms
 
 from common.dates import Month
-from common.fields import MonthInput
+from common.fields import MonthInput, NumberInput
 from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link
 from common.pages.details import DetailPage, extends
@@ -15,16 +17,17 @@ from common.pages.panels import Alert, Figures
 from common.pages.reports import ReportPage
 from common.pages.values import Status
 from common.sheets import Link, Sheet
-from customers.facts import struck_factors
+from customers.filed import struck_factors
 from customers.forms import DayForm, FactorForm, ReportForm
 from customers.models import Account, Audit, Factor
 from customers.models.company import today
+from customers.rules.factors import Percent
 from customers.services import filings, standings
 
 
 class FactorList(ListPage):
     model = Factor
-    columns = ("received", "account", "traffic", "kind", "percent", "source", "office", "service")
+    columns = ("received", "account", "traffic", "kind", "percent", "source", "office", "service", "order")
     filters = ("account", "traffic", "kind", "source", "received")
     import_kind = "factors"
     empty = "No factors yet. Add the PIU that each carrier gave in its order or its last report."
@@ -39,13 +42,13 @@ class AuditList(ListPage):
 
 class FactorDetail(DetailPage):
     model = Factor
-    fields = ("account", "traffic", "kind", "percent", "source", "received", "office", "service")
+    fields = ("account", "traffic", "kind", "percent", "source", "received", "office", "service", "order", "audited")
 
     def actions(self) -> Iterable[Link]:
         yield link("Request an audit", "factor_audit", self.record)
 
     def top(self) -> Iterator[Any]:
-        if self.record.pk in struck_factors(self.record.account):
+        if self.record.pk in struck_factors([self.record.account_id]):
             yield Alert("No records bore this out in an audit, so bills take the earlier PIU.")
         if swing := standings.swing_over_threshold(self.record):
             yield Alert(f"This moved by {swing:+} points, which is over the tariff's threshold and allows an audit.")
@@ -97,7 +100,7 @@ def _on_one_line(factor: Factor) -> str:
     return factor.figure.replace(" ", "\N{NO-BREAK SPACE}", 2)
 
 
-def _filed_in_words(factor: Factor, swing: int | None) -> str:
+def _filed_in_words(factor: Factor, swing: Percent | None) -> str:
     return _on_one_line(factor) + (f" (a swing of {swing:+})" if swing else "")
 
 
@@ -165,9 +168,10 @@ class AuditDetail(DetailPage):
 
 
 class OutcomeForm(DayForm):
-    found = forms.IntegerField(
+    found = NumberInput(
         label="Percent that the records bear out",
         required=False,
+        decimal_places=2,
         min_value=0,
         max_value=100,
         help_text="Leave it blank if no records came. Where the tariff says so, the earlier PIU then returns "

@@ -1,3 +1,5 @@
+"""The forms of an order's steps."""
+
 from collections.abc import Iterable, Iterator
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""Notices and suspensions."""
+
 from django.db import models
 
 from common.fields import MoneyField, choices

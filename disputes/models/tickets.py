@@ -1,3 +1,5 @@
+"""Interruption tickets."""
+
 from datetime import datetime
 
 from auditlog.registry import auditlog

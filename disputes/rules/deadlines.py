@@ -1,3 +1,5 @@
+"""The last day to dispute a bill, and the first to disconnect."""
+
 from dataclasses import dataclass
 from datetime import date
 

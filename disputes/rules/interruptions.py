@@ -8,10 +8,11 @@ from fractions import Fraction
 
 from dateutil.relativedelta import relativedelta
 
-from common.money import count
+from common.money import count, plain
 from tariffs.rules.terms import CreditStep, InterruptionTerms
 
 MINUTE, HOUR, DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
+HALF_HOUR = HOUR / 2
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,10 @@ def schedule_credit(length: timedelta, steps: Sequence[CreditStep]) -> tuple[Fra
         if shortest is None:
             return Fraction(0), "the tariff has no schedule of credits"
         return Fraction(0), f"no credit under {length_words(shortest * MINUTE)}"
-    if step.by_the_hour:
+    if step.by_the_hour == "half_hours":
+        halves = length // HALF_HOUR + (1 if length % HALF_HOUR > HALF_HOUR / 2 else 0)
+        share, words = Fraction(halves, 1440), f"{halves}/1440"
+    elif step.by_the_hour:
         exact = Fraction(length // timedelta(seconds=1), 3600)
         hours = exact if step.by_the_hour == "exact" else Fraction(length // HOUR + (length % HOUR > HOUR / 2))
         share, words = hours / 720, f"{hours}/720" if hours.denominator == 1 else f"({mixed_number(hours)})/720"
@@ -85,6 +89,8 @@ def schedule_credit(length: timedelta, steps: Sequence[CreditStep]) -> tuple[Fra
         blocks = -(-rest // (step.block_hours * HOUR))
         days = Fraction(step.days + full_days * step.days_per_full_day + min(blocks * step.days_per_block, Decimal(1)))
         share, words = days / 30, f"{mixed_number(days)} day{'s' * (days > 1)}"
+    if step.multiplier != 1:
+        share, words = share * Fraction(step.multiplier), f"{plain(step.multiplier)} × {words}"
     return (Fraction(1), "all 30 days") if share >= 1 else (share, words)
 
 

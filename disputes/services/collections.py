@@ -17,10 +17,12 @@ from common.money import dollars
 from common.notes import add_note
 from common.pdf import render_pdf
 from common.saving import lock, save_record, update
-from customers.models import Account, Company, Service
+from customers.facts import tariff_on
+from customers.models import Account, Service
 from customers.models.accounts import addresses
 from customers.models.company import today
 from customers.services.charges import raise_charge
+from customers.services.contracts import note_restoration, note_suspension
 from customers.services.quotes import Quoter
 from disputes.models import Notice, Suspension
 from disputes.rules.deadlines import earliest_disconnection
@@ -31,7 +33,7 @@ from usage.numbering import TOLL_FREE
 
 def draft_notice(account: Account, kind: str, day: date, text: str = "", days: int | None = None) -> Notice:
     """`days` is the notice that staff give, which must be at least the tariff's."""
-    terms, items = terms_on(account.tariff, day), overdue_on(account, day)
+    terms, items = terms_on(tariff_on(account, day), day), overdue_on(account, day)
     if kind != "breach" and not items:
         raise Refused(f"Nothing undisputed is overdue on {day}.")
     if kind == "breach" and not text.strip():
@@ -40,7 +42,7 @@ def draft_notice(account: Account, kind: str, day: date, text: str = "", days: i
     if kind != "reminder":
         least = terms.notice_days if kind == "unpaid" else terms.breach_notice_days
         if least is None and days is None:
-            raise Refused(f"{account.tariff} sets no period of notice, so give one.", "days")
+            raise Refused(f"{tariff_on(account, day)} sets no period of notice, so give one.", "days")
         if days is not None and days < (least or 0):
             raise Refused(f"The tariff asks for at least {least} days (section {terms.disconnection_section}).", "days")
         oldest = items[0].due_date if kind == "unpaid" else None
@@ -60,17 +62,19 @@ def give_notice(notice: Notice, *, mail: bool, user: Any = None) -> Notice:
         raise Refused("The account has no email address. Print the PDF instead.", "mail")
     if mail and notice.earliest and notice.date < today():
         raise Refused("The days of notice run from its mailing, so it cannot be dated before today.", "day")
+    tariff = tariff_on(account, notice.date)
     context = {
         "notice": notice,
         "account": account,
-        "company": Company.current(),
-        "terms": terms_on(account.tariff, notice.date),
+        "company": account.company,
+        "tariff": tariff,
+        "terms": terms_on(tariff, notice.date),
         "items": overdue_on(account, notice.date),
     }
     notice.file = storage.put(
         f"notices/{uuid.uuid4().hex}.pdf", io.BytesIO(render_pdf("disputes/notice_pdf.html", context))
     )
-    notice.to, notice.job, notice.requested_by = account.email * mail, "queued" if mail else "done", user
+    notice.to, notice.job, notice.requested_by = account.email if mail else "", "queued" if mail else "done", user
     save_record(notice)
     if mail:
         jobs.send(Notice, notice.pk)
@@ -79,7 +83,7 @@ def give_notice(notice: Notice, *, mail: bool, user: Any = None) -> Notice:
 
 def mail_notice(notice: Notice) -> None:
     if not notice.sent:
-        company = Company.current()
+        company = notice.account.company
         body = render_to_string("disputes/notice_mail.txt", {"notice": notice, "company": company})
         attachment = ("notice.pdf", storage.read(notice.file), "application/pdf")
         send_mail(addresses(notice.to), f"{notice} for account {notice.account.ban}", body, [attachment], company.email)
@@ -98,12 +102,13 @@ def suspend_account(notice: Notice, day: date) -> Suspension:
     if notice.kind == "unpaid" and not any(item.due_date < notice.date for item in overdue_on(account, day)):
         raise Refused("What the notice named has since been paid or disputed.")
     update(account, status="suspended")
+    note_suspension(account, day)
     return save_record(Suspension(account=account, notice=notice, suspended=day))
 
 
 def _charge_reinstallation(account: Account, day: date) -> None:
     """IntelePeer 2.6.2(H); Access One 2.6.1(E)."""
-    services = list(account.services.filter(starts__lte=day).exclude(ends__lt=day))
+    services = [service.on(day) for service in account.services.filter(starts__lte=day).exclude(ends__lt=day)]
     for office in dict.fromkeys(service.office for service in services):
         for line in Quoter(account, day, office, None).installation(s for s in services if s.office == office):
             words = f"Restoration of service: {line.description}"
@@ -113,13 +118,13 @@ def _charge_reinstallation(account: Account, day: date) -> None:
 def _charge_restoration(suspension: Suspension, day: date, costs: Decimal | None) -> None:
     """The reconnection fee is only for non-payment (New Horizons 2.15)."""
     account = suspension.account
-    terms = terms_on(account.tariff, day)
+    terms = terms_on(tariff_on(account, day), day)
     if fee := terms.restoration_fee if costs is None else costs:
         words, split = "Restoration of service", terms.restoration_reinstalls
         raise_charge(account, day, "restoration", amount=fee, description=words, split=split)
     if costs is not None:
         return
-    if suspension.notice.kind == "unpaid" and account.tariff.elements.filter(code="reconnection").exists():
+    if suspension.notice.kind == "unpaid" and tariff_on(account, day).elements.filter(code="reconnection").exists():
         raise_charge(account, day, "reconnection")
     if terms.restoration_reinstalls:
         _charge_reinstallation(account, day)
@@ -136,6 +141,7 @@ def restore_account(suspension: Suspension, day: date, *, waive: bool = False, c
         _charge_restoration(suspension, day, costs)
     update(suspension, restored=day)
     update(suspension.account, status="active")
+    note_restoration(suspension.account)
 
 
 def is_toll_free(service: Service) -> bool:
@@ -144,7 +150,7 @@ def is_toll_free(service: Service) -> bool:
 
 def transfer_hold(service: Service, day: date) -> str:
     """Why a toll-free number may not move to another carrier yet, if so (New Horizons 3.2)."""
-    limit = terms_on(service.account.tariff, day).transfer_hold_over
+    limit = terms_on(tariff_on(service.account, day), day).transfer_hold_over
     owed = overdue_sum(overdue_on(service.account, day))
     if limit is None or owed <= limit:
         return ""

@@ -17,6 +17,7 @@ from customers.models.company import local_day
 from disputes.models import Dispute
 from disputes.models.disputes import UNDECIDED
 from disputes.rules.deadlines import Window, last_day_to_dispute
+from invoicing.books.mailings import first_mailed
 from invoicing.books.replay import open_books
 from invoicing.models import Invoice, InvoiceLine
 from invoicing.rules.receivables import late_charge
@@ -32,8 +33,8 @@ def terms_for(invoice: Invoice) -> Terms:
 
 def window_ends(invoice: Invoice) -> date | None:
     """An invoice that the product did not mail counts as mailed on its bill date."""
-    first = invoice.mailings.exclude(sent=None).order_by("sent").first()
-    mailed = max(local_day(first.sent), invoice.bill_date) if first and first.sent else invoice.bill_date
+    sent = first_mailed(invoice)
+    mailed = max(local_day(sent), invoice.bill_date) if sent else invoice.bill_date
     return last_day_to_dispute(plain(Window, terms_for(invoice)), invoice.bill_date, mailed)
 
 

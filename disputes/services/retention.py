@@ -1,3 +1,5 @@
+"""Deleting old calls, but not those behind a dispute."""
+
 from datetime import date
 
 from django.db.models import Q

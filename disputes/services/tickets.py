@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from django.db import transaction
+from django.db.models import Q
 
 from common.errors import Refused
 from common.models import Counter
@@ -73,7 +74,6 @@ def why_may_cancel(ticket: Ticket, service: Service) -> str:
     found = allowances_of(service)
     mine = next((one for one in found if one.interruption.id == ticket.pk), None)
     day = ticket.reported.astimezone(Company.current().zone).date()
-    contracts = service.account.contracts.filter(kind="contract", starts__lte=day, ends__gte=day).exclude(
-        terminated__lt=day
-    )
+    running = service.account.contracts.filter(kind="contract", starts__lte=day, ends__gte=day)
+    contracts = running.exclude(terminated__lt=day).filter(Q(services=None) | Q(services=service))
     return right_to_cancel(found, mine, has_contract=contracts.exists()) if mine else ""

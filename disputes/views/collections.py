@@ -1,8 +1,10 @@
+"""The pages of overdue accounts, notices and suspensions."""
+
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django import forms
-from django.db.models import Max
+from django.db.models import Exists, Max, OuterRef
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
@@ -25,11 +27,13 @@ from disputes.services import collections
 from disputes.services.overdue import overdue_accounts, overdue_sum
 from invoicing.views.mailings import mail_notice
 
+LATER_NOTICES = Notice.objects.filter(account=OuterRef("account"), kind=OuterRef("kind"), pk__gt=OuterRef("pk"))
+
 
 class Overdue(ReportPage):
     model = Notice
     title = "Overdue accounts"
-    intro = "Sums in dispute are left out. Nothing is disconnected unless a person does it."
+    intro = "Amounts in dispute are left out. Nothing is disconnected unless a person does it."
 
     def report(self, **options: Any) -> Iterator[Any]:
         now = today()
@@ -59,6 +63,7 @@ class NoticeList(ListPage):
     model = Notice
     columns = ("date", "account", "kind", "amount", "earliest", "sent")
     filters = ("account", "kind", "date")
+    subsets = {"not_emailed": lambda rows: rows.filter(job="failed").exclude(Exists(LATER_NOTICES))}
     empty = "No notices yet. Send them from the list of overdue accounts."
 
 
@@ -73,7 +78,7 @@ class NoticeDetail(DetailPage):
 
     def top(self) -> Iterator[Any]:
         if self.record.job == "failed":
-            yield Alert(f"It could not be mailed, so print it: {self.record.error}", "danger")
+            yield Alert(f"It did not reach every address, so print it: {self.record.error}", "danger")
 
 
 class NoticePdf(FilePage):

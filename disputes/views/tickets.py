@@ -1,3 +1,5 @@
+"""The pages of interruption tickets."""
+
 from collections.abc import Iterator
 from typing import Any
 
@@ -48,7 +50,7 @@ class TicketDetail(DetailPage):
 
     def panels(self) -> Iterator[Any]:
         ticket, rows = self.record, []
-        for service in ticket.services.select_related("account__tariff"):
+        for service in ticket.services.select_related("account"):
             key = credit_key(ticket.pk, service)
             credit = priced_credits(service.account).get(key) if ticket.restored else None
             billed = earlier_lines(service.account).filter(key=key).values_list("invoice__number", flat=True)
@@ -58,7 +60,7 @@ class TicketDetail(DetailPage):
             rows.append([service, service.account, *words, ", ".join(billed)])
             if why := why_may_cancel(ticket, service):
                 yield Alert(f"The customer may cancel {service}, after {why}.")
-        yield Sheet("Credits", ["Service", "Account", "Working", "Section", "Credit", "Billed on"], rows)
+        yield Sheet("Credits", ["Service", "Account", "Calculation", "Section", "Credit", "Billed on"], rows)
 
 
 class TicketForm(forms.ModelForm):

@@ -1,15 +1,19 @@
+from decimal import Decimal
+
 import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from accessbilling.celery import app
+from common import dated
 from common.dates import Month
 from common.errors import Refused
 from customers.facts import factors_of
-from customers.models import Audit, Reminder
+from customers.models import Audit, Factor, Reminder
 from customers.services import filings, standings
 from customers.tasks import keep_deadlines
 from reports.factor_gaps import factor_gaps
+from tariffs.models import Terms
 from tests.support import books
 from tests.support.carriers import add_circuit, day, open_account, read, send
 
@@ -178,3 +182,30 @@ def test_beat_sends_the_reminders(settings, mailoutbox):
     assert keep_deadlines.name in [entry["task"] for entry in app.conf.beat_schedule.values()]
     keep_deadlines.run()
     assert len(mailoutbox) == 1
+
+
+def test_an_audit_of_an_old_quarter_does_not_displace_a_newer_filing_even_one_entered_later():
+    account = open_account()
+    add_circuit(account, 1000)
+    audit = filings.request_audit(report(account, "2026-01-10", 60), day("2026-02-01"))
+    filings.close_audit(audit, day("2026-04-20"), 45)
+    newer = report(account, "2026-04-10", 70)
+    assert books.bill("2026-04")["B1"]["total"] == "900.00"  # March to May at 30%
+    assert (newer.predecessor().percent, report(account, "2026-07-10", 75).predecessor()) == (45, newer)
+
+
+def test_the_first_bill_goes_by_the_accounts_bill_day():
+    account = open_account("horizon")
+    dated.change(account, None, bill_day=10)
+    assert standings.first_bill(report(account, "2026-04-09", 30)).startswith("March 2026's")  # billed on April 10
+    assert standings.first_bill(report(account, "2026-04-10", 30)).startswith("April 2026's")
+
+
+def test_a_factor_has_decimals_only_where_the_terms_allow_them():
+    account = open_account()
+    factor = Factor(account=account, traffic="terminating", received=day("2026-04-10"), percent=Decimal("12.50"))
+    with pytest.raises(Refused, match="takes whole-number factors"):
+        filings.file_factor(factor)
+    Terms.objects.update(factor_decimals=True)
+    filings.file_factor(factor)
+    assert [one.figure for one in account.factors.all()] == ["Terminating PIU 12.5", "Facility PIU 0"]
