@@ -2,25 +2,30 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date, time
+from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 import yaml
+from django.core.exceptions import ValidationError
 from django.db import models, transaction
 
 from common.errors import Refused
 from common.fields import ScaledField
 from common.reading import cells
-from common.reading.source import read_text
 from common.saving import Outcome, upsert, validate
 from tariffs.models import Element, Rate, Revision, Tariff, Terms
-from tariffs.models.schedules import SCHEDULES
+from tariffs.models.rates import code_from, known_elements
+from tariffs.models.schedules import SCHEDULES, schedule_fault
 from tariffs.services import put_rate, rate_key, terms_changed
 from tariffs.standard import DATA
+from tariffs.yaml_documents import read_documents
 
 FORMAT = "1"
 SHIPPED = DATA / "tariffs"
 NOT_IN_FILES = {"id", "tariff", "terms", "corrects", "superseded", "used"}
+MOST_FAULTS = 200
 SECTIONS = ("revisions", "elements", "terms", "rates")
 
 
@@ -88,13 +93,14 @@ class _Loader:
         self.problems: list[tuple[int, str]] = []
         self.seen: set[tuple[Any, ...]] = set()
         self.tariff = Tariff()
+        self.added_rates: list[tuple[Rate, yaml.Node]] = []
 
     def fault(self, node: yaml.Node, message: str) -> None:
         self.problems.append((node.start_mark.line + 1, message))
 
     def entries(self, node: yaml.Node | None) -> Iterator[yaml.Node]:
         if isinstance(node, yaml.SequenceNode):
-            yield from node.value
+            yield from takewhile(lambda _: len(self.problems) < MOST_FAULTS, node.value)
         elif node is not None and node.value != "":
             self.fault(node, "a list is expected here")
 
@@ -104,8 +110,12 @@ class _Loader:
             return {}
         named: dict[str, yaml.Node] = {}
         for key, value in node.value:
-            if named.setdefault(str(key.value), value) is not value:
+            if not isinstance(key, yaml.ScalarNode):
+                self.fault(key, "a name is expected here")
+            elif key.value in named:
                 self.fault(key, f"{key.value} is given twice")
+            else:
+                named[key.value] = value
         return named
 
     def values(self, model: type[models.Model], nodes: Mapping[str, yaml.Node]) -> dict[str, Any]:
@@ -150,18 +160,38 @@ class _Loader:
 
     def keyed(self, model: type[models.Model], key: str) -> Callable[[dict[str, Any]], Any]:
         def save(values: dict[str, Any]) -> Any:
+            if model is Element:
+                values["code"] = values["code"] or code_from(values["name"])
             self.once(model, values[key])
             parent = {} if model is Tariff else {"tariff": self.tariff}
             return upsert(model, {**parent, key: values.pop(key)}, values)[0]
 
         return save
 
-    def rate(self, values: dict[str, Any]) -> Outcome:
+    def rate(self, node: yaml.Node, values: dict[str, Any]) -> Outcome:
         rate = Rate(tariff=self.tariff, **values)
         if not isinstance(rate.effective, date):
             raise Refused("the rate has no effective date")
         self.once(Rate, *rate_key(rate))
-        return put_rate(rate, correct=self.correct)
+        outcome = put_rate(rate, correct=self.correct, alone=False)
+        if outcome == Outcome.ADDED:
+            self.added_rates.append((rate, node))
+        return outcome
+
+    def check(self, node: yaml.Node, check: Callable[[], None]) -> None:
+        """For what can be judged only once the entries around it are loaded."""
+        try:
+            check()
+        except ValidationError as error:
+            for name, messages in error.message_dict.items():
+                self.fault(self.mapping(node).get(name, node), f"{name}: {messages[0]}")
+
+    def elements(self, nodes: Iterator[yaml.Node]) -> None:
+        saved = [(self.record(Element, node, self.keyed(Element, "code"))[0], node) for node in nodes]
+        if all(element for element, _ in saved):
+            known = known_elements(self.tariff)
+            for element, node in saved:
+                self.check(node, partial(element.check_references, known))
 
     def terms(self, node: yaml.Node) -> None:
         terms, nodes = self.record(Terms, node, self.keyed(Terms, "effective"), SCHEDULES)
@@ -174,6 +204,8 @@ class _Loader:
                 return row
 
             rows = [self.record(model, entry, check)[0] for entry in self.entries(nodes.get(name))]
+            if all(rows) and (fault := schedule_fault(name, rows, self.tariff)):
+                self.fault(nodes[name], f"{name}: {fault}")
             old = getattr(terms, name).all()
             if all(rows) and sorted(str(_dumped(r)) for r in rows) != sorted(str(_dumped(r)) for r in old):
                 old.delete()
@@ -188,33 +220,26 @@ class _Loader:
         self.tariff, nodes = self.record(Tariff, root, self.keyed(Tariff, "slug"), ("format", *SECTIONS))
         if not self.tariff:  # a stand-in, rolled back with the rest, lets the other faults be found
             self.tariff = Tariff.objects.get_or_create(slug="this tariff")[0]
+            self.tariff.kind, self.tariff.mirrors_territory = "", True  # it refuses no element or term
         for node in self.entries(nodes.get("revisions")):
             self.record(Revision, node, self.keyed(Revision, "case_number"))
-        for node in self.entries(nodes.get("elements")):
-            self.record(Element, node, self.keyed(Element, "code"))
+        self.elements(self.entries(nodes.get("elements")))
         for node in self.entries(nodes.get("terms")):
             self.terms(node)
         for node in self.entries(nodes.get("rates")):
-            self.record(Rate, node, self.rate)
-
-
-def _documents(path: Path) -> list[yaml.Node]:
-    try:
-        if documents := list(yaml.compose_all(read_text(path, 20 * 2**20), yaml.BaseLoader)):
-            return documents
-        raise Refused("the file is empty")
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise Refused(f"{path.name}: line {line}: this is not YAML ({error.problem})") from None
-    except (yaml.YAMLError, Refused, RecursionError) as error:
-        raise Refused(f"{path.name}: {error}") from None
+            self.record(Rate, node, partial(self.rate, node))
+        if not self.problems:
+            for rate, node in self.added_rates:
+                self.check(node, rate.check_neighbors)
 
 
 @transaction.atomic
 def load_tariff_file(path: Path, *, correct: bool = False) -> list[Tariff]:
-    """Add or update all that the file holds. What only the store holds, such as later rates, stays."""
+    """Add or update all that the file holds. What only the database holds, such as later rates, stays."""
     tariffs, problems = [], set()
-    for root in _documents(path):
+    for root in read_documents(path):
+        if len(problems) >= MOST_FAULTS:
+            break
         loader = _Loader(correct=correct)
         loader.load(root)
         tariffs.append(loader.tariff)

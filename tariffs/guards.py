@@ -1,3 +1,5 @@
+"""The database's own refusal to change a rate that a bill used."""
+
 from common.guards import Guard, any_changed
 from tariffs.models import Rate
 

@@ -1,6 +1,6 @@
 """Changing rates, and drafting and publishing revisions."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import asdict
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -10,7 +10,7 @@ from django.db import models, transaction
 from django.dispatch import Signal
 
 from common.errors import Refused
-from common.saving import Outcome, lock, save_record, update
+from common.saving import Outcome, lock, save_record, update, validate
 from tariffs.library import terms_on
 from tariffs.models import Element, Rate, Revision, Tariff, Terms
 from tariffs.models.rates import RATE_KEY, RATE_PRICE, USED
@@ -40,15 +40,25 @@ def correct_rate(rate: Rate, /, **price: Any) -> Rate:
     return save_record(copy_of(rate, corrects=rate, superseded=False, used=False, **price))
 
 
-def put_rate(rate: Rate, *, correct: bool = False) -> Outcome:
-    """Add the rate, or give its price to the one with the same date and conditions."""
+def _require(check: Callable[[], None]) -> None:
     try:
-        rate.check_element()
+        check()
     except ValidationError as error:
-        raise Refused(error.messages, "element") from None
+        raise Refused(error.messages, next(iter(error.message_dict))) from None
+
+
+def put_rate(rate: Rate, *, correct: bool = False, alone: bool = True) -> Outcome:
+    """Add the rate, or give its price to the one with the same date and conditions.
+
+    A caller that adds several passes `alone=False`, and checks each against its neighbors once all are in.
+    """
+    _require(rate.check_element)
     twin = rate.twins().first()
     if twin is None:
-        save_record(rate)
+        validate(rate)
+        if alone:
+            _require(rate.check_neighbors)
+        rate.save()
         return Outcome.ADDED
     if twin.revision and twin.revision.status == "draft" and twin.revision != rate.revision:
         raise Refused(f"the draft {twin.revision} has a rate with this date and these conditions; change it there")
@@ -116,7 +126,7 @@ def add_standard_elements(tariff: Tariff, codes: Collection[str]) -> None:
             add_standard_elements(tariff, [standard.per_mile_element, standard.install_element])
 
 
-def _require_draft(revision: Revision) -> None:
+def require_draft(revision: Revision) -> None:
     if lock(revision).status != "draft":
         raise Refused(f"{revision} is already published.")
 
@@ -124,7 +134,7 @@ def _require_draft(revision: Revision) -> None:
 @transaction.atomic
 def revise_terms(revision: Revision) -> Terms:
     """The revision's own terms, which start as a copy of those in force."""
-    _require_draft(revision)
+    require_draft(revision)
     in_force = terms_on(revision.tariff, revision.effective)
     return revision.terms.first() or _copy_terms(in_force, revision=revision, effective=revision.effective)
 
@@ -140,12 +150,14 @@ def redate_revision(revision: Revision) -> None:
 
 @transaction.atomic
 def publish_revision(revision: Revision) -> None:
-    _require_draft(revision)
+    require_draft(revision)
     if not (revision.rates.exists() or revision.terms.exists() or revision.elements.exists()):
         raise Refused("This revision changes nothing yet.")
     priced = revision.rates.values("element")
     if unpriced := revision.elements.filter(pricing="own").exclude(code__in=priced).first():
         raise Refused(f"The new element {unpriced.code} has no rate. Add one to the revision.")
     redate_revision(revision)
+    for rate in revision.rates.all():
+        _require(rate.check_neighbors)
     update(revision, status="published")
     terms_changed.send(Tariff, tariff=revision.tariff)

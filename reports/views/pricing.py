@@ -1,7 +1,9 @@
 """Trying prices out: what if, the calculator, and what a tariff still lacks."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from decimal import Decimal
 from operator import itemgetter
 from typing import Any
 
@@ -10,7 +12,7 @@ from django import forms
 from common.dates import Month
 from common.errors import Refused
 from common.fields import PERCENT, MonthInput, NumberInput, choices
-from common.money import total
+from common.money import count, total
 from common.pages.base import link
 from common.pages.details import extends
 from common.pages.panels import Alert
@@ -22,12 +24,15 @@ from invoicing.drafting import checks
 from invoicing.models import InvoiceLine
 from invoicing.views.lines import line_sheet
 from reports.calculator import Question, calculate
+from reports.projection import Amounts, minutes_affected, project
 from reports.views.monthly import sum_columns
 from reports.what_if import compare
+from tariffs.grids import revision_clashes
 from tariffs.models import Revision, Tariff
 from tariffs.models.rates import UNITS
 from tariffs.rules.federal import CAVEAT
-from tariffs.views import DayForm
+from tariffs.views.revisions import clash_row
+from tariffs.views.tariffs import DayForm
 
 
 class DraftField(forms.ModelChoiceField):
@@ -77,6 +82,45 @@ class WhatIf(ReportPage):
         yield Sheet("By account and element", ["Account", "Element", *figures], changed, empty="None.")
 
 
+def _figures(amounts: Iterable[Amounts]) -> list[Decimal]:
+    some = list(amounts)
+    standing, revised = total(one.standing for one in some), total(one.revised for one in some)
+    return [total(one.billed for one in some), standing, revised, revised - standing]
+
+
+class RevisionProjection(ReportPage):
+    model = Revision
+    permission = "invoicing.view_invoice"
+    title = "A year under {record}"
+    intro = (
+        "The minutes, services and charges of the last twelve months billed, priced on the same days of the year "
+        "from the draft's effective date. Own prices, contract prices and retail calls stay as billed."
+    )
+
+    def report(self, **options: Any) -> Iterator[Any]:
+        if self.record.status != "draft":
+            yield Alert("This revision is published, so the rates as they stand include it.", "info")
+        found = project(self.record)
+        if 0 < len(found.months) < 12:
+            billed = f"{count(len(found.months), 'month')}, from {found.months[0]} to {found.months[-1]}"
+            yield Alert(f"The invoices cover only {billed}. The figures are for those, and are not scaled up.", "info")
+        if self.record.elements.exists() or self.record.terms.exists():
+            yield Alert("New elements and changed terms are not projected. What if prices a month with them.", "info")
+        yield from (Alert(f"{name} is left as billed: {why}") for name, why in found.problems.items())
+        figures = ["Billed", "As the rates stand", "Under the draft", "Change"]
+        for title, position in (("Carrier", 0), ("Element", 1)):
+            grouped: dict[str, list[Amounts]] = defaultdict(list)
+            for key, amounts in found.amounts.items():
+                grouped[key[position]].append(amounts)
+            rows = [[name, *_figures(grouped[name])] for name in sorted(grouped)]
+            empty = "No issued invoice has a line at this tariff's rates."
+            yield Sheet(f"By {title.lower()}", [title, *figures], rows, sum_columns(rows, 5), empty)
+        changed = [
+            [*key, *_figures([one])] for key, one in sorted(found.amounts.items()) if one.standing != one.revised
+        ]
+        yield Sheet("By carrier and element", ["Carrier", "Element", *figures], changed, empty="Nothing would change.")
+
+
 class CalculatorForm(forms.Form):
     tariff = forms.ModelChoiceField(Tariff.objects.filter(kind="access"))
     interstate_tariff = forms.ModelChoiceField(Tariff.objects.exclude(kind="retail"), required=False)
@@ -109,7 +153,7 @@ class Calculator(ReportPage):
         rated = calculate(Question(**options))
         yield line_sheet("Lines", [InvoiceLine(**asdict(line)) for line in rated.lines])
         steps = [step for working in rated.workings.values() for step in working]
-        yield Sheet("The working", ["Step", "Figures"], steps)
+        yield Sheet("Calculation", ["Step", "Figures"], steps)
 
 
 class MissingRatesForm(DayForm):
@@ -169,6 +213,18 @@ class MissingRates(ReportPage):
 def effect_of(revision: Revision) -> Iterator[Any]:
     if revision.status == "draft":
         yield link("What if", "what_if", revision=revision)
+        yield link("Project a year", "revision_projection", revision)
+
+
+@extends(Revision, "invoicing.view_invoice")
+def calls_affected_by(revision: Revision) -> Iterator[Sheet]:
+    surprises = revision_clashes(revision) if revision.status == "draft" else []
+    rows = []
+    for clash in (clash for clash in surprises if clash.outcome != "yields"):
+        if billed := minutes_affected(clash):
+            rows.append([*clash_row(clash)[:2], *billed])
+    if rows:
+        yield Sheet("Those calls, as last billed", ["Element", "Calls", "Period", "Minutes, calls or queries"], rows)
 
 
 @extends(Tariff, "tariffs.view_tariff")
@@ -177,6 +233,6 @@ def warnings_on(tariff: Tariff) -> Iterator[Any]:
         yield link("Missing rates", "missing_rates", tariff=tariff)
     if tariff.kind == "retail":
         return
-    pairs = [pair for pair in checks.pairs_in_use() if pair[0] == tariff.slug] or [(tariff.slug, None)]
+    pairs = [pair for pair in checks.pairs_in_use(today()) if pair[0] == tariff.slug] or [(tariff.slug, None)]
     if found := checks.rate_warnings(pairs, today()):
         yield Sheet("Federal checks", ["Warning"], [[text] for text in found], note=CAVEAT)

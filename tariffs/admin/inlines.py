@@ -1,5 +1,7 @@
 """Elements and rates, as edited on a tariff's page and on a revision's."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -9,10 +11,19 @@ from django.db import models
 from django.http import HttpRequest
 
 from tariffs.models import Element, Rate, Revision
-from tariffs.models.rates import RATE_KEY, USED, known_codes
+from tariffs.models.rates import RATE_KEY, USED, known_codes, known_elements
 
 DATE_PICKER: Any = {models.DateField: {"widget": forms.DateInput({"type": "date"}, "%Y-%m-%d")}}
-RETAIL_FIELDS = ("period", "miles_from", "miles_to")
+RETAIL_CONDITIONS = ("period", "miles_from", "miles_to")
+ACCESS_CONDITIONS = ("direction", "zone", "toll_free", "miles_from", "miles_to", "over_minutes")
+NARROW = {"zone": 3, "miles_from": 3, "miles_to": 3, "over_minutes": 7}
+
+
+def _as_formset_error(check: Callable[[], None]) -> None:
+    try:
+        check()
+    except ValidationError as error:
+        raise ValidationError(error.messages) from None
 
 
 class ChildFormSet(forms.BaseInlineFormSet):
@@ -32,6 +43,9 @@ class ChildFormSet(forms.BaseInlineFormSet):
         forms_in_use = [form for form in self.forms if getattr(form, "cleaned_data", None)]
         return [form.instance for form in forms_in_use if not form.cleaned_data.get("DELETE")]
 
+    def edited(self) -> list[Any]:
+        return [form.instance for form in self.forms if form.has_changed() and not form.cleaned_data.get("DELETE")]
+
 
 class ElementFormSet(ChildFormSet):
     def clean(self) -> None:
@@ -39,21 +53,22 @@ class ElementFormSet(ChildFormSet):
         for element in self.deleted():
             if element.pk and element.tariff.rates.filter(element=element.code).exists():
                 raise ValidationError(f"{element.code} has rates. Delete them first, or discontinue it in a revision.")
+        codes = [element.code for element in self.kept()]
         for element in self.kept():
+            if codes.count(element.code) > 1:
+                raise ValidationError(f"Two elements have the code {element.code}.")
             if Element.objects.filter(tariff=element.tariff_id, code=element.code).exclude(pk=element.pk).exists():
                 raise ValidationError(f"The tariff already has an element {element.code}.")
         if not any(self.errors):
             self.check_references()
 
     def check_references(self) -> None:
-        tariff = getattr(self.instance, "tariff", self.instance)
-        codes = {*known_codes(tariff), *(element.code for element in self.kept())}
-        for element in (form.instance for form in self.forms if form.has_changed() and form.instance in self.kept()):
-            if element.pricing == "mirror" and not (tariff.mirrors or tariff.mirrors_territory):
-                raise ValidationError(f"{element.code} is mirrored. Name the sheet that the tariff mirrors.")
-            for code in (element.replaces, element.per_mile_element, element.install_element, element.move_element):
-                if code and code not in codes:
-                    raise ValidationError(f"The tariff has no element {code}, which {element.code} names.")
+        known = known_elements(getattr(self.instance, "tariff", self.instance))
+        known |= {element.code: element.plain() for element in self.kept()}
+        for element in self.deleted():
+            known.pop(element.code, None)
+        for element in self.kept() if self.deleted() else self.edited():
+            _as_formset_error(partial(element.check_references, known))
 
 
 class RateFormSet(ChildFormSet):
@@ -74,6 +89,15 @@ class RateFormSet(ChildFormSet):
         for rate in self.kept():
             if rate.element and rate.element not in self.codes:
                 raise ValidationError(f"The tariff has no element {rate.element}. Save the element first.")
+        if not any(self.errors):
+            self.check_neighbors()
+
+    def check_neighbors(self) -> None:
+        """Against the rates as this page would leave them."""
+        on_page = [form.instance.pk for form in self.initial_forms]
+        for rate in self.edited():
+            beside = [other for other in self.kept() if other is not rate and other.element == rate.element]
+            _as_formset_error(partial(rate.check_neighbors, [*beside, *rate.neighbors().exclude(pk__in=on_page)]))
 
 
 class ElementInline(admin.StackedInline):
@@ -84,11 +108,11 @@ class ElementInline(admin.StackedInline):
     view_on_site = False
     verbose_name_plural = "elements (save a new one before you give it a rate)"
     fields = [
-        ("code", "name", "section"),
+        ("name", "code", "section"),
         ("unit", "traffic", "applies"),
         ("pricing", "category", "replaces"),
         ("per_mile_element", "install_element", "move_element"),
-        "split",
+        ("split", "special_access"),
     ]
 
 
@@ -102,7 +126,7 @@ class RateInline(admin.TabularInline):
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
         retail = getattr(obj, "tariff", obj).kind == "retail"
-        conditions = RETAIL_FIELDS if retail else ("direction", "zone", "toll_free")
+        conditions = RETAIL_CONDITIONS if retail else ACCESS_CONDITIONS
         price = [*conditions, "rate", "further", "discontinued"]
         return ["element", *price] if isinstance(obj, Revision) else ["element", "effective", *price, "frozen"]
 
@@ -114,6 +138,6 @@ class RateInline(admin.TabularInline):
         return super().get_queryset(request).filter(superseded=False).select_related("tariff")
 
     def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
-        if db_field.name == "zone":
-            kwargs["widget"] = forms.TextInput({"size": 3})
+        if db_field.name in NARROW:
+            kwargs["widget"] = forms.TextInput({"size": NARROW[db_field.name]})
         return super().formfield_for_dbfield(db_field, request, **kwargs)

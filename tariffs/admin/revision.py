@@ -1,3 +1,5 @@
+"""Editing a draft revision."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -44,7 +46,8 @@ class RevisionAdmin(admin.ModelAdmin):
         if revision.status != "draft":
             return links(changes)
         terms = ("Revise the terms too", url_for("revision_terms", revision))
-        return links(terms, changes, ("Publish", url_for("revision_publish", revision)))
+        grid = ("Edit its rates as a grid", url_for("revision_edit_rates", revision))
+        return links(grid, terms, changes, ("Publish", url_for("revision_publish", revision)))
 
     def response_post_save_add(self, request: HttpRequest, obj: Revision) -> HttpResponseRedirect:
         """Its rates can be entered only now."""

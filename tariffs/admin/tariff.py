@@ -1,3 +1,5 @@
+"""Entering and editing a tariff, and the federal limits."""
+
 from typing import Any
 
 from django import forms
@@ -9,8 +11,10 @@ from common.pages.base import url_for
 from tariffs.admin.inlines import DATE_PICKER, ElementInline, RateInline
 from tariffs.files import load_shipped, shipped_names
 from tariffs.models import FederalLimit, Tariff
+from tariffs.rules.effect import element_faults
 from tariffs.services import add_standard_elements, copy_tariff
 from tariffs.standard import standard_elements
+from tariffs.starting import free_slug
 
 
 def links(*pairs: tuple[str, str]) -> str:
@@ -29,10 +33,14 @@ class NewTariffForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         names = sorted({*shipped_names(), *Tariff.objects.values_list("slug", flat=True)})
+        self.fields["slug"].required = False
+        self.fields["slug"].help_text = "Its name in files, such as access-one. Made from the name if left blank."
         self.fields["start_from"].choices = [("", "A blank tariff"), *((n, f"A copy of {n}") for n in names)]  # type: ignore[attr-defined]
 
     def clean_slug(self) -> str:
-        if self.cleaned_data["slug"] in shipped_names():
+        if not self.cleaned_data["slug"]:
+            return free_slug(self.data.get("name", ""))
+        if self.cleaned_data["slug"].lower() in shipped_names():
             raise forms.ValidationError("A shipped tariff has this name. Choose your own.")
         return self.cleaned_data["slug"].lower()
 
@@ -48,8 +56,19 @@ class TariffForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         have = set(self.instance.elements.values_list("code", flat=True))
         if "standard" in self.fields:
-            offered = [(code, element.name) for code, element in standard_elements().items() if code not in have]
+            fitting = (e for e in standard_elements().values() if not any(element_faults(e, self.instance.kind)))
+            offered = [(element.code, element.name) for element in fitting if element.code not in have]
             self.fields["standard"].choices = offered  # type: ignore[attr-defined]
+
+    def clean_kind(self) -> str:
+        kind = self.cleaned_data["kind"]
+        if kind != self.instance.kind:
+            if kind == "sheet" and self.instance.terms.exists():
+                raise forms.ValidationError("It has terms, and a rate sheet has none.")
+            for element in self.instance.elements.all():
+                for _, reason in element_faults(element.plain(), kind):
+                    raise forms.ValidationError(f"{element.code}: {reason}")
+        return kind
 
 
 class PublishedRates(RateInline):
@@ -71,10 +90,11 @@ class TariffAdmin(admin.ModelAdmin):
         if not obj:
             return ["slug", "name", "kind", "state", "start_from"]
         mirror = ("mirrors", "mirrors_territory")
-        return ["slug", "name", ("kind", "state"), mirror, "example", "notes", "dated_terms", "revised", "standard"]
+        related = ["grid", "dated_terms", "revised", "standard"]
+        return ["slug", "name", ("kind", "state"), mirror, "example", "notes", *related]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return ["slug", "dated_terms", "revised"] if obj else []
+        return ["slug", "grid", "dated_terms", "revised"] if obj else []
 
     def get_inlines(self, request: HttpRequest, obj: Any) -> list[Any]:
         return [ElementInline, PublishedRates] if obj else []
@@ -84,12 +104,18 @@ class TariffAdmin(admin.ModelAdmin):
         """Later terms start as a copy, in a revision: a blank set would undo all that it left out."""
         published = tariff.terms.exclude(revision__status="draft")
         dated = [(f"From {terms.effective}", url_for("admin:tariffs_terms_change", terms)) for terms in published]
+        if tariff.kind == "sheet":
+            return "A rate sheet has none."
         return links(*dated or [("Add terms", url_for("admin:tariffs_terms_add", tariff=tariff))])
 
     @admin.display(description="Revisions")
     def revised(self, tariff: Tariff) -> str:
         made = [(f"{r} ({r.status})", url_for("admin:tariffs_revision_change", r)) for r in tariff.revisions.all()]
         return links(*made, ("Draft a revision", url_for("admin:tariffs_revision_add", tariff=tariff)))
+
+    @admin.display(description="Rates")
+    def grid(self, tariff: Tariff) -> str:
+        return links(("Edit them as a grid", url_for("tariff_edit_rates", tariff)))
 
     def save_model(self, request: HttpRequest, obj: Tariff, form: Any, change: bool) -> None:
         if source := form.cleaned_data.get("start_from"):
@@ -116,6 +142,6 @@ class TariffAdmin(admin.ModelAdmin):
 
 @admin.register(FederalLimit)
 class FederalLimitAdmin(admin.ModelAdmin):
-    list_display = ["check_name", "effective", "limit", "incumbent", "citation"]
+    list_display = ["check_name", "effective", "limit", "minutes", "incumbent", "citation"]
     formfield_overrides = DATE_PICKER
     view_on_site = False

@@ -1,15 +1,34 @@
-from typing import Any, ClassVar
+"""Editing a tariff's terms and their tables."""
+
+from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseRedirect
 
-from common.pages.base import url_for
 from tariffs.admin.inlines import DATE_PICKER
+from tariffs.idle import NO_PERIODS, NO_TERMS
 from tariffs.models import Tariff, Terms
-from tariffs.models.schedules import SCHEDULES
-from tariffs.models.terms import SOURCES, topics
+from tariffs.models.schedules import SCHEDULES, schedule_fault
+from tariffs.models.terms import CHAINS, SOURCES, topics
+from tariffs.models.terms.needs import QUALIFIERS
 from tariffs.services import terms_changed
+
+ESSENTIAL = (
+    "due_days",
+    "late_method",
+    "late_percent",
+    "late_daily_factor",
+    "returned_check_fee",
+    "dispute_days",
+    "back_billing_months",
+    "originating_method",
+    "terminating_method",
+    "default_piu",
+    "minimum_days",
+    "commission",
+)
+NO_SCHEDULES = {"access": ("rate_periods", "holidays"), "retail": ("term_discounts",)}
 
 
 class ChainWidget(forms.MultiWidget):
@@ -27,25 +46,79 @@ class ChainWidget(forms.MultiWidget):
         return " ".join(dict.fromkeys(filter(None, super().value_from_datadict(data, files, name))))
 
 
+class TermsForm(forms.ModelForm):
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        if self.errors:
+            return
+        if self.instance.tariff.kind == "sheet":
+            self.add_error(None, NO_TERMS)
+        for name, reason in self.instance.unmet(QUALIFIERS).items():
+            if name in self.changed_data:
+                self.add_error(name, reason)
+
+
+class ScheduleFormSet(forms.BaseInlineFormSet):
+    def clean(self) -> None:
+        super().clean()
+        if any(self.errors) or not (self.has_changed() and self.instance.tariff_id):
+            return
+        rows = [form.instance for form in self.forms if form.cleaned_data and not form.cleaned_data.get("DELETE")]
+        if rows and self.prefix in NO_SCHEDULES["access"] and self.instance.tariff.kind == "access":
+            raise forms.ValidationError(NO_PERIODS)
+        if fault := schedule_fault(self.prefix, rows, self.instance.tariff):
+            raise forms.ValidationError(fault)
+
+
+class ScheduleInline(admin.TabularInline):
+    formset = ScheduleFormSet
+    extra = 0
+    view_on_site = False
+    classes = ["collapse"]
+
+
+def _kind(request: HttpRequest, terms: Terms | None) -> str:
+    """The kind of the tariff whose terms these are, or will be. Blank if that is not yet known."""
+    if terms:
+        return terms.tariff.kind
+    asked = request.GET.get("tariff", "")
+    tariff = Tariff.objects.filter(pk=asked[:18]).first() if asked.isdecimal() else None
+    return tariff.kind if tariff else ""
+
+
 @admin.register(Terms)
 class TermsAdmin(admin.ModelAdmin):
+    form = TermsForm
     list_display = ["__str__", "effective", "revision"]
     list_filter = ["tariff"]
     list_select_related = ["tariff", "revision"]
     formfield_overrides = DATE_PICKER
     save_as = save_on_top = True
-    fieldsets: ClassVar[Any] = [
-        (None, {"fields": ["tariff", "effective"]}),
-        *((heading, {"fields": names, "classes": ["collapse"]}) for heading, names in topics().items()),
-    ]
-    inlines = [
-        type(f"{model.__name__}Inline", (admin.TabularInline,), {"model": model, "extra": 0, "view_on_site": False})
-        for model in SCHEDULES.values()
-    ]
+    schedules = {name: type(model.__name__, (ScheduleInline,), {"model": model}) for name, model in SCHEDULES.items()}
+
+    def get_fieldsets(self, request: HttpRequest, obj: Terms | None = None) -> list[Any]:
+        """The terms that everyone needs, and then the rest, folded by subject."""
+        subjects = topics(_kind(request, obj))
+        if obj:  # a term that a released version took for the other kind of tariff must be in reach, to be cleared
+            subjects |= {heading: names for heading, names in topics().items() if any(map(obj.is_set, names))}
+        shown = {name for names in subjects.values() for name in names}
+        first = [name for name in ESSENTIAL if name in shown]
+        folded = [
+            (heading, {"fields": [name for name in names if name not in first], "classes": ["collapse"]})
+            for heading, names in subjects.items()
+        ]
+        return [(None, {"fields": ["tariff", "effective"]}), ("What every tariff says", {"fields": first}), *folded]
+
+    def get_inlines(self, request: HttpRequest, obj: Terms | None) -> list[Any]:
+        other_kind = NO_SCHEDULES.get(_kind(request, obj), ())
+        in_use = [name for name in SCHEDULES if name not in other_kind or (obj and getattr(obj, name).exists())]
+        return [self.schedules[name] for name in in_use]
 
     def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
         if db_field.name.endswith("_chain"):
             kwargs["widget"] = ChainWidget()
+        if db_field.name == "commission":
+            kwargs["widget"] = forms.Textarea({"rows": 3, "cols": 60})
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
@@ -53,10 +126,14 @@ class TermsAdmin(admin.ModelAdmin):
 
     def response_post_save_change(self, request: HttpRequest, obj: Terms) -> HttpResponseRedirect:
         owner = obj.revision or obj.tariff
-        return HttpResponseRedirect(url_for(f"admin:tariffs_{owner._meta.model_name}_change", owner))
+        return HttpResponseRedirect(owner.get_absolute_url())
 
     response_post_save_add = response_post_save_change
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
+        if any(
+            form.cleaned_data.get(name, "") != getattr(form.instance, name) for name in CHAINS if name in form.fields
+        ):
+            self.message_user(request, "The default PIU is now the last source of the PIU for every kind of call.")
         terms_changed.send(Tariff, tariff=form.instance.tariff)

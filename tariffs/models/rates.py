@@ -2,10 +2,13 @@
 
 import difflib
 import re
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
 
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.db.models import Q
 from django.utils.text import slugify
 
 from common.fields import NOT_NEGATIVE, RateField, choices
@@ -13,7 +16,7 @@ from common.models import Record
 from common.pages.base import url_for
 from common.saving import changed_fields, stored
 from tariffs.models.tariff import Revision, Tariff
-from tariffs.rules.book import USAGE_UNITS
+from tariffs.rules import book, effect
 from tariffs.standard import standard_elements
 
 CODE = [RegexValidator("^[a-z][a-z0-9_]*$", "Use small letters, digits and _, as in local_switching.")]
@@ -49,14 +52,6 @@ CONDITIONS = {
     "ani": "Attempts of accounts that take ANI without recording",
     "payphone": "Completed toll-free and card calls from a payphone",
 }
-# The conditions that pick what is counted, and the units that count it.
-COUNTING = {
-    "basic_query": ["query"],
-    "premium_query": ["query"],
-    "recording": ["call"],
-    "ani": ["call"],
-    "payphone": ["call", "retail_call", "retail_minute"],
-}
 TRAFFIC = choices(
     access="Access (ordinary and toll-free)",
     transit="Transit",
@@ -79,6 +74,7 @@ RATE_KEY = (
     "miles_to",
     "over_minutes",
 )
+ELEMENT_FIELDS = [field.name for field in fields(book.Element) if field.name != "starts"]
 RATE_PRICE = ("rate", "further", "discontinued")
 USED = (
     "A bill used this rate, so it cannot be changed or deleted. For a new price, add a rate with a later date. "
@@ -156,13 +152,23 @@ class Element(Record):
         before = stored(self)
         if before and before.code != self.code and self.tariff.rates.filter(element=before.code).exists():
             raise ValidationError({"code": "Rates refer to this code, so it cannot change."})
-        if self.unit.startswith(("retail", "prepaid")) and self.traffic in ("access", "transit", "local"):
-            raise ValidationError({"traffic": "Choose the retail service whose calls take this charge."})
-        if self.unit in USAGE_UNITS and self.traffic not in ("access", "transit", "local"):
-            raise ValidationError({"unit": "Retail calls are charged per retail minute, retail call or number asked."})
-        if (units := COUNTING.get(self.applies)) and self.unit not in units:
-            fitting = " or ".join(UNITS[unit] for unit in units)
-            raise ValidationError({"applies": f"This fits only an element that is charged per {fitting}."})
+        if self.unit not in UNITS or not self.tariff_id:
+            return
+        refuse(effect.element_faults(self.plain(), self.tariff.kind))
+        if changed_fields(self, "unit", "traffic", "applies"):
+            for rate in self.tariff.rates.filter(element=self.code, superseded=False):
+                faults = effect.rate_faults(rate.plain(), self.plain())
+                refuse(("unit", f"Its rate from {rate.effective} would no longer apply. {why}") for _, why in faults)
+
+    def check_references(self, others: Mapping[str, book.Element] | None = None) -> None:
+        """Refuse an element that its tariff, or the elements that it names, cannot back."""
+        tariff = self.tariff
+        if self.pricing == "mirror" and not (tariff.mirrors or tariff.mirrors_territory):
+            raise ValidationError({"pricing": f"{self.code} is mirrored. Name the sheet that the tariff mirrors."})
+        refuse(effect.reference_faults(self.plain(), known_elements(tariff) if others is None else others))
+
+    def plain(self) -> book.Element:
+        return book.Element(**{name: getattr(self, name) for name in ELEMENT_FIELDS})
 
 
 class Rate(Record):
@@ -210,22 +216,68 @@ class Rate(Record):
             raise ValidationError(USED)
         if self.discontinued == (self.rate is not None):
             raise ValidationError("Give a rate (zero is one), or leave it blank and mark it discontinued.")
-        if self.miles_to is not None and self.miles_to < max(self.miles_from or 0, 1):
+        if self.miles_to is not None and self.miles_to < (self.miles_from or 0):
             raise ValidationError({"miles_to": "The band ends before it starts."})
         if self.tariff_id and self.effective and not self.superseded and self.twins().exists():
             raise ValidationError("The tariff, or a draft of it, has a rate with this date and these conditions.")
+        if self.tariff_id and not self.used and (element := element_of(self.tariff, self.element)):
+            refuse(effect.rate_faults(self.plain(), element))
 
     def check_element(self) -> None:
-        known = known_codes(self.tariff)
-        if self.element not in known:
-            close = difflib.get_close_matches(self.element, known, 1)
+        if not element_of(self.tariff, self.element):
+            close = difflib.get_close_matches(self.element, known_codes(self.tariff), 1)
             hint = f"did you mean {close[0]}?" if close else "add the element to the tariff first"
             raise ValidationError({"element": f"{self.tariff} has no element {self.element!r}; {hint}"})
 
+    def plain(self) -> book.Rate:
+        values = {name: getattr(self, name) for name in (*RATE_KEY, "rate", "further")}
+        return book.Rate(id=self.pk or 0, sheet="", **values)
+
+    def neighbors(self) -> "models.QuerySet[Rate]":
+        """The element's other rates that count together with this one."""
+        counting = Q(revision=None) | Q(revision__status="published") | Q(revision=self.revision_id)
+        return self.tariff.rates.filter(counting, element=self.element, superseded=False).exclude(pk=self.pk)
+
+    def _may_clash(self) -> bool:
+        """A quick look, which spares most rows of a long sheet the loading of their neighbors."""
+        if self.over_minutes or self.plain().banded:
+            return True
+        narrower = Q(miles_from__isnull=False) | Q(miles_to__isnull=False)
+        for name in ("direction", "zone", "toll_free", "period"):
+            if not getattr(self, name):
+                narrower |= ~Q(**{name: ""})
+        return self.neighbors().filter(narrower, effective__lt=self.effective).exists()
+
+    def check_neighbors(self, others: Iterable["Rate"] | None = None) -> None:
+        """Refuse a rate to which the element's other rates, or the terms, leave no call."""
+        if others is None:
+            others = self.neighbors() if self._may_clash() else []
+        if element := element_of(self.tariff, self.element):
+            refuse(effect.neighbor_faults(self.plain(), element, [other.plain() for other in others]))
+        if self.period and self.tariff.kind == "retail" and not self.tariff.terms.exclude(rate_periods=None).exists():
+            raise ValidationError({"period": "The tariff's terms have no rate periods. Add their hours first."})
+
+
+def refuse(faults: Iterable[effect.Fault]) -> None:
+    if first := next(iter(faults), None):
+        raise ValidationError(dict([first]))
+
+
+def known_elements(tariff: Tariff) -> dict[str, book.Element]:
+    """The elements that a tariff can price. A sheet can also price the standard and mirrored ones."""
+    known = {row.code: row.plain() for row in tariff.elements.all()} if tariff.pk else {}
+    if tariff.kind == "sheet":
+        mirrored = {row.code: row.plain() for row in Element.objects.filter(pricing="mirror")}
+        for code, element in [*standard_elements().items(), *mirrored.items()]:
+            known.setdefault(code, element)
+    return known
+
 
 def known_codes(tariff: Tariff) -> list[str]:
-    """The elements that a tariff can price. A sheet can also price the standard and mirrored ones."""
-    codes = list(tariff.elements.values_list("code", flat=True)) if tariff.pk else []
-    if tariff.kind == "sheet":
-        codes += [*standard_elements(), *Element.objects.filter(pricing="mirror").values_list("code", flat=True)]
-    return list(dict.fromkeys(codes))
+    return list(known_elements(tariff))
+
+
+def element_of(tariff: Tariff, code: str) -> book.Element | None:
+    if own := tariff.elements.filter(code=code).first():
+        return own.plain()
+    return known_elements(tariff).get(code) if tariff.kind == "sheet" else None

@@ -1,6 +1,8 @@
 """The tables inside a tariff's terms."""
 
+from collections.abc import Sequence
 from decimal import Decimal
+from operator import attrgetter
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
@@ -10,6 +12,7 @@ from common.fields import NOT_NEGATIVE, PERCENT, POSITIVE, ScaledField, choices
 from common.models import Record
 from common.money import plain
 from tariffs.models.rates import PERIODS
+from tariffs.models.tariff import Tariff
 from tariffs.models.terms import Terms
 
 WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
@@ -64,6 +67,13 @@ class CreditStep(Record):
         if self.multiplier != 1:
             credit = f"{plain(self.multiplier)} × ({credit})"
         return f"{'Over' if self.exclusive else 'From'} {self.from_minutes} minutes: {credit}"
+
+    def clean(self) -> None:
+        by_days = self.days_per_full_day or self.days_per_block
+        if self.by_the_hour and (self.days or by_days):
+            raise ValidationError({"by_the_hour": "A step credits by the hour or by days, not both."})
+        if self.counted_after_hours and not by_days:
+            raise ValidationError({"counted_after_hours": "The step has no full days or blocks to count."})
 
 
 class TermDiscount(Record):
@@ -148,6 +158,22 @@ class Holiday(Record):
             raise ValidationError("Give either a day of the month, or a week and a weekday.")
 
 
+def schedule_fault(name: str, rows: Sequence[Record], tariff: Tariff) -> str:
+    """Why one of a set of terms' tables, as a whole, could not take effect."""
+    if not rows:
+        return ""
+    if name == "term_discounts" and not tariff.elements.filter(special_access=True).exists():
+        return "Term discounts are for special access, and the tariff has no such element."
+    if name in SCHEDULE_KEYS and len({SCHEDULE_KEYS[name](row) for row in rows}) < len(rows):
+        return "Two rows have the same limit, so only one of them could apply."
+    return ""
+
+
+SCHEDULE_KEYS = {
+    "credit_steps": attrgetter("from_minutes", "exclusive"),
+    "term_discounts": attrgetter("months"),
+    "order_intervals": attrgetter("up_to_trunks"),
+}
 SCHEDULES: dict[str, type[Record]] = {
     "credit_steps": CreditStep,
     "term_discounts": TermDiscount,

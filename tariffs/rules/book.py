@@ -4,12 +4,29 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from common.errors import Missing
 from tariffs.rules.terms import Terms
 
-USAGE_UNITS = ("minute", "hundred_minutes", "minute_mile", "minute_host_mile", "minute_termination", "query", "call")
+MINUTE_UNITS = ("minute", "hundred_minutes", "minute_mile", "minute_host_mile", "minute_termination")
+USAGE_UNITS = (*MINUTE_UNITS, "query", "call")
+MONTHLY_UNITS = ("month", "month_mile")
 RETAIL_UNITS = ("retail_minute", "retail_call", "retail_request")
+
+
+class Tie(Missing):
+    """Two rates fit a call equally well, and differ."""
+
+
+def band_words(miles_from: int | None, miles_to: int | None) -> str:
+    if miles_to is None:
+        return "" if miles_from is None else f"{miles_from} miles or more"
+    return f"{miles_to} miles" if miles_to == (miles_from or 0) else f"{miles_from or 0}-{miles_to} miles"
+
+
+def tier_words(over_minutes: int | None) -> str:
+    return f"over {over_minutes:,} minutes" if over_minutes else ""
 
 
 @dataclass(frozen=True)
@@ -59,27 +76,37 @@ class Rate:
     miles_from: int | None = None
     miles_to: int | None = None
     source: str = ""
-    over_minutes: int | None = None
+    over_minutes: int | None = None  # a volume tier above the rate of the same other conditions
 
     @property
     def banded(self) -> bool:
         return self.miles_from is not None or self.miles_to is not None
 
-    @property
-    def conditions(self) -> tuple[str, ...]:
-        band = f"{self.miles_from or 0}-{self.miles_to or ''} miles" if self.banded else ""
+    @cached_property
+    def scope(self) -> tuple[str, ...]:
+        """The conditions that pick its calls or circuits, in words."""
         toll_free = {"yes": "toll-free", "no": "not toll-free"}.get(self.toll_free)
+        band = band_words(self.miles_from, self.miles_to)
         named = (self.direction, self.zone and f"zone {self.zone}", toll_free, self.period, band)
         return tuple(condition for condition in named if condition)
 
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """Its scope, and its volume tier."""
+        return (*self.scope, tier_words(self.over_minutes)) if self.over_minutes else self.scope
+
+    def holds_miles(self, miles: int | None) -> bool:
+        if miles is None:
+            return not self.banded
+        return (self.miles_from or 0) <= miles and (self.miles_to is None or miles <= self.miles_to)
+
     def fits(self, use: Use) -> bool:
-        in_band = use.miles is not None and (self.miles_from or 0) <= use.miles <= (self.miles_to or use.miles)
         return (
             self.direction in ("", use.direction)
             and self.zone in ("", use.zone)
             and self.toll_free in ("", "yes" if use.toll_free else "no")
             and self.period in ("", use.period)
-            and (in_band or not self.banded)
+            and self.holds_miles(use.miles)
         )
 
 
@@ -106,7 +133,8 @@ class Book:
 
     def match(self, code: str, day: date, use: Use) -> Rate | None:
         """The rate that names the most conditions wins, and of those the newest."""
-        fitting = [rate for rate in self.rates.get(code, ()) if rate.effective <= day and rate.fits(use)]
+        dated = (rate for rate in self.rates.get(code, ()) if rate.effective <= day)
+        fitting = [rate for rate in dated if not rate.over_minutes and rate.fits(use)]
         # A discontinued exception gives way to the general rate.
         ended = {(rate.conditions, rate.effective) for rate in fitting if rate.rate is None}
         all_ended = max((since for conditions, since in ended if not conditions), default=date.min)
@@ -123,7 +151,7 @@ class Book:
         for rival in live:
             tied = (len(rival.conditions), rival.effective) == (len(best.conditions), best.effective)
             if tied and rival.rate != best.rate:
-                raise Missing(
+                raise Tie(
                     f"two rates for {code} in {self.slug} fit equally well on {day}: one for "
                     f"{', '.join(best.conditions)} and one for {', '.join(rival.conditions)}. "
                     f"Add a rate that names both under Tariffs > {self.name}."
@@ -138,7 +166,17 @@ class Book:
             if rate.rate is None and not rate.conditions:
                 newest = {key: old for key, old in newest.items() if old.effective == rate.effective}
             newest[rate.conditions] = rate
-        return [newest[conditions] for conditions in sorted(newest)]
+        return sorted(newest.values(), key=_listing_order)
+
+    def tiers(self, base: Rate, day: date) -> list[Rate]:
+        """The volume tiers in force above a rate, lowest first."""
+        alike = (rate for rate in self.in_force(base.element, day) if rate.scope == base.scope)
+        return [rate for rate in alike if rate.over_minutes and rate.rate is not None]
+
+
+def _listing_order(rate: Rate) -> tuple[object, ...]:
+    band = (rate.banded, rate.miles_from or 0)
+    return rate.direction, rate.zone, rate.toll_free, rate.period, band, rate.scope, rate.over_minutes or 0
 
 
 @dataclass(frozen=True)
@@ -169,6 +207,15 @@ class Library:
                 found += sheet.in_force(element.code, day)
         return found
 
+    def is_banded(self, book: Book, element: Element, day: date, territory: str = "") -> bool:
+        """Whether the element's price depends on miles."""
+        return any(rate.banded and rate.rate is not None for rate in self.in_force(book, element, day, territory))
+
+    def counts_terminating(self, book: Book, element: Element, day: date, territory: str = "") -> bool:
+        """A per-call element counts terminating calls only if one of its rates names them."""
+        rates = self.in_force(book, element, day, territory)
+        return any(rate.direction == "terminating" and rate.rate is not None for rate in rates)
+
     def rate(self, book: Book, element: Element, day: date, use: Use) -> Rate:
         key = book.slug, element.code, day, use
         if not (found := self._found.get(key)):
@@ -189,18 +236,18 @@ class Library:
             if not slug and not book.mirrors_territory:
                 raise Missing(f"{book.slug} mirrors {what} but names no sheet. Name one under Tariffs > {book.name}.")
             if not slug and use.office:
-                raise Missing(f"{use.office} has no territory to take rates from. Set it under Set-up > Offices.")
+                raise Missing(f"{use.office} has no territory to take rates from. Set it under Setup > Offices.")
             if not slug:
                 raise Missing(
                     f"{book.slug} takes its rate for {what} from the office's territory, and none is known. "
-                    "Name the office, and set its territory under Set-up > Offices."
+                    "Name the office, and set its territory under Setup > Offices."
                 )
         varies = sheets[-1].in_force(element.code, day)
         zoned = any(rate.zone for rate in varies)
         if zoned and not use.zone:
             where = use.office or "the office"
-            raise Missing(f"{slug} prices {what} by zone, and {where} has none. Set it under Set-up > Offices.")
-        wanted = [use.direction, f"zone {use.zone}" * zoned, use.period, "toll-free" * use.toll_free]
+            raise Missing(f"{slug} prices {what} by zone, and {where} has none. Set it under Setup > Offices.")
+        wanted = [use.direction, f"zone {use.zone}" if zoned else "", use.period, "toll-free" if use.toll_free else ""]
         wanted.append("" if use.miles is None else f"{use.miles} miles")
         case = f" ({', '.join(filter(None, wanted))})" if varies else ""
         raise Missing(f"no rate for {what}{case} in {slug} on {day}. Add it under Tariffs > {name}.")

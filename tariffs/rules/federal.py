@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from common.errors import Missing
-from common.money import plain
+from common.money import half_up, plain
 from tariffs.rules.book import USAGE_UNITS, Book, Library, Use
 
 CAVEAT = "These checks were read in 2019-2023 copies of 47 CFR. They never change a price."
@@ -47,7 +47,7 @@ def limits_on(limits: Iterable[Limit], day: date, incumbent: str) -> dict[str, L
 
 def _price(library: Library, book: Book, cap: Cap, day: date, place: Use) -> Decimal | None:
     """The sum of the known rates for one tandem-routed minute over one mile, or one basic query."""
-    use = Use(cap.direction, place.zone, cap.toll_free, place.territory)
+    use = Use(cap.direction, place.zone, cap.toll_free, place.territory, miles=1)
     prices = []
     for element in book.elements_on(day, USAGE_UNITS):
         if element.category in cap.categories and element.applies not in ("remote", "premium_query"):
@@ -89,4 +89,19 @@ def stimulation_warning(
     return (
         f"{office}: {terminating:,} interstate terminating minutes against {originating:,} originating is "
         f"{plain(rule.limit)}:1 or more, the mark of access stimulation ({rule.citation})."
+    )
+
+
+def rate_of_return_warning(office: str, terminating: Decimal, originating: Decimal, limits: dict[str, Limit]) -> str:
+    """Compares an office's interstate minutes of three months together."""
+    rule = limits.get("stimulation_rate_of_return")
+    if not rule or rule.limit is None or not terminating:
+        return ""
+    if terminating < rule.limit * originating or terminating < 3 * (rule.minutes or 0):
+        return ""
+    return (
+        f"{office}: over three months, {half_up(terminating / 3, 0):,} interstate terminating minutes a month against "
+        f"{half_up(originating / 3, 0):,} originating is {plain(rule.limit)}:1 or more on at least "
+        f"{rule.minutes or 0:,} minutes, the mark of access stimulation for a rate-of-return incumbent "
+        f"({rule.citation})."
     )

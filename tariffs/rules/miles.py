@@ -1,3 +1,5 @@
+"""Airline miles from V&H coordinates."""
+
 from math import isqrt
 from typing import NamedTuple
 

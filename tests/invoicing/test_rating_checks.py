@@ -11,9 +11,9 @@ from customers.models import Company
 from invoicing.drafting import checks
 from invoicing.models import BillRun
 from tariffs.library import federal_limits
-from tariffs.models import Tariff
+from tariffs.models import FederalLimit, Tariff
 from tariffs.rules.book import Use
-from tariffs.rules.federal import rate_warnings, stimulation_warning
+from tariffs.rules.federal import rate_of_return_warning, rate_warnings, stimulation_warning
 from tests.support.books import amounts, bill, load, load_calls
 from tests.support.rating import facts, rate, sheet
 from tests.support.shipped import ship
@@ -126,3 +126,26 @@ def test_the_page_lists_each_mirrored_or_interstate_rate_still_missing(company, 
         ("frontier-north", "toll_free_premium_query", "All"),
     ]
     assert unpriced.rows[0][2].startswith("common_trunk_port, transport_termination")
+
+
+@pytest.mark.parametrize(
+    ("terminating", "originating", "warned"),
+    [(1_500_000, 150_000, True), (1_499_999, 0, False), (1_500_000, 150_001, False)],
+)
+def test_a_rate_of_return_incumbent_is_tested_at_ten_to_one_and_half_a_million_a_month(
+    terminating, originating, warned
+):
+    limits = federal_limits(date(2026, 3, 31), "rate_of_return")
+    assert bool(rate_of_return_warning("X", Decimal(terminating), Decimal(originating), limits)) == warned
+
+
+def test_a_rate_of_return_incumbent_is_judged_on_three_months_and_not_at_six_to_one(company):
+    march()
+    load_calls("start,seconds,cic,office,direction\n2026-03-11 09:00:00,6000,5101,DEMOOH01DS0,T")
+    load(factors="ban,traffic,source,received,percent\nA1,terminating,order,2026-01-01,90")
+    bill("2026-03")
+    Company.objects.update(incumbent="rate_of_return", is_incumbent=True)
+    assert checks.stimulation_warnings(Month("2026-03")) == []
+    FederalLimit.objects.exclude(minutes=None).update(minutes=30)
+    assert "30 interstate terminating minutes a month" in checks.federal_warnings(Month("2026-05"))[-1]
+    assert checks.stimulation_warnings(Month("2026-06")) == []

@@ -139,6 +139,19 @@ def test_a_chain_is_chosen_from_menus_and_its_default_needs_a_figure(admin, gran
     assert granite.terms.get().toll_free_chain == "filed_originating default"
 
 
+def test_the_terms_page_opens_with_a_dozen_terms_and_refuses_one_that_qualifies_nothing(admin, granite):
+    url = page_of(granite.terms.get())
+    _, essential, *folded = admin.get(url).context["adminform"]
+    assert (len(essential.fields), {subject.classes for subject in folded}) == (12, {"collapse"})
+    assert "Give the interest on overpayments first" in words(
+        admin.post(url, shown(admin, url) | {"interest_compounds": "on"})
+    )
+    chains = {f"{name}_chain_0": "filed" for name in ("originating", "terminating", "toll_free")}
+    saved = admin.post(url, shown(admin, url) | chains | {"default_piu": 50}, follow=True)
+    assert "The default PIU is now the last source" in words(saved)
+    assert granite.terms.get().toll_free_chain == "filed default"
+
+
 def test_every_field_that_the_admin_asks_for_has_help(admin, granite):
     revision = draft("granite", "2026-03-16")
     lacking = []

@@ -47,7 +47,7 @@ def test_a_mirrored_element_shows_its_sheets_rates_beside_the_tariffs_own_except
     assert "terminating 0.000000 horizon, effective 2025-07-01" in page
     assert "0.004000 frontier-north, effective 2025-07-01" in page
     assert "Mirrors frontier-north" in page
-    assert "Returned check fee 30.00" in page
+    assert "Returned check charge ($) 30.00" in page
 
 
 def test_a_tariff_that_mirrors_by_territory_shows_the_chosen_one_and_says_if_it_is_made_up(viewer):

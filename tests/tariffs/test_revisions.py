@@ -10,7 +10,7 @@ from common.errors import Refused
 from tariffs.library import terms_on
 from tariffs.models import Element, Rate
 from tariffs.services import publish_revision, revise_terms
-from tariffs.views import revision_changes
+from tariffs.views.revisions import revision_changes
 from tests.support.books import amounts, bill, load
 from tests.support.tariffs import draft, march, words
 
@@ -40,7 +40,7 @@ def test_a_revision_shows_the_filings_marks(granite):
         ["N", "Port", "None", "2.00"],
         ["D", "Toll-free call handling", "0.000199", "None"],
         ["I", "Toll-free query", "0.002303", "0.003000"],
-        ["C", "Payment: due days", "30", "25"],
+        ["C", "Payment: Payment is due in (days)", "30", "25"],
     ]
 
 

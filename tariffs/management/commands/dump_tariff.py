@@ -1,3 +1,5 @@
+"""Print a tariff as YAML."""
+
 from typing import Any
 
 from django.core.management import CommandParser

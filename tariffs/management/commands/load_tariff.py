@@ -1,3 +1,5 @@
+"""Load shipped tariffs or tariff files."""
+
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +9,7 @@ from django.db import transaction
 from common import commands
 from common.money import count
 from tariffs.files import load_shipped, load_tariff_file, shipped_names
+from tariffs.idle import idle_parts
 
 
 class Command(commands.Command):
@@ -25,3 +28,5 @@ class Command(commands.Command):
         for tariff in tariffs:
             sizes = count(tariff.elements.count(), "element"), count(tariff.rates.count(), "rate")
             self.stdout.write(f"{tariff.slug}: {', '.join(sizes)}")
+            for text in idle_parts(tariff):
+                self.stderr.write(f"Warning: {tariff.slug}: {text}")

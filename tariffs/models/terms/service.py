@@ -23,6 +23,7 @@ class Monthly(models.Model):
         10,
         PERCENT,
     )
+    promotion_days = number("a promotion runs at most (days)", "In any 12 months. Blank: no limit.")
     monthly_section = section("proration and the minimum period")
 
     class Meta:

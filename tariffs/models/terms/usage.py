@@ -103,7 +103,6 @@ class Retail(models.Model):
     prepaid_months = number(
         "prepaid cards expire after (months)", "From purchase or recharge, if the card has no printed date.", 6
     )
-    promotion_days = number("a promotion runs at most (days)", "In any 12 months. Blank: no limit.")
     transfer_hold_over = MoneyField(
         "a toll-free transfer is held over ($)",
         null=True,

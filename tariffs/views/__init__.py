@@ -1,0 +1,1 @@
+"""The pages of tariffs, their rates and their revisions."""
