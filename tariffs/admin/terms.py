@@ -3,8 +3,8 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
-from django.http import HttpRequest, HttpResponseRedirect
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
 from tariffs.admin.inlines import DATE_PICKER
 from tariffs.idle import NO_PERIODS, NO_TERMS
@@ -129,6 +129,12 @@ class TermsAdmin(admin.ModelAdmin):
         return HttpResponseRedirect(owner.get_absolute_url())
 
     response_post_save_add = response_post_save_change
+
+    def response_change(self, request: HttpRequest, obj: Terms) -> HttpResponse:
+        if "_save" not in request.POST:
+            return super().response_change(request, obj)
+        self.message_user(request, "The terms are saved.", messages.SUCCESS)
+        return self.response_post_save_change(request, obj)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)

@@ -46,7 +46,7 @@ network_blocking: {name: Network blocking, unit: each}
 ss7_conversion: {name: SS7 signaling conversion, unit: each}
 point_code_change: {name: Change in point code, unit: each}
 toll_free_reservation: {name: Toll-free number reservation, unit: each}
-bna_setup: {name: Billing name and address set-up, unit: each}
+bna_setup: {name: Billing name and address setup, unit: each}
 bna_query: {name: Billing name and address query, unit: each}
 lnp_query: {name: LNP query, unit: each}
 pic_change: {name: Carrier change, unit: each, split: false}

@@ -6,8 +6,9 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+from common.dates import add_months
 from common.errors import Missing
-from tariffs.rules.terms import Terms
+from tariffs.rules.terms import TermDiscount, Terms
 
 MINUTE_UNITS = ("minute", "hundred_minutes", "minute_mile", "minute_host_mile", "minute_termination")
 USAGE_UNITS = (*MINUTE_UNITS, "query", "call")
@@ -123,6 +124,16 @@ class Book:
     rates: Mapping[str, Sequence[Rate]] = field(default_factory=dict)
     dated_terms: Sequence[Terms] = ()
 
+    @cached_property
+    def banded(self) -> set[str]:
+        """The elements that ever had a mileage band."""
+        return {code for code, rates in self.rates.items() if any(rate.banded for rate in rates)}
+
+    @cached_property
+    def tiered(self) -> set[str]:
+        """The elements that ever had a volume tier."""
+        return {code for code, rates in self.rates.items() if any(rate.over_minutes for rate in rates)}
+
     def terms(self, day: date) -> Terms:
         if in_force := [terms for terms in self.dated_terms if terms.effective <= day]:
             return max(in_force, key=lambda terms: terms.effective)
@@ -168,8 +179,19 @@ class Book:
             newest[rate.conditions] = rate
         return sorted(newest.values(), key=_listing_order)
 
+    def term_discount(self, code: str, starts: date, months: int | None, day: date) -> TermDiscount | None:
+        """What a special access service that began on `starts`, for a term of `months`, earns on a day."""
+        element = self.elements.get(code)
+        if not (element and element.special_access and months) or day >= add_months(starts, months):
+            return None
+        if not any(terms.effective <= day for terms in self.dated_terms):
+            return None
+        return self.terms(day).monthly.term_discount(months)
+
     def tiers(self, base: Rate, day: date) -> list[Rate]:
         """The volume tiers in force above a rate, lowest first."""
+        if base.element not in self.tiered:
+            return []
         alike = (rate for rate in self.in_force(base.element, day) if rate.scope == base.scope)
         return [rate for rate in alike if rate.over_minutes and rate.rate is not None]
 
@@ -209,6 +231,8 @@ class Library:
 
     def is_banded(self, book: Book, element: Element, day: date, territory: str = "") -> bool:
         """Whether the element's price depends on miles."""
+        if not any(element.code in sheet.banded for sheet in self.sources(book, element, territory)):
+            return False
         return any(rate.banded and rate.rate is not None for rate in self.in_force(book, element, day, territory))
 
     def counts_terminating(self, book: Book, element: Element, day: date, territory: str = "") -> bool:

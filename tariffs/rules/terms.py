@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from common.dates import DAY, Month, add_days, next_business_day
+from common.money import plain
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,13 @@ class PaymentTerms:
         exact = ("late_percent", "returned_check_fee", "interest_percent", "late_daily_factor")
         numbers = {name: Decimal(stored[name]) for name in exact if stored.get(name) is not None}
         return cls(**{**stored, **numbers})
+
+    @property
+    def late_rate(self) -> str:
+        """The late payment charge in words, or blank if there is none."""
+        if self.late_method == "compound_daily" and self.late_daily_factor:
+            return f"{plain(self.late_daily_factor * 100)}% a day, compounded daily"
+        return f"{plain(self.late_percent)}% a month" if self.late_percent else ""
 
     def due_date(self, bill_date: date) -> date:
         due = add_days(bill_date, self.due_days)

@@ -41,14 +41,14 @@ class GridRow:
 
 
 def _numbers(text: str, field: str) -> list[int]:
-    """A comma before exactly three digits is a thousands separator."""
-    words = re.sub(r"(?<=[0-9]),(?=[0-9]{3}(?![0-9]))", "", text).replace(",", " ").split()
-    if not all(re.fullmatch("[0-9]{1,12}", word) for word in words):
+    words = text.replace(",", " ").split()
+    if not all(re.fullmatch("[0-9]{1,9}", word) for word in words):
         raise Refused("Give whole numbers, separated by spaces.", field)
     return [int(word) for word in words]
 
 
 def parse_splits(element: Element, zones: str, bands: str, tiers: str) -> Splits:
+    tiers = re.sub(r"(?<=[0-9]),(?=[0-9]{3}(?![0-9]))", "", tiers)  # thousands separators, which no mileage has
     named = tuple(zones.upper().replace("ZONE", "").replace(",", " ").split())
     splits = Splits(named, bands_ending_at(_numbers(bands, "split_bands")), tuple(_numbers(tiers, "split_tiers")))
     if not (splits.zones or splits.bands or splits.tiers):

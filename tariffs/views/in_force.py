@@ -72,8 +72,7 @@ def _grid_rows(grid: Grid, columns: Iterable[str]) -> Iterator[list[Any]]:
     rows = grid.rows()
     for row in rows:
         prices = [_cell(grid, Cell(row, column)) for column in columns]
-        if len(rows) == 1 or row.words or any(one not in (None, "No rate") for one in prices):
-            yield [grid.element.name, UNITS[grid.element.unit], row_label(row, rows), *prices]
+        yield [grid.element.name, UNITS[grid.element.unit], row_label(row, rows), *prices]
 
 
 def row_label(row: Row, rows: Sequence[Row]) -> str:

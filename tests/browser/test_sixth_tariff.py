@@ -79,7 +79,6 @@ def test_a_sixth_tariff_is_entered_in_admin_revised_in_mid_month_and_billed(stor
 
     admin.press("Add terms")
     unfold(page, "Jurisdiction")
-    unfold(page, "Payment")
     enter(page, "", effective="2026-01-01", terminating_method="call_by_call", default_piu="35", due_days="15")
     enter(page, "terminating_chain_", **{"0": "default", "1": ""})
     admin.press("Save")

@@ -42,7 +42,7 @@ elements:
   - {code: ss7_conversion, name: SS7 signaling conversion, unit: each, section: 5.1.3(D), pricing: mirror}
   - {code: point_code_change, name: Change in point code, unit: each, section: 5.1.3(D), pricing: mirror}
   - {code: toll_free_reservation, name: Toll-free number reservation, unit: each, section: 5.1.5(B), pricing: mirror}
-  - {code: bna_setup, name: Billing name and address set-up, unit: each, section: 5.4.3, pricing: mirror}
+  - {code: bna_setup, name: Billing name and address setup, unit: each, section: 5.4.3, pricing: mirror}
   - {code: bna_query, name: Billing name and address query, unit: each, section: 5.4.3, pricing: mirror}
   - {code: lnp_query, name: LNP query, unit: each, section: 5.6, pricing: mirror}
   - {code: pic_change, name: Carrier change, unit: each, split: false, section: 5.3.1}
