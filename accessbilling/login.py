@@ -1,11 +1,11 @@
-"""Nobody signs up: an admin adds each user."""
+"""Signing in with a password. Nobody signs up: an admin adds each user."""
 
 import logging
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.forms import ResetPasswordForm
 from allauth.mfa.utils import is_mfa_enabled
-from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from django.contrib.auth.models import User
 from django.http import HttpRequest
 
@@ -31,13 +31,11 @@ class NoSignUp(DefaultAccountAdapter):
         log.warning("failed sign-in as %r from %s", known.username if known else "?", self.get_client_ip(request))
 
 
-class KnownUsersOnly(DefaultSocialAccountAdapter):
-    def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
-        """A first single sign-on joins the one user whose address the provider has verified."""
-        if sociallogin.is_existing or request.user.is_authenticated:
-            return
-        for address in sociallogin.email_addresses:
-            users = User.objects.filter(email__iexact=address.email, is_active=True)
-            if address.verified and len(users) == 1:
-                sociallogin.connect(request, users[0])
-                return
+class ResetToPresentAddress(ResetPasswordForm):
+    def clean_email(self) -> str:
+        """Only the address on the user's record counts. allauth would also take any that it has seen there before."""
+        address = super().clean_email()
+        alike = User.objects.filter(email__iexact=address, is_active=True)
+        # A database may fold more than capitals, and the link goes to the address as it was typed.
+        self.users = [user for user in alike if user.email.lower() == address.lower()]
+        return address

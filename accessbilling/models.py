@@ -1,10 +1,15 @@
+"""API tokens, sign-ons that wait for an admin, and signs of life."""
+
 import hashlib
 import secrets
 from typing import Any
 
+from allauth.account.models import EmailAddress
 from auditlog.registry import auditlog
 from django.conf import settings
 from django.db import models
+from django.db.models.signals import post_save
+from django.dispatch import receiver
 from django.utils import timezone
 
 
@@ -34,6 +39,26 @@ class ApiToken(models.Model):
         return secret
 
 
+class UnlinkedSignOn(models.Model):
+    """Someone whom the provider signed in, and who was turned away. An admin may link it to a user."""
+
+    provider = models.CharField(max_length=200)
+    subject = models.CharField("provider's id", max_length=255)
+    issuer = models.TextField(blank=True)
+    name = models.TextField(blank=True)
+    email = models.TextField(blank=True)
+    last_tried = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-last_tried"]
+        verbose_name = "unlinked sign-on"
+        default_permissions = ()  # it goes with the permission to change users
+        constraints = [models.UniqueConstraint(fields=["provider", "subject"], name="one_unlinked_sign_on")]
+
+    def __str__(self) -> str:
+        return f"Sign-on {self.pk}"
+
+
 class Heartbeat(models.Model):
     """When a worker, or the scheduler, last showed that it runs."""
 
@@ -46,6 +71,13 @@ class Heartbeat(models.Model):
     @classmethod
     def beat(cls, name: str) -> None:
         cls.objects.update_or_create(name=name, defaults={"seen": timezone.now()})
+
+
+@receiver(post_save, sender=settings.AUTH_USER_MODEL)
+def forget_former_addresses(instance: Any, update_fields: frozenset[str] | None, **kwargs: Any) -> None:
+    """allauth keeps its own list of a user's addresses, and would fall back on a former one."""
+    if update_fields is None or "email" in update_fields:
+        EmailAddress.objects.filter(user=instance).exclude(email__iexact=instance.email).delete()
 
 
 auditlog.register(ApiToken, exclude_fields=["digest"])

@@ -1,3 +1,5 @@
+"""Housekeeping tasks, and the signs of life of the worker and the scheduler."""
+
 from contextlib import suppress
 from typing import Any
 
@@ -9,6 +11,7 @@ from django.db import DatabaseError, connection
 
 from accessbilling.celery import app
 from accessbilling.models import Heartbeat
+from accessbilling.single_sign_on import forget_old_sign_ons
 from common import jobs, storage
 from common.mail import tell_admins
 from usage.services.batches import remove_abandoned
@@ -26,6 +29,7 @@ def sweep() -> None:
 def tidy() -> None:
     remove_abandoned()
     storage.remove_leftovers()
+    forget_old_sign_ons()
     call_command("clearsessions")
 
 

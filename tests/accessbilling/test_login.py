@@ -1,8 +1,10 @@
 """Passwords, throttling, the second factor, and the admin's door."""
 
+import re
 import time
 
 import pytest
+from allauth.account.models import EmailAddress
 from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
 from django.contrib.auth.models import User
 from django.test import Client
@@ -75,6 +77,33 @@ def test_a_reset_link_is_mailed_only_to_a_user(user, client, mailoutbox):
     for address in ("stranger@elsewhere.example", "pat@telco.example"):
         client.post("/auth/password/reset/", {"email": address})
     assert [mail.to for mail in mailoutbox] == [["pat@telco.example"]]
+
+
+def ask_for_reset(client, address):
+    client.post("/auth/password/reset/", {"email": address})
+
+
+def test_a_former_address_gets_no_reset_and_its_old_link_is_dead(user, client, mailoutbox):
+    ask_for_reset(client, "pat@telco.example")
+    link = re.search(r"/auth/password/reset/key/\S+", mailoutbox.pop().body)[0]
+    assert "password1" in Client().get(link, follow=True).text
+    user.email = "Pat.Lee@telco.example"
+    user.save()
+    assert not EmailAddress.objects.exists()
+    assert "password1" not in Client().get(link, follow=True).text
+    for address in ("pat@telco.example", "pat.lee@telco.example"):
+        ask_for_reset(client, address)
+    assert [mail.to for mail in mailoutbox] == [["pat.lee@telco.example"]]
+
+
+def test_an_address_left_on_record_by_an_earlier_release_resets_only_its_present_holder(user, client, mailoutbox):
+    EmailAddress.objects.create(user=user, email="billing@telco.example", verified=True)
+    ask_for_reset(client, "billing@telco.example")
+    assert mailoutbox == []
+    User.objects.create_user("successor", "billing@telco.example", PASSWORD)
+    ask_for_reset(client, "billing@telco.example")
+    [mail] = mailoutbox
+    assert "successor" in mail.body
 
 
 def test_a_required_second_factor_must_be_set_up_first_and_is_then_asked_for(user, client, settings, time_machine):
