@@ -1,3 +1,5 @@
+"""What every request goes through: the company's time zone, and a required second factor."""
+
 from collections.abc import Callable
 
 from allauth.mfa.utils import is_mfa_enabled

@@ -2,24 +2,23 @@
 
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import environ
 
-from accessbilling.home import broker_socket, make_home, secret_key
+from accessbilling import environment
+from accessbilling.environment import required, text
+from accessbilling.home import broker_socket
 
 env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
-HOME = make_home(env.str("ACCESSBILLING_HOME", "") or "var")
+HOME = environment.home()
 
-SECRET_KEY = env.str("ACCESSBILLING_SECRET_KEY", "") or secret_key(HOME)
+SECRET_KEY = environment.key(HOME)
 DEBUG = env.bool("ACCESSBILLING_DEBUG", False)
-SITE_URL = env.str("ACCESSBILLING_URL", "").rstrip("/")
+SITE_URL = environment.site_url()
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 if SITE_URL:
-    if not SITE_URL.startswith(("http://", "https://")) or urlsplit(SITE_URL).path:
-        raise SystemExit(f"ACCESSBILLING_URL must be like https://billing.example.com, with no path, not {SITE_URL}")
-    ALLOWED_HOSTS.append(urlsplit(SITE_URL).hostname or "")
+    ALLOWED_HOSTS.append(environment.host_of(SITE_URL))
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
 if SITE_URL.startswith("https://"):
     # TLS ends at a reverse proxy, which must set X-Forwarded-Proto and X-Forwarded-For.
@@ -89,20 +88,7 @@ TEMPLATES = [
     }
 ]
 
-DATABASES: dict[str, dict[str, Any]] = {
-    "default": env.db_url("DATABASE_URL")
-    if env.str("DATABASE_URL", "")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "accessbilling.sqlite3"}
-}
-if "sqlite" in DATABASES["default"]["ENGINE"]:
-    # SQLite has no row locks: IMMEDIATE makes each transaction wait for the one write lock.
-    DATABASES["default"]["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 60,
-        "init_command": "PRAGMA journal_mode=WAL",
-    }
-else:
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+DATABASES = {"default": environment.database(HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # In the database, so that login throttling counts across processes and machines.
 CACHES = {
@@ -113,22 +99,24 @@ CACHES = {
     }
 }
 
-MEDIA_ROOT = Path(env.str("ACCESSBILLING_FILES", "") or HOME / "files").expanduser().resolve()
+MEDIA_ROOT = Path(text("ACCESSBILLING_FILES") or HOME / "files").expanduser().resolve()
 STORAGES: dict[str, dict[str, Any]] = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
-if env.str("ACCESSBILLING_S3_BUCKET", ""):
+if text("ACCESSBILLING_S3_BUCKET"):
     STORAGES["default"] = {
         "BACKEND": "storages.backends.s3.S3Storage",
         "OPTIONS": {
-            "bucket_name": env.str("ACCESSBILLING_S3_BUCKET"),
-            "endpoint_url": env.str("ACCESSBILLING_S3_ENDPOINT", "") or None,
+            "bucket_name": text("ACCESSBILLING_S3_BUCKET"),
+            "endpoint_url": text("ACCESSBILLING_S3_ENDPOINT").strip() or None,
             "max_memory_size": 16 * 2**20,
         },
     }
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
+FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler", "common.spooling.SpoolInHome"]
+DATA_UPLOAD_MAX_MEMORY_SIZE = 5 * 2**19  # 2.5 MB for a post, apart from its files
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # a tariff's admin page posts all of its rows
 
 USE_TZ = True
@@ -145,15 +133,17 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 ACCOUNT_ADAPTER = "accessbilling.login.NoSignUp"
+ACCOUNT_FORMS = {"reset_password": "accessbilling.login.ResetToPresentAddress"}
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_MAX_EMAIL_ADDRESSES = 1
-SOCIALACCOUNT_ADAPTER = "accessbilling.login.KnownUsersOnly"
+SOCIALACCOUNT_ADAPTER = "accessbilling.single_sign_on.KnownUsersOnly"
 MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "accessbilling"
 REQUIRE_TWO_FACTOR = env.bool("ACCESSBILLING_REQUIRE_2FA", False)
-OIDC_SERVER = env.str("ACCESSBILLING_OIDC_SERVER", "")
+OIDC_SERVER = environment.oidc_server()
+OIDC_TRUSTED_ISSUER = text("ACCESSBILLING_OIDC_TRUSTED_ISSUER").strip().rstrip("/")
 if OIDC_SERVER:
     INSTALLED_APPS.append("allauth.socialaccount.providers.openid_connect")
     SOCIALACCOUNT_PROVIDERS = {
@@ -162,9 +152,9 @@ if OIDC_SERVER:
             "APPS": [
                 {
                     "provider_id": "sso",
-                    "name": env.str("ACCESSBILLING_OIDC_NAME", "Single sign-on"),
-                    "client_id": env.str("ACCESSBILLING_OIDC_CLIENT_ID"),
-                    "secret": env.str("ACCESSBILLING_OIDC_SECRET"),
+                    "name": text("ACCESSBILLING_OIDC_NAME", "Single sign-on"),
+                    "client_id": required("ACCESSBILLING_OIDC_CLIENT_ID", because="single sign-on is on"),
+                    "secret": required("ACCESSBILLING_OIDC_SECRET", because="single sign-on is on"),
                     "settings": {"server_url": OIDC_SERVER},
                 }
             ],
@@ -180,17 +170,17 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
-MAIL_GOES_TO_FILES = not env.str("EMAIL_URL", "")
+MAIL_GOES_TO_FILES = not text("EMAIL_URL")
 if MAIL_GOES_TO_FILES:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = HOME / "mail"
 else:
-    vars().update(env.email_url("EMAIL_URL"))
+    vars().update(environment.email())
 EMAIL_TIMEOUT = 30
-DEFAULT_FROM_EMAIL = SERVER_EMAIL = env.str("ACCESSBILLING_MAIL_FROM", "accessbilling@localhost")
+DEFAULT_FROM_EMAIL = SERVER_EMAIL = text("ACCESSBILLING_MAIL_FROM", "accessbilling@localhost")
 
-EMBEDDED_BROKER = None if env.str("REDIS_URL", "") else broker_socket(HOME)
-CELERY_BROKER_URL = env.str("REDIS_URL", "") or f"redis+socket://{EMBEDDED_BROKER}"
+EMBEDDED_BROKER = None if text("REDIS_URL") else broker_socket(HOME)
+CELERY_BROKER_URL = environment.broker(EMBEDDED_BROKER)
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
@@ -212,6 +202,7 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "accessbilling.api.protocol.Pages",
     "DEFAULT_PARSER_CLASSES": ["accessbilling.api.protocol.ExactJSONParser", "rest_framework.parsers.MultiPartParser"],
+    "EXCEPTION_HANDLER": "accessbilling.api.limits.answer_in_json",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
 }
 SPECTACULAR_SETTINGS = {
@@ -239,7 +230,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        **{app: {"level": env.str("ACCESSBILLING_LOG_LEVEL", "WARNING")} for app in OWN_APPS},
+        **{app: {"level": text("ACCESSBILLING_LOG_LEVEL", "WARNING")} for app in OWN_APPS},
         "fontTools": {"level": "ERROR"},
         "weasyprint": {"level": "ERROR"},
     },

@@ -1,3 +1,5 @@
+"""API tokens as a way to sign in."""
+
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension

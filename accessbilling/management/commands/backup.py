@@ -1,3 +1,5 @@
+"""The command `backup`."""
+
 from pathlib import Path
 from typing import Any
 

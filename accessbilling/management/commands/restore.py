@@ -1,3 +1,5 @@
+"""The command `restore`."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,10 +1,9 @@
-import fcntl
+"""The command `serve`."""
+
 import os
 import socket
 import sys
 from argparse import ArgumentTypeError
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -13,6 +12,7 @@ from django.contrib.auth.models import User
 from django.core.management import CommandError, CommandParser, call_command
 from django.db import connection
 
+from accessbilling.home import sole_use
 from accessbilling.supervisor import Ended, supervise
 from common import commands
 
@@ -73,17 +73,6 @@ def environment() -> dict[str, str]:
     return env
 
 
-@contextmanager
-def sole_scheduler() -> Iterator[None]:
-    """A second one would take over the first one's broker socket and schedule file."""
-    with (settings.HOME / "serve.lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise CommandError(f"The store in {settings.HOME} is already being served.") from None
-        yield
-
-
 class Command(commands.Command):
     help = "Start the web server, a worker and the scheduler, and stop them all on Ctrl-C."
     needs_store = False
@@ -100,9 +89,9 @@ class Command(commands.Command):
             raise CommandError("--only needs REDIS_URL, since the parts must share a broker.")
         if workers < 1:
             raise CommandError("--workers must be at least 1.")
-        parts = [*["broker"] * bool(settings.EMBEDDED_BROKER), *(only or PARTS)]
+        parts = ["broker", *PARTS] if settings.EMBEDDED_BROKER else list(only or PARTS)
         if "beat" in parts:
-            with sole_scheduler():
+            with sole_use(settings.HOME):
                 self.serve(parts, bind, workers, migrate=not only)
         else:
             self.serve(parts, bind, workers, migrate=False)
@@ -113,7 +102,7 @@ class Command(commands.Command):
         if not commands.store_is_current():
             if not migrate:  # parts that start together would race to do it
                 raise CommandError(commands.NOT_CURRENT)
-            self.warn(["Preparing the store."])
+            self.warn(["Preparing the database."])
             call_command("migrate", verbosity=0)
         if "web" in parts and not User.objects.exists():
             self.warn(["Nobody can sign in yet. Add the first admin with the command `createsuperuser`."])
