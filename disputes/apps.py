@@ -7,4 +7,4 @@ class DisputesConfig(AppConfig):
     name = "disputes"
 
     def ready(self) -> None:
-        from disputes import receivers  # noqa: F401
+        from disputes import receivers, short_payments  # noqa: F401

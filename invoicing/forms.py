@@ -1,4 +1,7 @@
+"""Form fields that the pages of invoicing share."""
+
 import re
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -6,6 +9,8 @@ from django import forms
 from common.errors import Refused
 from common.saving import finder
 from customers.models import Account
+from customers.models.company import today
+from invoicing.books.paid import OWED
 from invoicing.models import Invoice
 
 
@@ -28,10 +33,35 @@ class BansInput(forms.CharField):
 
 class InvoiceNumberInput(forms.ModelChoiceField):
     def __init__(self, queryset: Any = None, **options: Any) -> None:
-        super().__init__(Invoice.objects.filter(status="issued").select_related("account"), **options)
+        super().__init__(Invoice.objects.filter(status__in=OWED).select_related("account"), **options)
 
     def label_from_instance(self, obj: Any) -> str:
-        return f"{obj.number}: {obj.account.ban}, {obj.period}"
+        return f"{obj.number}: {obj.account.ban}, {'opening item' if obj.status == 'opening' else obj.period}"
+
+
+class ConfirmInput(forms.BooleanField):
+    """A box that appears only when there is something to confirm."""
+
+    def __init__(self, label: str) -> None:
+        super().__init__(label=label, required=False, widget=forms.HiddenInput)
+
+
+def confirm(form: forms.BaseForm, name: str, doubt: str) -> None:
+    """In `clean`: show the box, and refuse with the doubt until it is selected."""
+    form.fields[name].widget = forms.CheckboxInput()
+    if not form.cleaned_data.get(name):
+        form.add_error(name, doubt)
+
+
+def future_input() -> ConfirmInput:
+    return ConfirmInput("The date in the future is right")
+
+
+def confirm_future(form: forms.BaseForm, day: date | None) -> None:
+    if day and day > today():
+        confirm(
+            form, "future", f"{day:%b} {day.day}, {day.year} is in the future. Correct the date, or select this box."
+        )
 
 
 def narrow_invoices(form: forms.BaseForm, account: Any = None) -> None:

@@ -1,3 +1,5 @@
+"""What was open on a day, by days past due."""
+
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
@@ -6,12 +8,12 @@ from itertools import chain
 from django.db.models import Q, QuerySet, Sum
 
 from common.money import ZERO
-from customers.models import Account
+from customers.models import Account, Company
+from invoicing.books.history import Item, kept_items
 from invoicing.books.replay import open_items
-from invoicing.models import Entry, Hold, OpenItem
+from invoicing.models import Closing, Entry, Hold, OpenItem
 
 BUCKETS = ("Current", "1-30", "31-60", "61-90", "Over 90")  # days past due
-Item = tuple[date | None, Decimal, Decimal]  # due, open, in dispute
 
 
 def bucket_of(due: date | None, as_of: date) -> int:
@@ -19,7 +21,13 @@ def bucket_of(due: date | None, as_of: date) -> int:
 
 
 def _moved_since(as_of: date) -> set[int]:
-    later = Entry.objects.filter(date__gt=as_of).order_by().values_list("account", flat=True)
+    later = (
+        Entry.objects.filter(date__gt=as_of)
+        .exclude(kind="accrual")
+        .order_by()
+        .values_list("account", flat=True)
+        .distinct()
+    )
     holds = Hold.objects.filter(Q(opened__gt=as_of) | Q(decided__gt=as_of)).values_list("invoice__account", flat=True)
     return {pk for pk in (*later, *holds) if pk}
 
@@ -39,16 +47,21 @@ def _by_due_date(items: QuerySet[OpenItem]) -> list[Item]:
 class Aging:
     """What was open on a day. Each set of sums is the five buckets, then what is in dispute."""
 
-    def __init__(self, as_of: date) -> None:
-        moved = Account.objects.in_bulk(_moved_since(as_of))
+    def __init__(self, as_of: date, company: Company | None = None) -> None:
         self.as_of = as_of
+        self.closed = as_of < Closing.first_open_day()
+        if self.closed:
+            self.kept = OpenItem.objects.none()
+            self.replayed = kept_items(as_of, company.pk if company else None)
+            return
+        accounts = Account.objects.filter(company=company) if company else Account.objects.all()
+        moved = accounts.in_bulk(_moved_since(as_of))
         # The kept list serves for each account to which nothing has happened since.
-        self.kept = OpenItem.objects.exclude(account__in=moved)
-        self.replayed = {
-            pk: items
-            for pk, account in moved.items()
-            if (items := [(item.due_date, item.open, item.disputed) for item in open_items(account, as_of)])
-        }
+        self.kept = OpenItem.objects.filter(account__in=accounts).exclude(account__in=moved)
+        self.replayed = {}
+        for pk, account in moved.items():
+            if items := [(item.due_date, item.open, item.disputed) for item in open_items(account, as_of)]:
+                self.replayed[pk] = items
 
     def accounts(self) -> QuerySet[Account]:
         """Those that owe or are owed."""
@@ -65,5 +78,6 @@ class Aging:
         return {account: _in_buckets(items[account.pk], self.as_of) for account in accounts}
 
 
-def aging_now(today: date) -> list[Decimal]:
-    return _in_buckets(_by_due_date(OpenItem.objects.all()), today)
+def open_by_due_date() -> list[Item]:
+    """All that is open now."""
+    return _by_due_date(OpenItem.objects.all())

@@ -2,63 +2,113 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from decimal import Decimal
-from itertools import groupby
 from typing import Any
 
+import msgspec
 from django.db.models import QuerySet
 
+from common.dates import Month
 from common.sheets import defuse
-from invoicing.models import Entry, LedgerName
+from invoicing.books.charts import chart_now
+from invoicing.models import Closing, Entry
+from invoicing.rules.charts import Chart
+from reports.postings import Customer, postings
+
+# QuickBooks' type for each ledger account. The rest are income.
+IIF_TYPES = {
+    "receivable": "AR",
+    "cash": "OCASSET",
+    "unbilled": "OCASSET",
+    "deposits": "OCLIAB",
+    "prepaid": "OCLIAB",
+    "taxes": "OCLIAB",
+    "advance_billing": "OCLIAB",
+    "opening": "EQUITY",
+    "interest": "EXP",
+    "bad_debt": "EXP",
+}
+LONGEST_CUSTOMER = 41
 
 
-def _journals(entries: QuerySet[Entry]) -> Iterator[tuple[Entry, list[tuple[str, Decimal]]]]:
-    """Each posting with its net amount by ledger account, debits positive."""
-    names = dict(LedgerName.objects.values_list("code", "name"))
-    for _, group in groupby(entries.select_related("account").order_by("journal", "pk"), lambda entry: entry.journal):
+@dataclass(frozen=True)
+class JournalEntry:
+    entry: Entry
+    customer: Customer
+    amounts: dict[str, Decimal]  # by the general ledger's account, debits positive
+    codes: dict[str, str]  # the product's own account behind each
+
+    @property
+    def memo(self) -> str:
+        entry = self.entry
+        return entry.memo if entry.booked == entry.date else f"{entry.memo} (dated {entry.date})"
+
+
+def journal(entries: QuerySet[Entry]) -> Iterator[JournalEntry]:
+    """Each posting under the general ledger's names. A closed month keeps the names that it was closed with."""
+    now = chart_now()
+    closed = dict(Closing.objects.filter(status="closed").values_list("month", "chart"))
+    charts = {month: msgspec.convert(chart, Chart) for month, chart in closed.items()}
+    for posting in postings(entries):
+        chart = charts.get(Month.of(posting.entry.booked), now)
         sums: dict[str, Decimal] = defaultdict(Decimal)
-        for entry in (some := list(group)):
-            sums[names[entry.debit]] += entry.amount
-            sums[names[entry.credit]] -= entry.amount
-        if legs := [(name, amount) for name, amount in sums.items() if amount]:
-            yield some[0], legs
+        codes: dict[str, str] = {}
+        for part, amount in posting.parts.items():
+            name = chart.account_for(*part, posting.customer.market)
+            sums[name] += amount
+            codes.setdefault(name, part.code)
+        if amounts := {name: amount for name, amount in sums.items() if amount}:
+            yield JournalEntry(posting.entry, posting.customer, amounts, codes)
+
+
+def net_postings(entries: QuerySet[Entry]) -> dict[str, Decimal]:
+    sums: dict[str, Decimal] = defaultdict(Decimal)
+    for one in journal(entries):
+        for name, amount in one.amounts.items():
+            sums[name] += amount
+    return {name: sums[name] for name in sorted(sums) if sums[name]}
 
 
 def journal_rows(entries: QuerySet[Entry]) -> Iterator[list[Any]]:
     yield ["journal", "date", "account", "debit", "credit", "ban", "name", "memo"]
-    for entry, legs in _journals(entries):
-        who = [entry.account.ban, entry.account.name] if entry.account else ["", ""]
-        for name, amount in legs:
-            yield [
-                entry.journal,
-                entry.date,
-                name,
-                amount if amount > 0 else None,
-                -amount if amount < 0 else None,
-                *who,
-                entry.memo,
-            ]
+    for one in journal(entries):
+        for name, amount in one.amounts.items():
+            sides = [amount, None] if amount > 0 else [None, -amount]
+            yield [one.entry.journal, one.entry.booked, name, *sides, one.customer.ban, one.customer.name, one.memo]
+
+
+def _cell(text: str) -> str:
+    return defuse(" ".join(text.replace('"', "'").split()))
+
+
+def _customer_cell(customer: Customer) -> str:
+    """A colon would make it a job of another customer."""
+    return _cell(customer.name.replace(":", "-"))[:LONGEST_CUSTOMER].rstrip()
+
+
+def _lists(entries: list[JournalEntry]) -> Iterator[str]:
+    """The accounts and customers that the postings use, which QuickBooks adds if it lacks them."""
+    types: dict[str, str] = {}
+    for one in entries:
+        for name in one.amounts:
+            types.setdefault(_cell(name), IIF_TYPES.get(one.codes[name], "INC"))
+    if types:
+        yield "!ACCNT\tNAME\tACCNTTYPE"
+        yield from (f"ACCNT\t{name}\t{types[name]}" for name in sorted(types))
+    if customers := {_customer_cell(one.customer) for one in entries} - {""}:
+        yield "!CUST\tNAME"
+        yield from (f"CUST\t{name}" for name in sorted(customers))
 
 
 def journal_iif(entries: QuerySet[Entry]) -> str:
-    def cell(text: str) -> str:
-        return defuse(" ".join(text.replace('"', "'").split()))
-
+    found = list(journal(entries))
     columns = "TRNSTYPE\tDATE\tACCNT\tNAME\tAMOUNT\tDOCNUM\tMEMO"
-    lines = [f"!TRNS\t{columns}", f"!SPL\t{columns}", "!ENDTRNS"]
-    for entry, legs in _journals(entries):
-        who = cell(entry.account.name) if entry.account else ""
-        for at, (name, amount) in enumerate(legs):
-            cells = [
-                "SPL" if at else "TRNS",
-                "GENERAL JOURNAL",
-                f"{entry.date:%m/%d/%Y}",
-                cell(name),
-                who,
-                f"{amount:f}",
-                str(entry.journal),
-                cell(entry.memo),
-            ]
-            lines.append("\t".join(cells))
+    lines = [*_lists(found), f"!TRNS\t{columns}", f"!SPL\t{columns}", "!ENDTRNS"]
+    for one in found:
+        day, customer = f"{one.entry.booked:%m/%d/%Y}", _customer_cell(one.customer)
+        for position, (name, amount) in enumerate(one.amounts.items()):
+            cells = ["GENERAL JOURNAL", day, _cell(name), customer, f"{amount:f}", str(one.entry.journal)]
+            lines.append("\t".join(["SPL" if position else "TRNS", *cells, _cell(one.memo)]))
         lines.append("ENDTRNS")
     return "".join(f"{line}\r\n" for line in lines)

@@ -1,6 +1,5 @@
 """Endpoints that also take posts."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -10,11 +9,12 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
+from accessbilling.api import money
+from accessbilling.api.creating import creating, new
 from accessbilling.api.protocol import KEY, post_once
-from accessbilling.api.reading import Reading, serializer_for
+from accessbilling.api.reading import serializer_for
 from common.dates import Month
 from common.errors import Refused
-from common.pages.base import pdf_download
 from customers.forms import FactorForm
 from customers.models import Account, Factor, Order, OrderItem
 from customers.services.filings import file_factor
@@ -26,34 +26,12 @@ from disputes.services.disputes import save_dispute
 from disputes.services.tickets import save_ticket
 from disputes.views.disputes import DisputeStart
 from disputes.views.tickets import TicketEdit
-from invoicing.documents.exports import invoice_json
-from invoicing.models import BillRun, Invoice, Payment, RunItem
+from invoicing.models import BillRun, RunItem
 from invoicing.services import runs
-from invoicing.services.documents import pdf_of
-from invoicing.services.payments import save_payment
-from invoicing.views.payments import PaymentEdit
 from invoicing.views.runs import RunIssue, RunStart, require_begun
 from usage.models import Feed, Layout, Upload
 from usage.services.uploads import keep_original, queue_upload
 from usage.views.files import UploadAdd
-
-
-def new(model: Any, fields: Sequence[str], **nested: Any) -> Any:
-    """A serializer for a post. Uniqueness and all other rules are the service's to check."""
-    options = {"model": model, "fields": [*fields, *nested], "validators": []}
-    if "reference" in fields:
-        options["extra_kwargs"] = {"reference": {"required": False}}
-    return type(f"New{model.__name__}", (serializers.ModelSerializer,), {"Meta": type("Meta", (), options), **nested})
-
-
-def creating(page: Any, form: Any, model: Any, save: Any) -> Any:
-    """A viewset whose post calls `save(values, user)`, for those who may open `page`."""
-
-    @extend_schema(request=form, responses={201: serializer_for(model)}, parameters=[KEY])
-    def create(self: Reading, request: Any) -> Response:
-        return post_once(request, form, lambda values: self.shown(save(dict(values), request.user)))
-
-    return type("Creating", (Reading,), {"create": create, "pages": {"create": page}})
 
 
 def _order(values: dict[str, Any], user: Any) -> Order:
@@ -128,21 +106,6 @@ class Runs(creating(RunStart, NewRun, BillRun, _run)):  # type: ignore[misc]
         return post_once(request, Approval, approve, 202)
 
 
-class Invoices(Reading):
-    @extend_schema(responses=OpenApiTypes.OBJECT)
-    @action(detail=True)
-    def document(self, request: Any, pk: str) -> Response:
-        """The invoice with its lines, as `export_invoices --format json` writes it."""
-        return Response(invoice_json(self.get_object()))
-
-    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
-    @action(detail=True)
-    def pdf(self, request: Any, pk: str) -> Any:
-        invoice: Invoice = self.get_object()
-        return pdf_download(pdf_of(invoice), invoice.number or "draft")
-
-
-PAYMENT = ("reference", "account", "received", "amount", "invoice", "check_number")
 DISPUTE = ("reference", "invoice", "lines", "received", "amount", "reason", "carrier_reference", "override")
 TICKET = (
     "reference", "services", "summary", "reported", "released", "restored", "began", "discovered", "cause",
@@ -151,9 +114,7 @@ TICKET = (
 FACILITIES = new(OrderItem, ITEM_FIELDS)(many=True, required=False)
 
 VIEWSETS = {
-    "payments": creating(
-        PaymentEdit, new(Payment, PAYMENT), Payment, lambda values, user: save_payment(Payment(**values))
-    ),
+    **money.VIEWSETS,
     "factors": creating(
         FactorEdit,
         new(Factor, FactorForm.Meta.fields),
@@ -165,5 +126,4 @@ VIEWSETS = {
     "tickets": creating(TicketEdit, new(Ticket, TICKET), Ticket, _ticket),
     "uploads": creating(UploadAdd, NewUpload, Upload, _upload),
     "runs": Runs,
-    "invoices": Invoices,
 }

@@ -1,6 +1,9 @@
-from collections.abc import Iterator
+"""The home page."""
+
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from django.db.models import Sum
@@ -13,27 +16,39 @@ from common.money import ZERO, dollars, total
 from common.pages.base import SignedInPage, link, may_open
 from common.pages.panels import Alert, Chart, Columns, Custom, Figures
 from customers.models.company import today
-from disputes.services.overdue import overdue_accounts, overdue_sum
+from disputes.services.overdue import Overdue, overdue_accounts
 from invoicing.models import Invoice, MonthTotal
-from reports.aging import BUCKETS, aging_now
+from reports.aging import BUCKETS, bucket_of, open_by_due_date
 from reports.views.monthly import by_month, monthly_totals
 from tariffs.models import Tariff
 
-NO_WORKER = "No worker has been heard from lately. Uploads, runs and mail wait until one starts."
-EXAMPLES = "This store holds example rates, which no carrier has filed. Do not send its invoices."
+NO_WORKER = "No worker has been heard from lately. Uploads, runs and email wait until one starts."
+EXAMPLES = "This installation holds example rates, which no carrier has filed. Do not send its invoices."
 
 
-def money_panels(day: date, latest: Month, overdue: Decimal) -> tuple[Figures, list[Chart]]:
-    (*aging, disputed), months = aging_now(day), (latest.plus(-11), latest)
+def aging_series(day: date, overdue: Iterable[Overdue]) -> dict[str, list[Decimal]]:
+    """What is open in each bucket, in three parts, so that the chart adds up to each figure above it."""
+    series = {name: [ZERO] * len(BUCKETS) for name in ("Not yet due", "Overdue", "In dispute")}
+    for due, amount, disputed in open_by_due_date():
+        series["Not yet due"][bucket_of(due, day)] += amount - disputed
+        series["In dispute"][bucket_of(due, day)] += disputed
+    for one in overdue:  # what a carrier has just lost in a dispute may be past its due date and not yet overdue
+        series["Overdue"][bucket_of(one.due_date, day)] += one.amount
+        series["Not yet due"][bucket_of(one.due_date, day)] -= one.amount
+    return series
+
+
+def money_panels(day: date, latest: Month, overdue: Iterable[Overdue]) -> tuple[Figures, list[Chart]]:
+    aging, months = aging_series(day, overdue), (latest.plus(-11), max(latest, Month.of(day)))
     billed = MonthTotal.objects.filter(dimension="kind", period=latest).aggregate(sum=Sum("amount"))["sum"]
     figures = [
         (f"Billed for {latest.label}", billed),
-        ("Receivable", total(aging)),
-        ("Overdue", overdue),
-        ("In dispute", disputed),
+        ("Receivable", total(chain(*aging.values()))),
+        ("Overdue", total(aging["Overdue"])),
+        ("In dispute", total(aging["In dispute"])),
     ]
     charts = [
-        Chart("Receivable, by days past due", BUCKETS, {"Open": aging}),
+        Chart("Receivable, by days past due", BUCKETS, aging),
         by_month("Revenue", "", monthly_totals("kind", *months))[0],
         by_month("Minutes", "", monthly_totals("office", *months), unit="")[0],
     ]
@@ -57,7 +72,7 @@ class Home(SignedInPage):
             yield Custom("accessbilling/checklist.html", steps)
             return
         overdue = overdue_accounts(day)
-        figures, charts = money_panels(day, Month(latest), total(map(overdue_sum, overdue.values())))
+        figures, charts = money_panels(day, Month(latest), chain(*overdue.values()))
         work = [item for item in work_for(day, len(overdue)) if may_open(self.user, item.url)]
         yield figures
         yield Columns([Custom("accessbilling/worklist.html", work), charts[0]])

@@ -17,7 +17,9 @@ Leg = tuple[str, str, Decimal]  # debit, credit, amount; a negative amount swaps
 
 def change_to(entry: Entry, code: str = "receivable") -> Decimal:
     """What the entry adds to a ledger account, debits positive."""
-    return entry.amount * ((entry.debit == code) - (entry.credit == code))
+    if entry.debit == code:
+        return entry.amount
+    return -entry.amount if entry.credit == code else ZERO
 
 
 def balances(entries: QuerySet[Entry]) -> dict[str, Decimal]:
@@ -39,10 +41,10 @@ class StatementRow:
     balance: Decimal
 
 
-def statement(account: Account) -> list[StatementRow]:
+def statement(account: Account, last: date = date.max) -> list[StatementRow]:
     """Each posting that touched what the account owes, with the running balance."""
     rows: list[StatementRow] = []
-    for entry in account.entries.order_by("date", "journal", "pk"):
+    for entry in account.entries.filter(date__lte=last).order_by("date", "journal", "pk"):
         if "receivable" in (entry.debit, entry.credit):
             if not rows or rows[-1].entry.journal != entry.journal:
                 rows.append(StatementRow(entry, ZERO, rows[-1].balance if rows else ZERO))

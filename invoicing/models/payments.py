@@ -1,14 +1,19 @@
-"""Payments, refunds and deposits."""
+"""Receipts and their payments, refunds, deposits, and the lines of bank files."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
+import msgspec
 from django.core.exceptions import ValidationError
 from django.db import models
 
 from common.fields import NOT_NEGATIVE, POSITIVE, MoneyField, choices
 from common.models import Record
 from customers.models import Account, Order
-from invoicing.models.invoices import Invoice
+from invoicing.banking.items import Stated
+from invoicing.models.invoices import Invoice, json_field
+
+ASSIGNED = "Assigned automatically if left blank."
 
 
 def check_invoice(invoice: Invoice | None, account_id: int | None) -> None:
@@ -18,8 +23,41 @@ def check_invoice(invoice: Invoice | None, account_id: int | None) -> None:
         raise ValidationError({"invoice": "That invoice is only a draft."})
 
 
+class Receipt(Record):
+    """One check, wire or ACH credit. All but its ID is kept up from its payments."""
+
+    reference = models.CharField("ID", max_length=60, unique=True)
+    account = models.ForeignKey(Account, models.PROTECT, related_name="receipts", verbose_name="first account")
+    received = models.DateField()
+    amount = MoneyField()
+    check_number = models.CharField("check or bank reference", max_length=60, blank=True)
+    returned = models.DateField(null=True, blank=True)
+
+    warnings: Sequence[str] = ()  # what saving it has just found, for whoever entered it
+
+    class Meta:
+        ordering = ["-received", "-pk"]
+        indexes = [models.Index(fields=["received", "id"])]
+
+    def __str__(self) -> str:
+        return f"Receipt {self.reference}"
+
+    @property
+    def status(self) -> str:
+        return _status(self)
+
+
+def _status(money: "Receipt | Payment") -> str:
+    if not money.amount:
+        return "replaced"
+    return "returned" if money.returned else "paid"
+
+
 class Payment(Record):
-    reference = models.CharField("ID", max_length=60, unique=True, blank=True, help_text="Made up if left blank.")
+    """The part of a receipt that goes to one account. One that a bank line posted is set to zero if it is replaced."""
+
+    reference = models.CharField("ID", max_length=60, unique=True, blank=True, help_text=ASSIGNED)
+    receipt = models.ForeignKey(Receipt, models.PROTECT, "payments", null=True, blank=True)
     account = models.ForeignKey(Account, models.PROTECT, related_name="payments")
     received = models.DateField()
     amount = MoneyField(validators=POSITIVE)
@@ -32,6 +70,10 @@ class Payment(Record):
     fee_waived = models.BooleanField("waive the returned-check fee", default=False)
     # A returned receipt draws one fee, so this is true only of the first of its payments.
     draws_fee = models.BooleanField(default=True, editable=False)
+    short_reason = models.CharField("why it is short", max_length=200, blank=True)
+    from_bank = models.BooleanField("posted from a bank file", default=False, editable=False)
+
+    warnings: Sequence[str] = ()  # what saving it has just found, for whoever entered it
 
     class Meta:
         ordering = ["-received", "-pk"]
@@ -53,7 +95,7 @@ class Payment(Record):
 
     @property
     def status(self) -> str:
-        return "returned" if self.returned else "paid"
+        return _status(self)
 
 
 class Refund(Record):
@@ -70,6 +112,7 @@ class Refund(Record):
 
 
 class Deposit(Record):
+    reference = models.CharField("ID", max_length=60, blank=True)
     account = models.ForeignKey(Account, models.PROTECT, related_name="deposits")
     kind = models.CharField(max_length=7, choices=choices("deposit", advance="Advance payment"), default="deposit")
     received = models.DateField()
@@ -87,9 +130,17 @@ class Deposit(Record):
     interest_paid_to = models.DateField(
         null=True, blank=True, help_text="For a deposit from your old system: the day to which it paid interest."
     )
+    taken_over = models.BooleanField(
+        "held by the old system", default=False, help_text="The money came in before you moved to this system."
+    )
+
+    warnings: Sequence[str] = ()  # what saving it has just found, for whoever entered it
 
     class Meta:
         ordering = ["-received", "-pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["reference"], condition=~models.Q(reference=""), name="one_deposit_per_id")
+        ]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} of {self.received}"
@@ -97,6 +148,8 @@ class Deposit(Record):
     def clean(self) -> None:
         if self.order and (self.order.account_id != self.account_id or self.kind != "advance"):
             raise ValidationError({"order": "Only an advance payment names an order, and one of its own account."})
+        if self.interest_paid_to and self.received and self.interest_paid_to < self.received:
+            raise ValidationError({"interest_paid_to": "That is before the deposit was received."})
 
     @property
     def key(self) -> str:
@@ -104,22 +157,41 @@ class Deposit(Record):
 
 
 class BankLine(Record):
-    """A transaction of a BAI2 file."""
+    """One transaction of a file. Lines from several kinds of file may be tied to the same payments."""
 
-    unaudited = ["digest"]
+    unaudited = ["digest", "group", "detail"]
 
     digest = models.CharField(max_length=64, unique=True)
     file = models.CharField(max_length=255)
-    date = models.DateField()
+    format = models.CharField(
+        max_length=5,
+        choices=choices(bai2="BAI2", x12="X12 820", nacha="NACHA", table="Remittance table"),
+        default="bai2",
+    )
+    date = models.DateField(db_index=True)
     amount = MoneyField(default=Decimal(0))
-    is_return = models.BooleanField("returned item", default=False)
-    reference = models.CharField(max_length=200, blank=True)
+    is_return = models.BooleanField("returned item", default=False)  # or any other debit, which is set aside
+    type_code = models.CharField(max_length=3, blank=True)
+    bank_account = models.CharField(max_length=40, blank=True)
+    reference = models.CharField(max_length=200, blank=True)  # the bank's reference, then the payer's
+    bank_reference = models.CharField(max_length=100, blank=True)
     text = models.TextField(blank=True)
-    status = models.CharField(max_length=9, choices=choices("unmatched", "matched", "ignored"), default="unmatched")
-    payment = models.ForeignKey(Payment, models.PROTECT, "bank_lines", null=True, blank=True)
+    provisional = models.BooleanField("from a same-day or interim file", default=False)
+    group = models.CharField(max_length=64, blank=True)  # lines that a file lists side by side are different money
+    detail = json_field(list)  # read it as `stated`
+    status = models.CharField(
+        max_length=9, choices=choices("unmatched", "matched", ignored="Set aside"), default="unmatched"
+    )
+    why = models.TextField(blank=True, help_text="Why it waits, or was set aside.")
+    payment = models.ForeignKey(Payment, models.PROTECT, "bank_lines", null=True, blank=True)  # the first of them
+    payments = models.ManyToManyField(Payment, blank=True, related_name="tied_lines")
 
     class Meta:
         ordering = ["-date", "-pk"]
 
     def __str__(self) -> str:
         return f"Bank line of {self.date}"
+
+    @property
+    def stated(self) -> list[Stated]:
+        return msgspec.convert(self.detail, list[Stated])

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from common.models import Counter
 from invoicing.books.balances import Leg
-from invoicing.models import Entry
+from invoicing.models import Closing, Entry
 
 
 def lock_books() -> None:
@@ -15,17 +15,39 @@ def lock_books() -> None:
     Counter.take("books")
 
 
+def entry_for(debit: str, credit: str, amount: Decimal, element: str = "", jurisdiction: str = "") -> Entry:
+    """A negative amount swaps the sides."""
+    if amount < 0:
+        debit, credit = credit, debit
+    return Entry(debit=debit, credit=credit, amount=abs(amount), element=element, jurisdiction=jurisdiction)
+
+
+def post_entries(kind: str, day: date, account_id: int | None, source: str, memo: str, entries: list[Entry]) -> None:
+    """As one posting. If its month is closed it is booked on the first open day, and keeps its own date."""
+    if not entries:
+        return
+    journal, booked = Counter.take("journal"), max(day, Closing.first_open_day())
+    for entry in entries:
+        entry.journal, entry.kind, entry.account_id = journal, kind, account_id
+        entry.date, entry.booked = day, booked
+        entry.source, entry.memo = source, memo[:300]
+    Entry.objects.bulk_create(entries)
+
+
 def post(kind: str, day: date, account_id: int | None, source: str, memo: str, legs: Iterable[Leg]) -> None:
     sums: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
     for debit, credit, amount in legs:
         sums[debit, credit] += amount
-    entries = [
-        Entry(debit=debit if amount > 0 else credit, credit=credit if amount > 0 else debit, amount=abs(amount))
-        for (debit, credit), amount in sums.items()
-        if amount
-    ]
-    journal = Counter.take("journal") if entries else 0
-    for entry in entries:
-        entry.journal, entry.kind, entry.date, entry.account_id = journal, kind, day, account_id
-        entry.source, entry.memo = source, memo[:300]
-    Entry.objects.bulk_create(entries)
+    entries = [entry_for(debit, credit, amount) for (debit, credit), amount in sums.items() if amount]
+    post_entries(kind, day, account_id, source, memo, entries)
+
+
+def undo(source: str, memo: str) -> None:
+    """Reverse all that stands posted for a record, each part on its own date."""
+    legs: dict[tuple[str, date, int | None], list[Leg]] = defaultdict(list)
+    for entry in Entry.objects.filter(source=source).order_by("pk"):
+        first, second = sorted([entry.debit, entry.credit])  # so that an entry and its reversal cancel out
+        amount = -entry.amount if entry.debit == first else entry.amount
+        legs[entry.kind, entry.date, entry.account_id].append((first, second, amount))
+    for (kind, day, account_id), some in legs.items():
+        post(kind, day, account_id, source, memo, some)

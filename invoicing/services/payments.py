@@ -1,6 +1,5 @@
 """Payments, returns, refunds and deposits."""
 
-from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -9,46 +8,38 @@ from typing import Any
 from django.db import transaction
 
 from common.errors import Refused
-from common.models import Counter
 from common.money import ZERO, dollars, percent_of, total
-from common.saving import lock, save_record, stored, update, validate
+from common.saving import lock, stored, update, validate
+from customers.facts import tariff_on
+from customers.models import Account
+from customers.models.company import today
 from customers.services.orders import record_advance
-from invoicing.books.balances import change_to, deposits_held
-from invoicing.books.replay import charged_for_service, issued, open_books
-from invoicing.models import Deposit, Entry, Invoice, Payment, Refund
+from invoicing.books.balances import deposits_held
+from invoicing.books.replay import charged_for_service, earlier_lines, issued, open_books
+from invoicing.models import Deposit, Invoice, Payment, Refund
 from invoicing.services import ledger
 from invoicing.services.books import refresh_open_items
+from invoicing.services.posting import SHARED, record_payment
+from invoicing.services.reconciling import reconcile_deposit, reconcile_payment
 from tariffs.library import terms_on
 
+IDENTIFYING = ("account_id", "received", "amount", "check_number", "receipt_id")
 
-def _post_payment(payment: Payment) -> None:
-    """Post the difference between what the payment now says and what the ledger has of it."""
-    wanted: dict[tuple[str, int | None, date], Decimal] = defaultdict(Decimal)
-    for entry in Entry.objects.filter(source=payment.key).order_by("pk"):
-        wanted[entry.kind, entry.account_id, entry.date] -= change_to(entry)
-    corrected = set(wanted)
-    wanted["payment", payment.account_id, payment.received] -= payment.amount
-    if payment.returned:
-        wanted["return", payment.account_id, payment.returned] += payment.amount
-    check = f" (ref. {payment.check_number})" if payment.check_number else ""
-    for key, change in wanted.items():
-        kind, account, day = key
-        memo = f"{payment}{check}{' returned' * (kind == 'return')}{', corrected' * (key in corrected)}"
-        ledger.post(kind, day, account, payment.key, memo, [("receivable", "cash", change)])
+
+def future_warnings(what: object, day: date) -> list[str]:
+    return [f"{what} is dated {day}, which is in the future."] if day > today() else []
 
 
 @transaction.atomic
 def save_payment(payment: Payment) -> Payment:
-    """Record a payment, or correct one: move it, redate it, or mark it returned."""
+    """Record a payment, or correct one: move it, redate it, or mark it returned. See its `warnings` afterward."""
     ledger.lock_books()
     before = stored(payment)
-    if payment.invoice and payment.invoice.status == "cancelled" and not (before and before.invoice == payment.invoice):
-        raise Refused(f"{payment.invoice} was cancelled.", "invoice")
-    payment.reference = payment.reference or Counter.free_name("PAY", Payment)
-    save_record(payment)
-    _post_payment(payment)
-    for account in {payment.account, before.account if before else payment.account}:
-        refresh_open_items(account)
+    record_payment(payment)
+    payment.warnings = future_warnings(payment, payment.received)
+    if not before or any(getattr(before, name) != getattr(payment, name) for name in IDENTIFYING):
+        payment.warnings += reconcile_payment(payment)
+        payment.refresh_from_db()
     return payment
 
 
@@ -56,6 +47,7 @@ def save_payment(payment: Payment) -> Payment:
 def return_payment(
     payment: Payment, returned: date, bank_fee: Decimal | None = None, *, fee_waived: bool = False
 ) -> Payment:
+    """Its whole receipt comes back, and draws one fee."""
     ledger.lock_books()
     if lock(payment).returned:
         raise Refused(f"It was already returned on {payment.returned}.")
@@ -68,6 +60,21 @@ def move_payment(payment: Payment, invoice: Invoice | None) -> Payment:
     ledger.lock_books()
     lock(payment).invoice = invoice
     return save_payment(payment)
+
+
+@transaction.atomic
+def split_payment(payment: Payment, amount: Decimal, account: Account, invoice: Invoice | None = None) -> Payment:
+    """Send part of it to another invoice or account. The receipt's total stays the same."""
+    ledger.lock_books()
+    if not ZERO < amount < lock(payment).amount:
+        raise Refused(f"The part must be less than the payment, {dollars(payment.amount)}.", "amount")
+    payment.amount -= amount
+    record_payment(payment)
+    shared = {name: getattr(payment, name) for name in (*SHARED, "receipt", "from_bank")}
+    part = record_payment(Payment(account=account, invoice=invoice, amount=amount, **shared))
+    for line in payment.tied_lines.all():
+        line.payments.add(part)
+    return part
 
 
 @transaction.atomic
@@ -86,24 +93,30 @@ def make_refund(refund: Refund) -> Refund:
 
 def _check_cap(deposit: Deposit) -> None:
     account = deposit.account
-    terms = terms_on(account.tariff, deposit.received)
-    what, section = (
-        deposit.get_kind_display().lower(),
-        f" (section {terms.deposit_section})" * bool(terms.deposit_section),
-    )
+    tariff = tariff_on(account, deposit.received)
+    terms, what = terms_on(tariff, deposit.received), deposit.get_kind_display().lower()
+    section = f" (section {terms.deposit_section})" if terms.deposit_section else ""
     percent = terms.deposit_percent if deposit.kind == "deposit" else terms.advance_percent
     if percent == 0 or (account.constructive and terms.constructive_exempt):
-        raise Refused(f"{account.tariff} takes no {what} from this account{section}.")
+        raise Refused(f"{tariff} takes no {what} from this account{section}.")
     if percent is None:
         return
     recent = [charged_for_service(invoice) for invoice in issued(account).order_by("-period")[:3]]
     if not (deposit.monthly_estimate or recent):
         raise Refused("The account has no bills yet, so estimate a month's.", "monthly_estimate")
     cap = percent_of(deposit.monthly_estimate or Fraction(total(recent)) / len(recent), percent)
-    held = total(other.amount for other in deposits_held(account) if other.kind == deposit.kind and not other.order)
+    others = [other for other in deposits_held(account) if other != deposit and not other.order]
+    held = total(other.amount for other in others if other.kind == deposit.kind)
     if held + deposit.amount > cap:
-        already = f", and {dollars(held)} is already held" * (held > ZERO)
+        already = f", and {dollars(held)} is already held" if held else ""
         raise Refused(f"The {what} may be {percent}% of a month, so {dollars(cap)}{already}{section}.", "amount")
+
+
+def _post_deposit(deposit: Deposit) -> None:
+    """One that the old system held brings no cash in."""
+    legs = [("opening" if deposit.taken_over else "cash", "deposits", deposit.amount)]
+    ledger.post("deposit", deposit.received, deposit.account_id, deposit.key, str(deposit), legs)
+    deposit.warnings = future_warnings(deposit, deposit.received) + reconcile_deposit(deposit)
 
 
 @transaction.atomic
@@ -112,17 +125,30 @@ def take_deposit(deposit: Deposit, user: Any = None) -> Deposit:
     validate(deposit)
     if deposit.order:
         record_advance(deposit.order, deposit.received, deposit.amount, user)
-    else:
+    elif not deposit.taken_over:
         _check_cap(deposit)
     deposit.save()
-    ledger.post(
-        "deposit",
-        deposit.received,
-        deposit.account_id,
-        deposit.key,
-        str(deposit),
-        [("cash", "deposits", deposit.amount)],
-    )
+    _post_deposit(deposit)
+    return deposit
+
+
+@transaction.atomic
+def save_held_deposit(deposit: Deposit) -> Deposit:
+    """Record or correct money that is already held, so the tariff's cap is only a warning."""
+    ledger.lock_books()
+    validate(deposit)
+    if deposit.pk:
+        keys = [deposit.key, f"{deposit.key}:interest"]
+        if line := earlier_lines(Deposit.objects.get(pk=deposit.pk).account).filter(key__in=keys).first():
+            raise Refused(f"{line.invoice} has credited this deposit or its interest, so it cannot be changed.")
+        ledger.undo(deposit.key, f"{deposit}, corrected")
+    deposit.save()
+    _post_deposit(deposit)
+    try:
+        _check_cap(deposit)
+    except Refused as refusal:
+        if refusal.field != "monthly_estimate":
+            deposit.warnings = [*deposit.warnings, f"Deposit {deposit.reference}: {refusal}"]
     return deposit
 
 

@@ -1,4 +1,4 @@
-"""An account's books and factors, on and beside its page."""
+"""An account's or carrier's books, on its page."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,24 +7,15 @@ from common.money import dollars, total
 from common.pages.base import link
 from common.pages.details import extends
 from common.pages.panels import Alert, Figures
-from common.pages.reports import ReportPage
-from common.sheets import Link, Sheet
-from customers.models import Account, Order
+from customers.models import Account, Carrier, Order
 from customers.models.company import today
 from invoicing.books.balances import deposits_held, statement
 from invoicing.books.overdue import refunds_due
 from invoicing.views.invoices import InvoiceList
 from invoicing.views.panels import open_invoices_sheet
+from invoicing.views.statements import activity_sheet
 
 RECENT = 12
-
-
-def statement_sheet(account: Account, most: int | None = None) -> Sheet:
-    entries = statement(account)[-most if most else 0 :]
-    rows = [
-        [row.entry.date, Link(row.entry.memo, row.entry.get_absolute_url()), row.amount, row.balance] for row in entries
-    ]
-    return Sheet("Statement", ["Date", "What", "Amount", "Balance"], rows, empty="Nothing is posted yet.")
 
 
 @extends(Account, "invoicing.view_invoice", 10)
@@ -32,6 +23,7 @@ def books_of(account: Account) -> Iterator[Any]:
     now, items = today(), list(account.open_items.all())
     yield link("Adjust", "adjustment_add", account=account)
     yield link("Take a deposit", "deposit_add", account=account)
+    yield link("Receive a check", "receipt_add", carrier=account.carrier_id, accounts=account.ban)
     yield link("Record a payment", "payment_add", tone="primary", account=account)
     figures = {
         "Balance": total(item.open for item in items),
@@ -43,10 +35,17 @@ def books_of(account: Account) -> Iterator[Any]:
     for item, when in refunds_due(now, account):
         yield Alert(f"Its credit of {dollars(-item.open)} is to be paid out {when}.")
     yield open_invoices_sheet(account)
-    statement = statement_sheet(account, RECENT)
-    statement.links = [link("The whole statement", "account_statement", account)]
-    yield statement
+    recent = activity_sheet("Statement", statement(account)[-RECENT:])
+    recent.links = [link("The whole statement", "account_statement", account)]
+    yield recent
     yield InvoiceList.panel("Invoices", account=account)
+
+
+@extends(Carrier, "invoicing.view_invoice", 10)
+def books_of_carrier(carrier: Carrier) -> Iterator[Any]:
+    yield link("Statement", "carrier_statement", carrier)
+    yield link("Invoices", "invoice_list", carrier=carrier)
+    yield link("Receive a check", "receipt_add", tone="primary", carrier=carrier)
 
 
 @extends(Order, "invoicing.add_deposit")
@@ -60,12 +59,3 @@ def advance_of(order: Order) -> Iterator[Any]:
             kind="advance",
             amount=order.advance,
         )
-
-
-class Statement(ReportPage):
-    model = Account
-    permission = "invoicing.view_invoice"
-    title = "Statement of {record}"
-
-    def report(self, **options: Any) -> Iterator[Any]:
-        yield statement_sheet(self.record)

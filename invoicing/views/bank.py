@@ -1,9 +1,14 @@
+"""The pages of bank and remittance files."""
+
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django import forms
 
 from common import storage
+from common.errors import Refused
+from common.fields import NOT_NEGATIVE, NumberInput
+from common.money import dollars
 from common.pages.actions import ActionPage
 from common.pages.base import link, url_for
 from common.pages.details import DetailPage
@@ -14,23 +19,32 @@ from customers.models import Account
 from invoicing.forms import InvoiceNumberInput
 from invoicing.models import BankLine, OpenItem, Payment
 from invoicing.services import bank
-from invoicing.views.panels import facts_of
+from invoicing.views.panels import facts_of, tell
+from invoicing.views.payments import PaymentList
 
-FIELDS = ("date", "amount", "is_return", "reference", "text", "status", "payment", "file")
+FIELDS = ("date", "amount", "is_return", "reference", "text", "status", "payment")
+MORE_FIELDS = ("file", "format", "type_code", "bank_account", "provisional", "why")
+
+
+def remittance_sheet(line: BankLine) -> Iterator[Sheet]:
+    if rows := [[one.invoice, one.ban, one.amount, one.reason] for one in line.stated]:
+        yield Sheet("The payer's remittance", ["Invoice", "BAN", "Paid", "Deduction"], rows)
 
 
 class BankLineList(ListPage):
     model = BankLine
-    columns, more_columns = FIELDS[:-1], FIELDS[-1:]
+    columns, more_columns = FIELDS, MORE_FIELDS
     title = "Lines of bank files"
-    filters = ("status", "date")
+    filters = ("status", "format", "date")
     search = ("reference", "text")
-    empty = "No bank files yet. Lines that name a BAN or an invoice are posted by themselves."
+    empty = "No bank files yet. Lines that name a BAN or an invoice are posted automatically."
 
     @classmethod
     def cell(cls, record: Any, path: str) -> Any:
         if path == "payment" and record.status == "unmatched":
             return link("Match", "bankline_match", record, tone="action")
+        if path == "is_return" and record.is_return and record.status == "ignored":
+            return "Other debit"
         return super().cell(record, path)
 
     def buttons(self) -> Iterable[Link]:
@@ -39,17 +53,24 @@ class BankLineList(ListPage):
 
 class BankLineDetail(DetailPage):
     model = BankLine
-    fields = FIELDS
+    fields = (*FIELDS[:-1], *MORE_FIELDS)
+
+    def panels(self) -> Iterator[Any]:
+        if payments := list(self.record.payments.select_related("account", "invoice").order_by("pk")):
+            yield PaymentList.sheet("It takes back" if self.record.is_return else "It is", payments)
+        yield from remittance_sheet(self.record)
 
     def actions(self) -> Iterable[Link]:
         if self.record.status == "unmatched":
             yield link("Not a customer's", "bankline_ignore", self.record)
         if self.record.status != "matched":
             yield link("Match", "bankline_match", self.record, tone="primary")
+        else:
+            yield link("Undo the match", "bankline_unmatch", self.record, tone="danger")
 
 
 class BankFileForm(forms.Form):
-    file = forms.FileField(help_text="BAI2. Loading a file twice posts it once.")
+    file = forms.FileField(help_text="BAI2, X12 820, NACHA or a remittance table. Money is never posted twice.")
 
 
 class BankUpload(ActionPage):
@@ -60,15 +81,28 @@ class BankUpload(ActionPage):
 
     def perform(self, form: Any) -> str:
         with storage.uploaded_copy(form.cleaned_data["file"]) as path:
-            counts = bank.import_bank_file(path)
-        self.done = ", ".join(f"{number} {what}" for what, number in counts.items()) + "."
-        return url_for("bankline_list", status="unmatched" if counts["unmatched"] else None)
+            [loaded] = bank.import_bank_files([path])
+        self.done = f"{loaded.summary}."
+        tell(self.request, loaded.warnings)
+        return url_for("bankline_list", status="unmatched" if loaded.waiting else None)
+
+
+class PaymentsInput(forms.ModelMultipleChoiceField):
+    widget = forms.CheckboxSelectMultiple
+
+    def label_from_instance(self, obj: Any) -> str:
+        check = f", ref. {obj.check_number}" if obj.check_number else ""
+        invoice = f", for {obj.invoice}" if obj.invoice else ""
+        return f"{dollars(obj.amount)} on {obj.received}: {obj.reference}, {obj.account}{invoice}{check}"
 
 
 class MatchForm(forms.Form):
-    account = forms.ModelChoiceField(Account.objects.all(), required=False)
+    payments = PaymentsInput(Payment.objects.none(), required=False, label="It is these payments, already recorded")
+    payment = forms.ModelChoiceField(Payment.objects.all(), required=False, widget=forms.HiddenInput)
+    account = forms.ModelChoiceField(Account.objects.all(), required=False, help_text="Post it as new money.")
     invoice = InvoiceNumberInput(required=False, label="Or an invoice")
-    payment = forms.ModelChoiceField(Payment.objects.none(), required=False, label="Or a payment already entered")
+    bank_fee = NumberInput(label="The bank's fee", required=False, decimal_places=2, validators=NOT_NEGATIVE)
+    fee_waived = forms.BooleanField(required=False, label="Waive the returned-check fee")
 
 
 class BankMatch(ActionPage):
@@ -80,23 +114,29 @@ class BankMatch(ActionPage):
     done = "The line is matched."
 
     def adjust(self, form: Any) -> None:
-        payment = form.fields["payment"]
-        payment.queryset = bank.same_amount(self.record)
-        payment.label_from_instance = lambda one: f"{one.reference} of {one.received}, {one.account}"
+        payments, offered = form.fields["payments"], bank.offered(self.record)
+        payments.queryset = bank.tieable(self.record)
+        payments.widget.choices = [(one.pk, payments.label_from_instance(one)) for one in offered]
+        if not offered:
+            payments.widget = forms.MultipleHiddenInput()
         if self.record.is_return:
-            del form.fields["account"], form.fields["invoice"]
-            payment.label = "The payment that came back"
+            payments.label = "The payments that came back"
+        for name in ("account", "invoice") if self.record.is_return else ("bank_fee", "fee_waived"):
+            del form.fields[name]
 
     def buttons(self) -> Iterable[Link]:
+        if not self.record.is_return:
+            yield link("Split over several invoices", "receipt_add", line=self.record)
         yield link("Not a customer's", "bankline_ignore", self.record)
 
     def panels(self) -> Iterator[Any]:
         line = self.record
+        if line.why and line.status != "matched":
+            yield Alert(line.why)
         yield facts_of(line, FIELDS[:5])
+        yield from remittance_sheet(line)
         if line.is_return:
             return
-        if bank.same_amount(line).filter(received__gte=line.date - bank.BY_HAND_WITHIN).exists():
-            yield Alert("A payment of this amount was already entered. If it is this money, choose it below.")
         owing = OpenItem.objects.filter(open=line.amount).exclude(invoice=None).select_related("invoice", "account")
         if rows := [
             [item.invoice, item.account, link("Choose", "bankline_match", line, invoice=item.invoice_id)]
@@ -105,8 +145,29 @@ class BankMatch(ActionPage):
             yield Sheet("Open for this amount", ["Invoice", "Account", "Match"], rows)
 
     def perform(self, form: Any) -> str:
-        bank.match_line(self.record, **form.cleaned_data)
+        values = form.cleaned_data
+        payments = [values["payment"]] if values["payment"] else list(values["payments"])
+        account, invoice = values.get("account"), values.get("invoice")
+        if payments and (account or invoice):
+            raise Refused("Select recorded payments, or choose where to post new money, but not both.")
+        if payments:
+            bank.tie_line(self.record, payments, values.get("bank_fee"), fee_waived=values.get("fee_waived", False))
+        else:
+            bank.match_line(self.record, account=account, invoice=invoice)
         return url_for("bankline_list", status="unmatched")
+
+
+class BankUnmatch(ActionPage):
+    model = BankLine
+    permission = "invoicing.change_payment"
+    title = "Undo this match?"
+    intro = "The line waits again, and what it posted is taken back. Keyed payments and returns stay as they are."
+    submit = "Undo the match"
+    tone = "danger"
+    done = "The line waits to be matched again."
+
+    def perform(self, form: Any) -> None:
+        bank.unmatch_line(self.record)
 
 
 class BankIgnore(ActionPage):

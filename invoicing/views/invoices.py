@@ -1,19 +1,29 @@
+"""The list of invoices, and an invoice's page and files."""
+
 import json
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 from common.errors import Refused
-from common.money import ZERO, dollars
+from common.money import dollars
 from common.pages.base import FilePage, download, link, pdf_download
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
 from common.pages.panels import Alert, Figures
+from common.pages.values import Status
 from common.sheets import CONTENT_TYPES, Link, Sheet
+from customers.models.company import today
+from invoicing.books.overdue import overdue_items
+from invoicing.books.paid import OWED, with_payment_status
+from invoicing.books.replay import issued, open_books
 from invoicing.documents.exports import invoice_json, invoices_csv
-from invoicing.models import Invoice, OpenItem, RunItem
+from invoicing.models import Adjustment, Invoice, OpenItem, Payment, RunItem
 from invoicing.services import documents
 from invoicing.services.invoices import billed_through
 from invoicing.views.lines import line_sheet
@@ -22,17 +32,49 @@ from invoicing.views.mailings import MailingList
 MOST_LINES = 150
 
 
+def payment_badge(invoice: Any) -> Status | None:
+    """For an invoice from `with_payment_status`."""
+    return Status(invoice.payment_status.replace("_", " ").capitalize()) if invoice.payment_status else None
+
+
 class InvoiceList(ListPage):
     model = Invoice
-    columns = ("number", "account", "period", "status", "bill_date", "due_date", "total", "balance_due")
-    more_columns = ("previous_balance", "payments", "issued_by", "issued_at")
-    labels = {"total": "New charges"}
-    filters = ("account", "period", "status", "bill_date")
+    columns = (
+        "number", "account", "period", "status", "bill_date", "due_date", "total", "open_amount", "payment_status",
+    )  # fmt: skip
+    more_columns = ("balance_due", "disputed_amount", "previous_balance", "payments", "issued_by", "issued_at")
+    labels = {"total": "New charges", "disputed_amount": "In dispute"}
+    numbers = ("open_amount", "disputed_amount")
+    filters = ("account", "account__carrier", "period", "status", "bill_date")
     search = ("number",)
-    subsets = {"unpaid": lambda rows: rows.filter(pk__in=OpenItem.objects.exclude(invoice=None).values("invoice"))}
+    subsets = {
+        "unpaid": lambda rows: rows.filter(pk__in=OpenItem.objects.exclude(invoice=None).values("invoice")),
+        "open": lambda rows: rows.filter(payment_status="open"),
+        "part_paid": lambda rows: rows.filter(payment_status="part_paid"),
+        "paid": lambda rows: rows.filter(payment_status="paid"),
+        "overdue": lambda rows: rows.filter(pk__in=overdue_items(today()).values("invoice")),
+        "disputed": lambda rows: rows.filter(pk__in=OpenItem.objects.filter(disputed__gt=0).values("invoice")),
+    }
     empty = "No invoices yet. Start a bill run."
 
+    @classmethod
+    def rows(cls) -> QuerySet[Invoice]:
+        return with_payment_status(super().rows(), today())
+
+    @classmethod
+    def cell(cls, record: Any, path: str) -> Any:
+        return payment_badge(record) if path == "payment_status" else super().cell(record, path)
+
+    def shown_columns(self) -> list[str]:
+        """An export keeps Balance due in its place, for the programs that read it."""
+        shown = super().shown_columns()
+        if self.request.GET.get("export") and shown == list(self.columns):
+            shown.insert(shown.index("total") + 1, "balance_due")
+        return shown
+
     def buttons(self) -> Iterable[Link]:
+        filters = {name: self.request.GET.get(name) for name in self.filterset_class().base_filters}
+        yield link("Download or email", "invoice_choose", **filters)
         yield link("Start a run", "billrun_add", tone="primary")
 
 
@@ -54,13 +96,18 @@ class InvoiceDetail(DetailPage):
 
     def actions(self) -> Iterable[Link]:
         invoice = self.record
-        for extension in ("pdf", "csv", "json"):
-            yield link(extension.upper(), "invoice_file", invoice, extension)
+        if invoice.status != "opening":
+            for extension in ("pdf", "csv", "json"):
+                yield link(extension.upper(), "invoice_file", invoice, extension)
+        elif not issued(invoice.account).exists():
+            yield link("Correct", "opening_item_edit", invoice)
+            yield link("Remove", "opening_item_delete", invoice, tone="danger")
         if invoice.status == "issued":
-            yield link("Mail", "invoice_mail", invoice)
-            yield link("Adjust", "adjustment_add", account=invoice.account_id, invoice=invoice)
+            yield link("Email", "invoice_mail", invoice)
             yield link("Re-rate", "invoice_rerate", invoice)
             yield link("Cancel", "invoice_cancel", invoice, tone="danger")
+        if invoice.status in OWED:
+            yield link("Adjust", "adjustment_add", account=invoice.account_id, invoice=invoice)
             if item := self.open_item():
                 paying = {
                     "account": invoice.account_id,
@@ -81,27 +128,54 @@ class InvoiceDetail(DetailPage):
             else:
                 links.append(link("Bill the period again", "billrun_add", period=invoice.period))
             yield Alert(f"Cancelled: {invoice.cancellation}.", "danger", links)
-        names = {
-            "previous_balance": "Previous balance",
-            "payments": "Payments",
-            "total": "New charges",
-            "balance_due": "Balance due",
-        }
-        yield Figures([(label, dollars(getattr(invoice, name))) for name, label in names.items()])
-        if invoice.snapshot.printed.example:
+        yield Figures([(label, dollars(amount)) for label, amount in self.figures()])
+        if invoice.status == "opening":
+            yield Alert(
+                "This is an invoice of your old system, taken over with the amount that was open on it.", "info"
+            )
+        elif invoice.snapshot.printed.example:
             yield Alert("Some of its rates are made up, as examples.", "info")
 
+    @cached_property
+    def paid(self) -> Any:
+        return with_payment_status(Invoice.objects.filter(pk=self.record.pk), today()).get()
+
+    def figures(self) -> Iterator[tuple[str, Decimal]]:
+        invoice = self.record
+        if invoice.status == "opening":
+            yield "Taken over", invoice.total
+        else:
+            yield "Previous balance", invoice.previous_balance
+            yield "Payments", invoice.payments
+            yield "New charges", invoice.total
+            yield "Balance due" if invoice.status == "draft" else "Balance due when billed", invoice.balance_due
+        if invoice.status in OWED:
+            yield "Still open", self.paid.open_amount
+
     def more_facts(self) -> Iterator[tuple[str, Any]]:
-        if self.record.status == "issued":
-            item = self.open_item()
-            yield "Still open", dollars(item.open) if item else "Paid in full"
-            yield "In dispute", dollars(item.disputed) if item and item.disputed > ZERO else None
+        yield "Payment status", payment_badge(self.paid)
+        yield "In dispute", dollars(self.paid.disputed_amount) if self.paid.disputed_amount else None
+
+    def paid_by(self) -> Iterator[Sheet]:
+        """What has gone to this invoice, whether or not it named it."""
+        debt = open_books(self.record.account).debt(self.record.pk) if self.record.status in OWED else None
+        rows = []
+        for funds in debt.paid if debt else []:
+            name, _, pk = funds.key.partition(":")
+            model: Any = {"payment": Payment, "adjustment": Adjustment}.get(name)
+            source = model.objects.filter(pk=pk).first() if model and pk.isdecimal() else None
+            rows.append([funds.since, source or "A credit on the account", funds.amount])
+        if rows:
+            yield Sheet("Paid and credited so far", ["Date", "By", "Amount"], rows)
 
     def panels(self) -> Iterator[Any]:
+        yield from self.paid_by()
+        if self.record.status == "opening":
+            return
         invoice, printed = self.record, self.record.snapshot.printed
         if printed.payments:
             rows = [[payment.date, payment.memo, payment.amount] for payment in printed.payments]
-            yield Sheet("Payments applied", ["Date", "What", "Amount"], rows)
+            yield Sheet("Payments shown on this bill", ["Date", "What", "Amount"], rows)
         others = list(invoice.lines.exclude(kind="usage"))
         if others:
             yield line_sheet("Charges and credits", others)
@@ -117,6 +191,12 @@ class InvoiceDetail(DetailPage):
             yield MailingList.panel("Mailings", invoice=invoice)
 
 
+def require_own(invoice: Invoice) -> Invoice:
+    if invoice.status == "opening":
+        raise Refused(f"{invoice} is an invoice of your old system, so this one has no document of it.")
+    return invoice
+
+
 class InvoiceFile(FilePage):
     """The invoice as pdf, csv or json."""
 
@@ -124,6 +204,7 @@ class InvoiceFile(FilePage):
 
     def get(self, request: HttpRequest, pk: int, extension: str) -> HttpResponseBase:
         invoice = self.record
+        require_own(invoice)
         name = invoice.number or f"draft-{invoice.account.ban}-{invoice.period}"
         if extension == "pdf":
             return pdf_download(documents.pdf_of(invoice), name)

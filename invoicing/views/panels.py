@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.contrib import messages
+from django.http import HttpRequest
+
 from common.pages.base import link
 from common.pages.panels import Facts
 from common.pages.values import label_of, value_of
@@ -12,6 +15,11 @@ from customers.models import Account
 
 def facts_of(record: Any, fields: Iterable[str]) -> Facts:
     return Facts("", [(label_of(type(record), name), value_of(record, name)) for name in fields])
+
+
+def tell(request: HttpRequest, warnings: Iterable[str]) -> None:
+    for words in warnings:
+        messages.warning(request, words)
 
 
 def open_invoices_sheet(account: Account) -> Sheet:

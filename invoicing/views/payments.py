@@ -1,22 +1,28 @@
+"""The pages of payments, refunds and deposits."""
+
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 
-from common.money import total
+from common.errors import Refused
+from common.fields import POSITIVE, NumberInput
+from common.money import count, total
 from common.pages.actions import ActionPage, EditPage
 from common.pages.base import link
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
+from common.pages.panels import Alert
 from common.sheets import Link, Sheet
 from customers.forms import DayForm, money_field
 from customers.models import Account
 from customers.models.company import today
 from invoicing.books.replay import earlier_lines, open_books
-from invoicing.forms import InvoiceNumberInput, narrow_invoices
+from invoicing.forms import InvoiceNumberInput, confirm_future, future_input, narrow_invoices
 from invoicing.models import Deposit, Payment, Refund
 from invoicing.services import payments
-from invoicing.views.panels import open_invoices_sheet
+from invoicing.views.panels import open_invoices_sheet, tell
 
 PAYMENT_FIELDS = ("account", "received", "amount", "invoice", "check_number", "reference")
 RETURN_FIELDS = ("returned", "bank_fee", "fee_waived")
@@ -25,25 +31,51 @@ RETURN_FIELDS = ("returned", "bank_fee", "fee_waived")
 class PaymentList(ListPage):
     model = Payment
     columns = ("reference", "account", "received", "amount", "invoice", "check_number", "status")
-    more_columns = ("returned", "bank_fee")
-    filters = ("account", "invoice", "received")
+    more_columns = ("receipt", "returned", "bank_fee", "short_reason")
+    filters = ("account", "invoice", "receipt", "received")
     search = ("reference", "check_number")
-    subsets = {"returned": lambda rows: rows.exclude(returned=None)}
+    subsets = {
+        "returned": lambda rows: rows.exclude(returned=None),
+        "short": lambda rows: rows.exclude(short_reason=""),
+    }
     import_kind = "payments"
     empty = "No payments yet. Add them one by one, import a table, or load a bank file."
+
+    @classmethod
+    def rows(cls) -> QuerySet[Payment]:
+        return super().rows().filter(amount__gt=0)
+
+    def buttons(self) -> Iterable[Link]:
+        yield link("Receive a check", "receipt_add")
+        yield from super().buttons()
+
+
+def shared_with(payment: Payment, what: str) -> Iterator[Alert]:
+    """Says that a change reaches the other payments of the receipt."""
+    if payment.receipt and (others := payment.receipt.payments.filter(amount__gt=0).count() - 1) > 0:
+        words = f"{payment.receipt} has {count(others, 'other payment')}. {what}"
+        yield Alert(words, "info", [link("See the receipt", "receipt", payment.receipt)])
 
 
 class PaymentDetail(DetailPage):
     model = Payment
-    fields = (*PAYMENT_FIELDS[:5], "status", *RETURN_FIELDS[:2])
+    fields = (*PAYMENT_FIELDS[:5], "receipt", "short_reason", "status", *RETURN_FIELDS[:2])
+
+    def editable(self) -> bool:
+        return bool(self.record.amount)
+
+    def top(self) -> Iterator[Any]:
+        if not self.record.amount:
+            yield Alert("A bank line posted this. It was taken back, because the money is recorded otherwise.", "info")
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
         yield "Returned-check fee", "Waived" if self.record.fee_waived else None
-        yield from (("From the bank", line) for line in self.record.bank_lines.all())
+        yield from (("From the bank", line) for line in self.record.tied_lines.all())
 
     def actions(self) -> Iterable[Link]:
-        if not self.record.returned:
+        if self.record.status == "paid":
             yield link("Move to another invoice", "payment_move", self.record)
+            yield link("Split", "payment_split", self.record)
             yield link("Returned by the bank", "payment_return", self.record, tone="danger")
 
     def panels(self) -> Iterator[Any]:
@@ -53,12 +85,22 @@ class PaymentDetail(DetailPage):
         ]
         places.append(("Waiting as credit", books.waiting))
         rows = [[place, part] for place, funds in places if (part := total(f.amount for f in funds if f.key == key))]
-        yield Sheet("Where it went", ["To", "Amount"], rows, empty="Nowhere: it was returned or refunded.")
+        yield Sheet("Where it went", ["To", "Amount"], rows, empty="Nowhere: it was returned, refunded or replaced.")
+
+
+class ReceivedForm(forms.ModelForm):
+    future = future_input()
+
+    def clean(self) -> None:
+        super().clean()
+        if "received" in self.changed_data or not self.instance.pk:
+            confirm_future(self, self.cleaned_data.get("received"))
 
 
 class PaymentEdit(EditPage):
     model = Payment
-    fields = (*PAYMENT_FIELDS, *RETURN_FIELDS)
+    fields = (*PAYMENT_FIELDS, "short_reason", *RETURN_FIELDS)
+    form_class = ReceivedForm
     panels_first = False
     intro = "It goes to the invoice that it names, else to the oldest. What is left over waits as credit."
 
@@ -74,9 +116,13 @@ class PaymentEdit(EditPage):
         pk = self.request.GET.get("account", "")[:18]
         if pk.isdecimal() and (account := Account.objects.filter(pk=pk).first()):
             yield open_invoices_sheet(account)
+        if self.record:
+            yield from shared_with(self.record, "They all have one date, check number and return.")
 
     def save(self, form: Any) -> Payment:
-        return payments.save_payment(form.instance)
+        payment = payments.save_payment(form.instance)
+        tell(self.request, payment.warnings)
+        return payment
 
 
 class MoveForm(forms.Form):
@@ -87,7 +133,7 @@ class PaymentMove(ActionPage):
     model = Payment
     permission = "invoicing.change_payment"
     title = "Move payment {record.reference}"
-    intro = "Late charges are worked out again, and the next bill shows any difference."
+    intro = "Late charges are calculated again, and the next bill shows any difference."
     form_class = MoveForm
     submit = "Move"
     done = "The payment is moved."
@@ -100,6 +146,28 @@ class PaymentMove(ActionPage):
 
     def perform(self, form: Any) -> None:
         payments.move_payment(self.record, form.cleaned_data["invoice"])
+
+
+class SplitForm(forms.Form):
+    amount = NumberInput(label="Amount to move", decimal_places=2, validators=POSITIVE)
+    invoice = InvoiceNumberInput(required=False, label="To this invoice")
+    account = forms.ModelChoiceField(Account.objects.all(), required=False, label="Or to this account's oldest")
+
+
+class PaymentSplit(ActionPage):
+    model = Payment
+    permission = "invoicing.change_payment"
+    title = "Split payment {record.reference}"
+    intro = "Part of it goes to another invoice or account. Both parts stay in the same receipt."
+    form_class = SplitForm
+    submit = "Split"
+    done = "The payment is split."
+
+    def perform(self, form: Any) -> Any:
+        amount, invoice, account = (form.cleaned_data[name] for name in ("amount", "invoice", "account"))
+        if not (account or invoice):
+            raise Refused("Choose an invoice or an account.", "invoice")
+        return payments.split_payment(self.record, amount, account or invoice.account, invoice).receipt
 
 
 class ReturnForm(forms.Form):
@@ -117,6 +185,9 @@ class PaymentReturn(ActionPage):
     submit = "Mark it returned"
     done = "The payment is marked returned."
     tone = "danger"
+
+    def panels(self) -> Iterable[Any]:
+        return shared_with(self.record, "The whole receipt comes back, and draws one fee.")
 
     def perform(self, form: Any) -> None:
         payments.return_payment(self.record, **form.cleaned_data)
@@ -150,13 +221,15 @@ class DepositList(ListPage):
     model = Deposit
     title = "Deposits and advance payments"
     columns = ("received", "account", "kind", "amount", "order", "released")
+    more_columns = ("reference", "interest_paid_to", "taken_over")
     filters = ("account", "kind")
+    import_kind = "deposits"
     empty = "No deposits or advance payments yet."
 
 
 class DepositDetail(DetailPage):
     model = Deposit
-    fields = (*DepositList.columns, "monthly_estimate")
+    fields = ("reference", *DepositList.columns, "monthly_estimate", "taken_over", "interest_paid_to")
 
     def held(self) -> bool:
         return self.record in payments.deposits_held(self.record.account)
@@ -177,7 +250,8 @@ class DepositDetail(DetailPage):
 
 class DepositAdd(EditPage):
     model = Deposit
-    fields = ("account", "kind", "received", "amount", "monthly_estimate", "order")
+    fields = ("account", "kind", "received", "amount", "monthly_estimate", "order", "taken_over", "interest_paid_to")
+    form_class = ReceivedForm
     intro = "A deposit comes back with its interest when earned or with the final bill; an advance, on the first bill."
 
     def initial(self) -> dict[str, Any]:
@@ -186,9 +260,13 @@ class DepositAdd(EditPage):
     def adjust(self, form: Any) -> None:
         waiting = form.fields["order"].queryset.filter(status="confirmed", advance_paid=None)
         form.fields["order"].queryset = waiting.exclude(advance=None)
+        if not self.user.has_perm("invoicing.enter_opening_items"):
+            del form.fields["taken_over"], form.fields["interest_paid_to"]
 
     def save(self, form: Any) -> Deposit:
-        return payments.take_deposit(form.instance, self.user)
+        deposit = payments.take_deposit(form.instance, self.user)
+        tell(self.request, deposit.warnings)
+        return deposit
 
 
 class DepositRelease(ActionPage):

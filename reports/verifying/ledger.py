@@ -5,15 +5,16 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Count, Max
+from django.db.models import Count, F, Max, Q, Sum
 
 from common.models import Counter
-from common.money import ZERO, total
+from common.money import total
 from customers.models import Account
 from invoicing.books.balances import Leg, balances, change_to, deposits_held
 from invoicing.books.legs import credit_legs
 from invoicing.books.replay import open_books, open_items
-from invoicing.models import Entry
+from invoicing.models import BankLine, Closing, Entry, Receipt
+from reports.aging import Aging
 
 
 def _postings_wanted(account: Account) -> Iterator[tuple[str, date, list[Leg]]]:
@@ -24,15 +25,17 @@ def _postings_wanted(account: Account) -> Iterator[tuple[str, date, list[Leg]]]:
     for refund in account.refunds.all():
         yield f"refund:{refund.pk}", refund.date, [("receivable", "cash", refund.amount)]
     for deposit in account.deposits.all():
-        yield deposit.key, deposit.received, [("cash", "deposits", deposit.amount)]
+        yield deposit.key, deposit.received, [("opening" if deposit.taken_over else "cash", "deposits", deposit.amount)]
+    for item in account.invoices.filter(status="opening"):
+        yield f"invoice:{item.pk}", item.bill_date, [("receivable", "opening", item.total)]
     for credit in account.adjustments.filter(status="posted", amount__lt=0).select_related("invoice").defer("lines"):
         yield credit.key, credit.date, credit_legs(credit)
 
 
 def _postings(account: Account, entries: Iterable[Entry]) -> Iterator[str]:
-    """Each payment, refund, deposit and credit is in the ledger on its own day, and nothing else is."""
+    """Each payment, refund, deposit, opening item and credit is in the ledger on its own day, and nothing else is."""
     gaps: dict[tuple[str, date, str], Decimal] = defaultdict(Decimal)
-    beside_invoices = (entry for entry in entries if entry.kind not in ("invoice", "cancellation"))
+    beside_invoices = (entry for entry in entries if entry.kind not in ("invoice", "cancellation", "accrual"))
     undone = [(entry.source, entry.date, [(entry.credit, entry.debit, entry.amount)]) for entry in beside_invoices]
     for source, day, legs in [*_postings_wanted(account), *undone]:
         for debit, credit, amount in legs:
@@ -43,7 +46,7 @@ def _postings(account: Account, entries: Iterable[Entry]) -> Iterator[str]:
 
 
 def check_account(account: Account) -> Iterator[str]:
-    balance = ZERO
+    balance = total(item.total for item in account.invoices.filter(status="opening"))
     entries = {entry.pk: entry for entry in account.entries.all()}
     for invoice in account.invoices.filter(status="issued").select_related("snapshot").order_by("period"):
         if invoice.previous_balance != balance:
@@ -58,6 +61,8 @@ def check_account(account: Account) -> Iterator[str]:
         yield f"BAN {account.ban}: the ledger says {posted['receivable']} is owed, and its open items {replayed}"
     if -posted["deposits"] != total(deposit.amount for deposit in deposits_held(account)):
         yield f"BAN {account.ban}: the ledger does not hold its deposits"
+    if posted["unbilled"] or posted["advance_billing"]:
+        yield f"BAN {account.ban}: an accrual was not reversed"
     kept, fresh = (
         {(i.invoice_id, i.open, i.disputed) for i in items} for items in (account.open_items.all(), open_items(account))
     )
@@ -65,7 +70,26 @@ def check_account(account: Account) -> Iterator[str]:
         yield f"BAN {account.ban}: its list of open invoices is out of date"
 
 
+def _check_receipts() -> Iterator[str]:
+    for receipt in Receipt.objects.annotate(paid=Sum("payments__amount")).exclude(paid=F("amount")):
+        yield f"{receipt}: its payments do not add up to it"
+    fees = Count("payments", filter=Q(payments__draws_fee=True))
+    for receipt in Receipt.objects.filter(amount__gt=0).annotate(fees=fees).exclude(fees=1):
+        yield f"{receipt}: it would not draw exactly one fee if it were returned"
+    for line in BankLine.objects.filter(status="matched").exclude(payments__amount__gt=0):
+        yield f"{line}: it is matched, but to no payment"
+
+
+def _check_closed_months() -> Iterator[str]:
+    for closing in Closing.objects.filter(status="closed"):
+        posted = balances(Entry.objects.filter(booked__lte=closing.last_day))["receivable"]
+        if posted != (aged := total(Aging(closing.last_day).totals()[:-1])):
+            yield f"{closing}: the ledger says {posted} was owed, and the aging that was kept {aged}"
+
+
 def check_journals() -> Iterator[str]:
+    yield from _check_receipts()
+    yield from _check_closed_months()
     last = Counter.objects.filter(name="journal").values_list("value", flat=True).first() or 0
     found = Entry.objects.aggregate(count=Count("journal", distinct=True), last=Max("journal", default=0))
     if not found["count"] == found["last"] == last:

@@ -6,15 +6,16 @@ from typing import Any
 from django import forms
 
 from common.money import total
-from common.pages.panels import Chart
+from common.pages.panels import Alert, Chart
 from common.pages.reports import ReportPage
 from common.sheets import Sheet
 from customers.models.company import today
 from invoicing.models import Invoice
 from reports import aging
+from reports.views.companies import CompanyForm
 
 
-class AgingForm(forms.Form):
+class AgingForm(CompanyForm):
     as_of = forms.DateField()
 
 
@@ -28,7 +29,9 @@ class Aging(ReportPage):
         return {"as_of": today()}
 
     def report(self, **options: Any) -> Iterator[Any]:
-        found = aging.Aging(options["as_of"])
+        found = aging.Aging(options["as_of"], options.get("company"))
+        if found.closed:
+            yield Alert("That month is closed, so this is its aging as it stood then.", "info")
         page = self.paged(found.accounts().only("ban", "name"))
         named = [*found.of(list(page)).items(), ("Total", found.totals())]
         *rows, totals = [[name, *sums[:-1], total(sums[:-1]), sums[-1]] for name, sums in named]

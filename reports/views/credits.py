@@ -19,15 +19,18 @@ class CreditsReport(MonthsReport):
         return {"first": Month.of(today()).plus(-6), "last": Month.of(today())}
 
     def report(self, **options: Any) -> Iterator[Any]:
-        first, last = options["first"], options["last"]
+        first, last, company = options["first"], options["last"], options.get("company")
+        received = Dispute.objects.filter(received__range=(first.first, last.last))
         claims = []
-        for one in Dispute.objects.filter(received__range=(first.first, last.last)):
+        for one in received.filter(account__company=company) if company else received:
             month, won = Month.of(one.received), one.upheld or ZERO
             rest = "Undecided" if one.status in UNDECIDED else "Withdrawn" if one.status == "withdrawn" else "Denied"
-            claims += [(month, "Upheld", won), (month, rest, one.amount - won)]
+            claims += [(month, "Credit granted", won), (month, rest, one.amount - won)]
         kinds = ("Dispute credit", "Interest credit", "Interruption credit", "Adjustment")
         credits = [
-            (month, kind, -amount) for month, kind, amount in monthly_totals("kind", first, last) if kind in kinds
+            (month, kind, -amount)
+            for month, kind, amount in monthly_totals("kind", first, last, company)
+            if kind in kinds
         ]
         for title, heading, cells in (
             ("Claims, by month received", "Outcome", claims),

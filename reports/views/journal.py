@@ -1,8 +1,11 @@
+"""The journal for the general ledger, and the list of ledger entries."""
+
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
 from django.utils import timezone
 
@@ -13,16 +16,26 @@ from common.pages.lists import ListPage
 from common.pages.panels import Alert
 from common.pages.reports import ReportPage
 from common.sheets import Link, Sheet
+from customers.models import Company
 from customers.models.company import today
-from invoicing.books.balances import balances
-from invoicing.models import Entry, LedgerName
-from reports.journal import journal_iif, journal_rows
+from invoicing.models import Closing, Entry
+from reports.journal import journal_iif, journal_rows, net_postings
+from reports.postings import of_company
+from reports.views.companies import CompanyForm
 from reports.views.monthly import sum_columns
 
 
-class DaysForm(forms.Form):
+class DaysForm(CompanyForm):
     first = forms.DateField(label="From")
     last = forms.DateField(label="To")
+
+
+def _by_company(entries: QuerySet[Entry]) -> Sheet:
+    nets = {company: net_postings(of_company(entries, company)) for company in Company.objects.all()}
+    names = sorted({name for net in nets.values() for name in net})
+    rows: list[list[Any]] = [[name, *(net.get(name, ZERO) for net in nets.values())] for name in names]
+    headers = ["Account", *map(str, nets)]
+    return Sheet("By company", headers, rows, empty="Nothing is posted on these days.", note="Debits are positive.")
 
 
 class Journal(ReportPage):
@@ -36,26 +49,28 @@ class Journal(ReportPage):
         return {"first": Month.of(today()).first, "last": today()}
 
     def buttons(self) -> Iterable[Link]:
-        return [link("Ledger entries", "entry_list"), link("Account names", "ledgername_list")]
+        yield link("Ledger entries", "entry_list")
+        yield link("Account names", "ledgername_list")
+        yield link("Close a month", "closing_add")
+
+    def entries(self, options: dict[str, Any]) -> QuerySet[Entry]:
+        booked = Entry.objects.filter(booked__range=(options["first"], options["last"]))
+        return of_company(booked, options.get("company"))
 
     def report(self, **options: Any) -> Iterator[Any]:
-        entries = Entry.objects.filter(date__range=(options["first"], options["last"]))
-        names, sums = dict(LedgerName.objects.values_list("code", "name")), balances(entries)
-        rows = [
-            [name, max(sums[code], ZERO), max(ZERO - sums[code], ZERO)] for code, name in names.items() if sums[code]
-        ]
-        yield Sheet(
-            "Net postings",
-            ["Account", "Debit", "Credit"],
-            rows,
-            sum_columns(rows, 3),
-            "Nothing is posted on these days.",
-        )
-        if entries.filter(posted__gt=timezone.make_aware(datetime.combine(options["last"], time.max))).exists():
+        entries = self.entries(options)
+        rows = [[name, max(net, ZERO), max(ZERO - net, ZERO)] for name, net in net_postings(entries).items()]
+        headers = ["Account", "Debit", "Credit"]
+        yield Sheet("Net postings", headers, rows, sum_columns(rows, 3), "Nothing is posted on these days.")
+        if Company.several() and not options.get("company"):
+            yield _by_company(entries)
+        if options["last"] < Closing.first_open_day():
+            yield Alert("These days are closed, so this journal does not change.", "success")
+        elif entries.filter(posted__gt=timezone.make_aware(datetime.combine(options["last"], time.max))).exists():
             yield Alert("Some of these were posted after the last day, so an earlier export of it lacks them.", "info")
 
     def export(self, extension: str, options: dict[str, Any]) -> HttpResponseBase:
-        entries = Entry.objects.filter(date__range=(options["first"], options["last"]))
+        entries = self.entries(options)
         name = f"journal-{options['first']}-{options['last']}"
         if extension == "iif":
             return download(journal_iif(entries).encode("cp1252", "replace"), f"{name}.iif", "text/plain")
@@ -65,6 +80,6 @@ class Journal(ReportPage):
 class EntryList(ListPage):
     model = Entry
     columns = ("memo", "date", "account", "kind", "debit", "credit", "amount")
-    more_columns = ("journal", "posted")
-    filters = ("account", "kind", "date")
+    more_columns = ("booked", "journal", "element", "jurisdiction", "posted")
+    filters = ("account", "kind", "date", "booked")
     empty = "Nothing is posted yet."

@@ -6,16 +6,18 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.db.models import F, QuerySet
 
 from common.dates import Month
 from common.fields import MonthInput, choices
 from common.money import ZERO, total
-from common.pages.panels import Chart
+from common.pages.panels import Alert, Chart
 from common.pages.reports import ReportPage
 from common.sheets import Sheet
-from customers.models import Carrier
+from customers.models import Carrier, Company
 from customers.models.company import today
 from invoicing.models import MonthTotal
+from reports.views.companies import CompanyForm
 
 MOST_SERIES = 7
 
@@ -46,14 +48,32 @@ def by_month(
     return Chart(title, months, series, unit=unit), sheet
 
 
-def monthly_totals(dimension: str, first: str, last: str) -> Iterator[tuple[str, str, Decimal]]:
-    rows = MonthTotal.objects.filter(dimension=dimension, period__range=(first, last))
-    for month, label, amount in rows.values_list("period", "label", "amount"):
-        words = label if dimension == "office" else label.replace("_", " ").capitalize().replace("Voip", "VoIP")
+def in_words(code: str) -> str:
+    return code.replace("_", " ").capitalize().replace("Voip", "VoIP")
+
+
+def _totals(dimension: str, first: str, last: str, company: Company | None) -> QuerySet[MonthTotal]:
+    rows = MonthTotal.objects.filter(dimension=dimension, month__range=(first, last))
+    return rows.filter(company=company.pk) if company else rows
+
+
+def monthly_totals(
+    dimension: str, first: str, last: str, company: Company | None = None
+) -> Iterator[tuple[str, str, Decimal]]:
+    for month, label, amount in _totals(dimension, first, last, company).values_list("month", "label", "amount"):
+        words = label if dimension in ("office", "carrier") else in_words(label)
         yield month, words or "No jurisdiction", amount
 
 
-class MonthsForm(forms.Form):
+def late_notice(first: str, last: str, company: Company | None) -> Iterator[Alert]:
+    late = _totals("kind", first, last, company).filter(month__gt=F("period")).exclude(amount=0)
+    for period, month in late.order_by("period", "month").values_list("period", "month").distinct():
+        yield Alert(
+            f"{month.label} includes what was billed or cancelled for {period.label} after that closed.", "info"
+        )
+
+
+class MonthsForm(CompanyForm):
     first = MonthInput(label="From")
     last = MonthInput(label="To")
 
@@ -63,7 +83,7 @@ class MonthsReport(ReportPage):
     form_class = MonthsForm
 
     def defaults(self) -> dict[str, Any]:
-        latest = MonthTotal.objects.filter(dimension="kind").order_by("period").values_list("period", flat=True).last()
+        latest = MonthTotal.objects.filter(dimension="kind").order_by("month").values_list("month", flat=True).last()
         last = Month(latest or Month.of(today()))
         return {"first": last.plus(-5), "last": last, "by": "kind"}
 
@@ -74,16 +94,19 @@ class RevenueForm(MonthsForm):
 
 class Revenue(MonthsReport):
     title = "Revenue"
-    intro = "What issued invoices charged, by period, taxes and credits included."
+    intro = (
+        "What issued invoices charged, by period, taxes and credits included. "
+        "A correction shows under the element and jurisdiction that it corrects."
+    )
     form_class = RevenueForm
 
     def report(self, **options: Any) -> Iterable[Any]:
-        first, last, by = options.values()
-        cells = monthly_totals(by, first, last)
+        by, months = options["by"], (options["first"], options["last"], options.get("company"))
+        cells = monthly_totals(by, *months)
         if by == "carrier":
             names = {str(pk): name for pk, name in Carrier.objects.values_list("pk", "name")}
             cells = ((month, names.get(pk, "Retail customers"), amount) for month, pk, amount in cells)
-        return by_month("Revenue by month", by.capitalize(), cells)
+        return [*by_month("Revenue by month", by.capitalize(), cells), *late_notice(*months)]
 
 
 class Minutes(MonthsReport):
@@ -91,4 +114,5 @@ class Minutes(MonthsReport):
     intro = "Access minutes on issued invoices, by the period that billed them."
 
     def report(self, **options: Any) -> Iterable[Any]:
-        return by_month("Minutes by month", "Office", monthly_totals("office", options["first"], options["last"]), "")
+        months = (options["first"], options["last"], options.get("company"))
+        return [*by_month("Minutes by month", "Office", monthly_totals("office", *months), ""), *late_notice(*months)]

@@ -11,12 +11,14 @@ from common.pages.reports import ReportPage
 from common.sheets import Sheet
 from customers.models import Account
 from reports import accruals
+from reports.views.companies import CompanyForm
 
 
 class Unbilled(ReportPage):
     permission = "invoicing.view_invoice"
     title = "Usage earned and not yet billed"
     intro = "Calls that wait for a bill, at the rates and factors known today."
+    form_class = CompanyForm
 
     def report(self, **options: Any) -> Iterator[Any]:
         live = self.exporting or accruals.are_few()
@@ -29,10 +31,14 @@ class Unbilled(ReportPage):
             again = "" if found.fresh else " A worker is pricing them again."
             when = f"{timezone.localtime(found.priced_at):%Y-%m-%d %H:%M}"
             yield Alert(f"As priced at {when}.{again} An export prices them afresh, which takes a while.", "info")
-        page, largest = self.paged(found.rows), found.rows[:20]
+        waiting = found.rows
+        if company := options.get("company"):
+            own = set(Account.objects.filter(company=company).values_list("pk", flat=True))
+            waiting = [row for row in waiting if row[0] in own]
+        page, largest = self.paged(waiting), waiting[:20]
         accounts = Account.objects.only("ban", "name").in_bulk({row[0] for row in [*page, *largest]})
         if largest:
             yield Chart("Earned", [accounts.get(row[0]) for row in largest], {"Earned": [row[2] for row in largest]})
         rows = [[accounts.get(pk), *figures] for pk, *figures in page]
-        totals = ["Total", sum(row[1] for row in found.rows), total(row[2] for row in found.rows), ""]
+        totals = ["Total", sum(row[1] for row in waiting), total(row[2] for row in waiting), ""]
         yield Sheet("", ["Account", "Calls", "Earned", "Not priced"], rows, totals, "All calls are billed.", page=page)

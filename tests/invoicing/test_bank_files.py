@@ -62,13 +62,16 @@ def test_a_returned_item_returns_its_payment_unless_a_clerk_already_did(returned
 def test_a_bad_file_is_refused_whole_with_its_cause(tmp_path):
     text = FILE.read_text()
     for bad, cause in [
-        (text.replace(",150000,", ",150001,"), "line 13 or one just before .*control total"),
-        (text.replace(",4200,", ",42.00,"), "line 11 or one just before"),
+        (
+            text.replace(",150000,", ",150001,"),
+            "line 11: its control total is 2902.00, but the records add up to 2902.01",
+        ),
+        (text.replace(",4200,", ",42.00,"), "line 10: '42.00' is not an amount in whole cents"),
         (text[: text.index("49,120000")], "cut short"),
         (text + text, "goes on after its 99 record"),
         (text.replace(",1,260421,", ",4,260421,"), "marked the group of 2026-04-21 as test only"),
         (text.replace("5550100,USD", "5550100,CAD"), "in CAD, not dollars"),
-        ("id,ban,received,amount", "starts with a 01 record"),
+        ("id,ban,received,amount", "not a BAI2, X12 820 or NACHA file"),
         ("", "bad.bai2"),
     ]:
         (tmp_path / "bad.bai2").write_text(bad)

@@ -85,6 +85,12 @@ def test_iif_has_one_balanced_entry_for_each_posting_and_text_cannot_break_it(ma
     adjust(-5, "2026-04-20", reason='Tab\t"here"\nENDTRNS')
     memo = "Adjustment: Tab 'here' ENDTRNS"
     assert fetch(signed_in("Viewer"), "journal", **APRIL, export="iif").decode().replace("\t", "|").split("\r\n") == [
+        "!ACCNT|NAME|ACCNTTYPE",
+        "ACCNT|Accounts Receivable|AR",
+        "ACCNT|Credits and Adjustments|INC",
+        "ACCNT|Monthly Charges|INC",
+        "!CUST|NAME",
+        "CUST|Carrier A1",
         "!TRNS|TRNSTYPE|DATE|ACCNT|NAME|AMOUNT|DOCNUM|MEMO",
         "!SPL|TRNSTYPE|DATE|ACCNT|NAME|AMOUNT|DOCNUM|MEMO",
         "!ENDTRNS",
