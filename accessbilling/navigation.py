@@ -15,8 +15,9 @@ MENU = {
         "Mailings": "mailing_list", "Adjustments": "adjustment_list",
     },
     "Money": {
-        "Payments": "payment_list", "Bank files": "bankline_list", "Deposits": "deposit_list",
-        "Refunds": "refund_list", "Ledger": "entry_list",
+        "Receipts": "receipt_list", "Payments": "payment_list",
+        "Bank files": "bankline_list", "Deposits": "deposit_list",
+        "Refunds": "refund_list", "Ledger": "entry_list", "Close a month": "closing_list",
     },
     "Usage": {
         "Call files": "batch_list", "Suspense": "suspense", "Calendar": "usage_calendar",
@@ -39,11 +40,14 @@ MENU = {
     },
     "Reports": {
         "Revenue": "revenue", "Minutes": "minutes", "Not yet billed": "unbilled", "Aging": "aging",
-        "Disputes and credits": "credits", "Journal": "journal",
+        "Disputes and credits": "credits", "Journal": "journal", "Closing checklist": "closing_checklist",
+        "Part 32 revenue": "part32", "Form 499-A": "form499", "Tariff year": "tariff_year",
+        "Minutes by carrier": "carrier_minutes",
     },
     "Set-up": {
         "Company": "company_home", "Offices": "office_list", "Routes": "route_list", "Feeds": "feed_list",
         "File layouts": "layout_list", "Taxes": "tax_list", "Ledger names": "ledgername_list",
+        "Ledger mappings": "ledgermapping_list", "Take over": "takeover",
         "Import": "import_index", "Settings": "settings",
     },
 }  # fmt: skip

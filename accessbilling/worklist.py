@@ -18,7 +18,8 @@ from invoicing.books.overdue import refunds_due
 from invoicing.models import BillRun, RunItem
 from invoicing.views.runs import SUBSETS
 from tariffs.models import Tariff
-from usage.accounting import calendar, unbillable
+from usage.accounting import unbillable
+from usage.coverage import calendar
 from usage.models import Batch
 
 # A list, the filters that leave what needs a person, and the words for one and for several.
@@ -30,6 +31,7 @@ FROM_LISTS = [
     ("tickets", {"only": "open"}, "service still out", "services still out"),
     ("adjustments", {"status": "awaiting_approval"}, "credit to approve", "credits to approve"),
     ("bank-lines", {"status": "unmatched"}, "bank item to match", "bank items to match"),
+    ("notices", {"only": "not_emailed"}, "notice that could not be emailed", "notices that could not be emailed"),
     ("uploads", {"job": "failed"}, "upload that failed", "uploads that failed"),
     (
         "mailings",

@@ -22,6 +22,15 @@ class Timeline(Generic[T]):
     def always(cls, value: T) -> "Timeline[T]":
         return cls([(None, value)])
 
+    @classmethod
+    def merged(cls, versions: Iterable[tuple[date, T]]) -> "Timeline[T]":
+        """From versions in order of their days, without those that only repeat the one before."""
+        kept: list[tuple[date, T]] = []
+        for starts, value in versions:
+            if not kept or kept[-1][1] != value:
+                kept.append((starts, value))
+        return cls(kept)
+
     def covers(self, day: date) -> bool:
         return bool(self.days) and self.days[0] <= day
 

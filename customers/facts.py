@@ -2,13 +2,13 @@
 
 from datetime import date
 
-from django.db.models import F, Q
-
 from common.timeline import Cycle
-from customers.models import Account, Audit, ContractPrice, Factor, Office
+from customers import filed
+from customers.deals import deals_by_account
+from customers.models import Account, Office
 from customers.rules import factors
-from customers.rules.pricing import Deal, Pricer
-from tariffs.library import plain, plain_terms, terms_on
+from customers.rules.pricing import Pricer
+from tariffs.library import plain_terms, terms_on
 from tariffs.models import Tariff
 from tariffs.rules.book import Library, Use
 from tariffs.rules.terms import Terms
@@ -26,18 +26,10 @@ def terms_of(account: Account, day: date) -> Terms:
     return plain_terms(terms_on(tariff_on(account, day), day))
 
 
-def contracts_of(account: Account, prefix: str = "") -> Q:
-    return Q(**{f"{prefix}account": account}) | Q(**{f"{prefix}tariff": account.tariff_id})
-
-
 def pricer_for(account: Account, library: Library, day: date | None = None) -> Pricer:
-    account = account.on(day) if day else account
-    prices = ContractPrice.objects.filter(contracts_of(account, "contract__")).select_related("contract")
-    deals = tuple(
-        plain(Deal, p, reference=p.contract.reference, starts=p.starts or p.contract.starts, ends=p.contract.last_day)
-        for p in prices.order_by(F("contract__tariff_id").asc(nulls_first=True), "-pk")
-    )
-    return Pricer(library, library[account.tariff.slug], deals)
+    """Under its tariff of that day, or with none its latest."""
+    tariff = tariff_on(account, day) if day else account.tariff
+    return Pricer(library, library[tariff.slug], deals_by_account([(account.pk, tariff.pk)])[account.pk, tariff.pk])
 
 
 def use_at(office: Office | None) -> Use:
@@ -45,22 +37,8 @@ def use_at(office: Office | None) -> Use:
 
 
 def struck_factors(account: Account) -> set[int]:
-    """Reports that no records bore out: the contested one, and those after it until records came."""
-    struck: set[int] = set()
-    for audit in Audit.objects.filter(factor__account=account, reverted=True).select_related("factor"):
-        contested = audit.factor
-        scope = {name: getattr(contested, name) for name in ("traffic", "kind", "office_id", "service_id")}
-        later = account.factors.filter(**scope, source="quarterly", received__gte=contested.received)
-        if audit.status != "no_records":
-            later = later.filter(received__lte=audit.closed)
-        struck.update(later.values_list("pk", flat=True))
-    return struck
-
-
-def plain_factor(row: Factor) -> factors.Factor:
-    return plain(factors.Factor, row, office=row.office.clli if row.office else "", service=row.service_id)
+    return filed.struck_factors([account.pk])
 
 
 def factors_of(account: Account) -> list[factors.Factor]:
-    rows = account.factors.exclude(pk__in=struck_factors(account)).select_related("office")
-    return [plain_factor(row) for row in rows]
+    return filed.factors_by_account([account.pk])[account.pk]

@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -81,8 +82,8 @@ class FactorForm(forms.ModelForm):
         fields = ["account", "traffic", "kind", "percent", "source", "received", "office", "service"]
 
 
-def _percent_field(label: str) -> forms.IntegerField:
-    return forms.IntegerField(label=label, required=False, min_value=0, max_value=100)
+def _percent_field(label: str) -> NumberInput:
+    return NumberInput(label=label, required=False, decimal_places=2, min_value=0, max_value=100)
 
 
 class ReportForm(forms.Form):
@@ -102,5 +103,5 @@ class ReportForm(forms.Form):
         return [
             Factor(kind=name[:3], traffic=name[4:], percent=percent, **shared)
             for name, percent in self.cleaned_data.items()
-            if isinstance(percent, int)
+            if isinstance(percent, Decimal)
         ]

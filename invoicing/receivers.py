@@ -6,14 +6,14 @@ from typing import Any
 from django.db.models import Model, QuerySet
 from django.dispatch import receiver
 
-import invoicing.models.corrections  # noqa: F401
 from common.dated import invoices_wanted, unbilled_day_wanted
 from customers.services.filings import factor_struck
 from invoicing.books import usage_of_facts
+from invoicing.books.limits import oldest_days_now
 from invoicing.models import Card
 from invoicing.services.prepaid import debit_cards
 from invoicing.services.rerating import rerate_contested
-from usage.directory import cards_wanted
+from usage.directory import cards_wanted, oldest_days_wanted
 from usage.services.loading import calls_loaded
 
 
@@ -25,6 +25,11 @@ def invoices_that_used(record: Model, first: date, last: date, **kwargs: Any) ->
 @receiver(unbilled_day_wanted)
 def day_not_yet_billed(record: Model, **kwargs: Any) -> date | None:
     return usage_of_facts.first_unbilled_day(record)
+
+
+@receiver(oldest_days_wanted)
+def back_billing_limits(**kwargs: Any) -> dict[int, date]:
+    return oldest_days_now()
 
 
 @receiver(cards_wanted)

@@ -11,15 +11,10 @@ from django.utils import timezone
 from common import jobs
 from common.dates import Month
 from common.money import total
-from customers.models import Account
 from customers.models.company import today
-from invoicing.rules.lines import Rated
-from invoicing.services import rating
-from invoicing.services.invoices import default_bill_date
-from tariffs.library import load_library
-from tariffs.rules.book import Library
+from invoicing.drafting.waiting import rate_waiting
 from usage.accounting import unbilled
-from usage.directory import billable, live_tallies, tallies_of
+from usage.directory import live_tallies
 
 TASK, KEPT, ASKED = "invoicing.price_waiting_calls", "accruals", "accruals-asked"
 FEW_PAYERS = 25  # up to this many are priced while the page waits
@@ -37,23 +32,12 @@ class Accruals:
         return timezone.now() - self.priced_at < FRESH
 
 
-def _rate_waiting(account: Account, through: Month, library: Library) -> Rated:
-    sums, rated = rating.Sums(account), Rated()
-    with rated.noting_gaps():
-        facts = rating.facts_for(account, through, default_bill_date(through), library, sums)
-        waiting = tallies_of(account).filter(invoice_number="", month__lte=through)
-        rating.rate_usage(facts, sums, billable(account, waiting), rated)
-    return rated
-
-
 def price_now() -> Accruals:
-    began, calls = timezone.now(), Counter[int]()
+    began, calls, rows = timezone.now(), Counter[int](), []
     for row in unbilled():
         if row.verdict.state == "waiting" and row.verdict.account:
             calls[row.verdict.account] += row.calls
-    library, month, rows = load_library(), Month.of(today()), []
-    for pk, account in Account.objects.select_related("tariff", "interstate_tariff").in_bulk(calls).items():
-        rated = _rate_waiting(account, month, library)
+    for pk, rated in rate_waiting(calls, Month.of(today()).last):
         rows.append((pk, calls[pk], total(line.amount for line in rated.lines), " ".join(rated.missing[:1])))
     return Accruals(began, sorted(rows, key=lambda row: -row[2]))
 

@@ -6,13 +6,15 @@ from decimal import Decimal
 
 from common.dates import Month
 from common.errors import Refused
+from common.timeline import Timeline
 from customers.models import Company, Office
 from customers.rules.factors import Factor
 from customers.rules.pricing import Pricer
+from invoicing.drafting.places import all_sites
 from invoicing.rules.access import rate_access
-from invoicing.rules.facts import Facts, Path
+from invoicing.rules.facts import Facts, Path, Plan
+from invoicing.rules.jurisdiction import Measurements
 from invoicing.rules.lines import Rated
-from invoicing.services.rating import all_sites
 from tariffs.library import load_library
 from tariffs.models import Tariff
 from tariffs.rules.book import Book
@@ -54,13 +56,15 @@ def _facts(asked: Question) -> Facts:
     library, sites = load_library(), all_sites()
     paths = {}
     if asked.wire_center:
-        paths[""] = Path(sites[asked.wire_center.clli], asked.billing_percent, asked.own_tandem, asked.terminations)
+        wire_center = sites[asked.wire_center.clli].on(asked.day)
+        paths[""] = Timeline.always(Path(wire_center, asked.billing_percent, asked.own_tandem, asked.terminations))
+    pricer = Pricer(library, _split_by(library[asked.tariff.slug], asked.day, asked.piu))
+    interstate = Pricer(library, library[asked.interstate_tariff.slug]) if asked.interstate_tariff else None
     return Facts(
         period=Month.of(asked.day),
-        pricer=Pricer(library, _split_by(library[asked.tariff.slug], asked.day, asked.piu)),
-        interstate=Pricer(library, library[asked.interstate_tariff.slug]) if asked.interstate_tariff else None,
+        plans=Timeline.always(Plan(pricer, interstate)),
         factors=[Factor(0, asked.direction, "pvu", "company", asked.day, asked.pvu)] if asked.pvu else [],
-        recorded=lambda month: [],
+        measurements=Measurements(lambda period: []),
         sites=sites,
         paths=paths,
         zone=Company.current().zone,

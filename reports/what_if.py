@@ -8,17 +8,23 @@ from decimal import Decimal
 from common.dates import Month
 from common.errors import Refused
 from common.money import ZERO
-from customers.models import Account
+from common.timeline import Timeline
+from customers.models import Account, Charge
 from customers.rules.factors import Factor
 from customers.rules.pricing import Pricer
-from invoicing.rules.facilities import days_served, month_lines, one_off_lines
+from invoicing.drafting.accounts import AccountFacts, load_accounts, load_installation
+from invoicing.drafting.items import charges_by_account
+from invoicing.drafting.usage import measured_from, rate_sets
+from invoicing.rules.facilities import one_off_lines
+from invoicing.rules.jurisdiction import Measurements
 from invoicing.rules.lines import Rated
-from invoicing.services import rating
-from invoicing.services.invoices import default_bill_date
+from invoicing.rules.monthly import period_lines
 from tariffs.library import load_library
 from tariffs.models import Revision, Tariff
-from tariffs.rules.book import Library
-from usage.directory import billable, tallies_of
+from usage.directory import Verdict, tallies_naming
+from usage.records import CallSet
+from usage.sorting import sets_of, sort_calls
+from usage.store.sums import counted
 
 
 @dataclass(frozen=True)
@@ -28,23 +34,34 @@ class Comparison:
     problem: str = ""
 
 
+def calls_in(account: AccountFacts, period: Month) -> list[CallSet]:
+    """The account's own calls of the period, billed or not."""
+    pk, first, last = account.account.pk, account.cycle.first(period), account.cycle.last(period)
+    named = sets_of(tallies_naming([pk]).filter(first_day__lte=last, last_day__gte=first))
+    mine = [one for one, verdict in sort_calls(named, {}) if verdict == Verdict("waiting", account=pk)]
+    inside = [one for one in mine if first <= one.first_day and one.last_day <= last]
+    across = (one for one in mine if one.first_day < first or one.last_day > last)
+    return inside + counted(
+        [one._replace(first_day=max(one.first_day, first), last_day=min(one.last_day, last)) for one in across]
+    )
+
+
 def price_month(
-    account: Account,
-    month: Month,
-    library: Library,
-    sums: rating.Sums,
-    under: Tariff | None = None,
-    factors: Sequence[Factor] | None = None,
+    account: AccountFacts, period: Month, under: Tariff | None = None, factors: Sequence[Factor] | None = None
 ) -> dict[str, Decimal]:
-    """The month's own calls, days of service and one-off charges, billed or not."""
-    facts, rated = rating.facts_for(account, month, default_bill_date(month), library, sums, factors), Rated()
+    """By element: the period's own calls, days of service and nonrecurring charges, billed or not."""
+    cycle, pk, rated = account.cycle, account.account.pk, Rated()
+    measurements = Measurements(lambda other: measured_from(account, calls_in(account, other)).recorded(other))
+    facts = replace(account.facts(period, cycle.bill_date(period), measurements, factors), settles=[period])
     if under:
-        facts = replace(facts, pricer=Pricer(library, library[under.slug], facts.pricer.deals))
-    rating.rate_usage(facts, sums, billable(account, tallies_of(account).filter(month=month)), rated)
-    for circuit in rating.circuits_of(account):
-        first, _, days = days_served(circuit, month)
-        rated.add(month_lines(facts, rated, circuit, first, days) if days else [])
-    for charge in rating.one_offs(account.charges.filter(date__range=(month.first, month.last))):
+        plan, library = facts.plan(cycle.first(period)), account.installation.library
+        supposed = replace(plan, pricer=Pricer(library, library[under.slug], plan.pricer.deals))
+        facts = replace(facts, plans=Timeline.always(supposed))
+    rate_sets(replace(account, plans=facts.plans), facts, calls_in(account, period), rated)
+    for service in account.services:
+        rated.add(period_lines(facts, rated, service, period))
+    charges = Charge.objects.filter(account=pk, date__range=(cycle.first(period), cycle.last(period)))
+    for charge in charges_by_account(charges)[pk]:
         rated.add(one_off_lines(facts, rated, charge))
     rated.require_complete()
     amounts: dict[str, Decimal] = defaultdict(lambda: ZERO)
@@ -66,15 +83,19 @@ def compare(
     month: Month, revision: Revision | None, under: Tariff | None, only: Account | None = None
 ) -> Iterator[Comparison]:
     """A draft that takes effect after the month is priced as if it had held for all of it."""
-    now = load_library()
-    supposed = load_library(revision, month.first if revision.effective > month.last else None) if revision else now
+    now = supposed = load_installation()
+    if revision:
+        supposed = replace(
+            now, library=load_library(revision, month.first if revision.effective > month.last else None)
+        )
     accounts = Account.objects.filter(billing_starts__lte=month, **({"pk": only.pk} if only else {}))
-    for account in accounts.select_related("tariff", "interstate_tariff"):
-        if (under.kind != account.tariff.kind) if under else not _reaches(revision, account):
+    for account in accounts.select_related("tariff", "interstate_tariff").prefetch_related("earlier"):
+        then = account.timeline().on(month.first)
+        if (under.kind != then.tariff.kind) if under else not _reaches(revision, then):
             continue
-        sums = rating.Sums(account)
+        as_is, as_if = (load_accounts([account.pk], shared)[account.pk] for shared in (now, supposed))
         try:
-            before, after = price_month(account, month, now, sums), price_month(account, month, supposed, sums, under)
+            before, after = price_month(as_is, month), price_month(as_if, month, under)
         except Refused as refusal:
             yield Comparison(account, {}, " ".join(refusal.messages[:3]))
             continue

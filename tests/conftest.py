@@ -1,10 +1,13 @@
 import gc
 
 import pytest
+from django.db import connection
+from django.db.backends.signals import connection_created
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from tests.support import books
+from tests.support import migrated as kept
 from tests.support.processes import Store
 
 gc.set_threshold(50_000, 20, 20)  # by default the collector walks all of Django's objects every few requests
@@ -12,6 +15,18 @@ hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings):
+    connection_created.connect(kept.restore)
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    connection_created.disconnect(kept.restore)
+    with django_db_blocker.unblock():
+        kept.keep(connection)
 
 
 @pytest.fixture(autouse=True)

@@ -1,21 +1,18 @@
 """Where every record stands."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from statistics import median
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
+from django.db.models import Max, Min, Q, QuerySet, Sum
 
 from common.dates import Month
 from common.money import count
-from customers.models import Cic
-from usage.directory import Directory, Verdict, live_tallies, office_names
+from usage.directory import Directory, Verdict, live_tallies
 from usage.models import Part, Tally
+from usage.sorting import sets_of, sort_calls
 
 STATES = ("billed", "waiting", "not_chargeable", "duplicate", "suspended", "rejected")
-THIN = 0.4  # of the office's usual calls on such a day
 
 
 @dataclass(frozen=True)
@@ -24,23 +21,36 @@ class Unbilled:
     month: Month
     calls: int
     tenths: int
+    first_day: date
+    last_day: date
 
 
 def unbilled(tallies: QuerySet[Tally] | None = None) -> list[Unbilled]:
+    """The database adds up a month of each payer and office. Only those that may differ within are read in full."""
     rows = (live_tallies() if tallies is None else tallies).filter(invoice_number="")
-    grouped = list(rows.values_list("kind", "payer", "office", "month").annotate(Sum("calls"), Sum("tenths")))
-    directory = Directory({payer for _, payer, *_ in grouped}) if grouped else None
-    return [Unbilled(directory.judge(*key), key[3], calls, tenths) for *key, calls, tenths in grouped if directory]
+    plain = Q(written_off="", part__batch__estimate=False)
+    totals = Sum("calls"), Sum("tenths"), Min("first_day"), Max("last_day")
+    grouped = list(rows.filter(plain).values_list("kind", "payer", "office", "month").annotate(*totals))
+    directory = Directory({payer for _, payer, *_ in grouped})
+    found, mixed = [], set()
+    for kind, payer, office, month, calls, tenths, first, last in grouped:
+        verdicts = directory.verdicts(kind, payer, office)
+        if verdicts.until(first) >= last:
+            found.append(Unbilled(verdicts.on(first), month, calls, tenths, first, last))
+        else:
+            mixed.add((kind, payer, office, month))
+    sets = sets_of(rows.exclude(plain))
+    if mixed:
+        near = sets_of(rows.filter(plain, payer__in={key[1] for key in mixed}, month__in={key[3] for key in mixed}))
+        sets += [one for one in near if (one.kind, one.payer, one.office, Month.of(one.first_day)) in mixed]
+    for one, verdict in sort_calls(sets):
+        found.append(Unbilled(verdict, Month.of(one.first_day), one.calls, one.tenths, one.first_day, one.last_day))
+    return found
 
 
 def unbillable(tallies: QuerySet[Tally] | None = None) -> list[Unbilled]:
-    """What is suspended or not chargeable. The database first sets aside the bulk, which plainly just waits."""
-    month = OuterRef("month")
-    not_closed = Q(account__billing_ends="") | Q(account__billing_ends__gte=month)
-    has_account = Exists(Cic.objects.filter(not_closed, code=OuterRef("payer"), account__billing_starts__lte=month))
-    rest = live_tallies() if tallies is None else tallies
-    rest = rest.exclude(has_account, kind="access", office__in=office_names())
-    return [row for row in unbilled(rest) if row.verdict.state != "waiting"]
+    """What is suspended or not chargeable."""
+    return [row for row in unbilled(tallies) if row.verdict.state != "waiting"]
 
 
 def monthly_statement() -> dict[Month, Counter[str]]:
@@ -51,51 +61,15 @@ def monthly_statement() -> dict[Month, Counter[str]]:
     for month, *counts in parts.values_list("month").annotate(*(Sum(name) for name in counted)):
         months[month].update(dict(zip(counted, counts, strict=True)))
     recorded = live_tallies().filter(part__batch__estimate=False)
-    for month, calls in recorded.filter(invoice_number="").values_list("month").annotate(Sum("calls")):
-        months[month]["waiting"] += calls
-    for row in unbillable(recorded):
-        months[row.month].update({row.verdict.state: row.calls, "waiting": -row.calls})
+    for row in unbilled(recorded):
+        months[row.month][row.verdict.state] += row.calls
     return dict(sorted(months.items(), reverse=True))
 
 
-def calls_by_day(month: Month, *, estimates: bool = False) -> dict[str, Counter[int]]:
-    """Each office's recorded access calls by day of the month, or else its estimated ones."""
-    parts = Part.objects.filter(month=month, batch__estimate=estimates).exclude(batch__status="withdrawn")
-    names, found = office_names(), defaultdict[str, Counter[int]](Counter)
-    for days in parts.values_list("days", flat=True):
-        for office, calls in days.items():
-            found[names.get(office, office)].update({int(day): number for day, number in calls.items()})
-    return dict(sorted(found.items()))
-
-
-@dataclass(frozen=True)
-class OfficeDay:
-    day: date
-    calls: int
-    state: str  # usual, thin, missing, estimated, or ahead for today and later
-
-    @property
-    def summary(self) -> str:
-        return f"{self.day}: {count(self.calls, 'call')}" + f", {self.state}" * (self.state not in ("usual", "ahead"))
-
-
-def calendar(month: Month, today: date) -> dict[str, list[OfficeDay]]:
-    """Each known office that had calls in this month or the last. Weekends are compared with weekends."""
-    recorded = calls_by_day(month)
-    days = [month.first.replace(day=number) for number in range(1, month.last.day + 1)]
-
-    def judged(calls: Counter[int], estimated: Counter[int]) -> Iterator[OfficeDay]:
-        usual = {
-            weekend: median([calls[d.day] for d in days if calls[d.day] and (d.weekday() > 4) == weekend] or [0])
-            for weekend in (False, True)
-        }
-        for day in days:
-            if found := calls[day.day]:
-                state = "thin" if found < THIN * usual[day.weekday() > 4] else "usual"
-            else:
-                state = "estimated" if day.day in estimated else "missing"
-            yield OfficeDay(day, found or estimated[day.day], "ahead" if day >= today else state)
-
-    guessed = calls_by_day(month, estimates=True)
-    offices = sorted({*calls_by_day(month.plus(-1)), *recorded, *guessed}.intersection(office_names()))
-    return {name: list(judged(recorded.get(name, Counter()), guessed.get(name, Counter()))) for name in offices}
+def suspense_warnings(period: Month) -> list[str]:
+    """The calls up to the period's month that belong to no account yet, for a run's review."""
+    calls: Counter[str] = Counter()
+    for row in unbillable(live_tallies().filter(month__lte=period)):
+        if row.verdict.state == "suspended" and not row.verdict.account:
+            calls[row.verdict.cause] += row.calls
+    return [f"{count(number, 'call')} in suspense will be billed to nobody: {why}." for why, number in calls.items()]

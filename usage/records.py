@@ -2,9 +2,26 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import NamedTuple
 
 OCN = "OCN:"  # a call with no CIC is stored with this and its OCN in place of one, as in OCN:553A
 TRUNK = "TRUNK:"  # and a call on a trunk that no map names, with this and its trunk
+
+
+class CallSet(NamedTuple):
+    """A tally's calls, or those of some of its days. A run handles tens of thousands, so it is a plain tuple."""
+
+    part_id: int
+    kind: str
+    payer: str
+    office: str
+    first_day: date
+    last_day: date
+    calls: int
+    tenths: int
+    estimate: bool = False
+    written_off: str = ""
+    tally: int | None = None  # its id, if these are all of its calls
 
 
 @dataclass(frozen=True)

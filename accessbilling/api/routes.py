@@ -5,6 +5,7 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
+from accessbilling.api import factors  # noqa: F401
 from accessbilling.api.pages import page_routes
 from accessbilling.api.posting import VIEWSETS
 from accessbilling.api.reading import Reading, viewset_for

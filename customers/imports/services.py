@@ -31,7 +31,7 @@ def load_factor(row: Row, report: Report) -> Loaded:
         service=find_service,
         source=cells.word,
         received=cells.day,
-        percent=cells.whole,
+        percent=row.number,
     )
     percent = values.pop("percent")
     unnamed = dict.fromkeys(("office", "service", "order", "audited"))

@@ -9,6 +9,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 
 from common.dated import Dated, Earlier
+from common.dates import Month
 from common.fields import MonthField, choices
 from common.models import Record
 from common.saving import changed_fields
@@ -115,6 +116,12 @@ class Account(Dated):
 
     def cycle(self) -> Cycle:
         return Cycle(Timeline((starts, version.bill_day) for starts, version in self.timeline()))
+
+    def billing_days(self) -> tuple[date, date]:
+        """The first and last day that it is billed for."""
+        cycle = self.cycle()
+        last = cycle.last(Month(self.billing_ends)) if self.billing_ends else date.max
+        return cycle.first(Month(self.billing_starts)), last
 
     def on(self, day: date) -> Self:
         """The account as of the period that holds this day."""

@@ -42,7 +42,7 @@ def own_cics(account: Account) -> QuerySet[Payer]:
 
 
 def _first_day(account: Account) -> date:
-    return account.cycle().first(Month(account.billing_starts))
+    return account.billing_days()[0]
 
 
 def _first_day_not_billed(account: Account) -> date:

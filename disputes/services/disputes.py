@@ -20,7 +20,7 @@ from disputes.rules.deadlines import Window, last_day_to_dispute
 from invoicing.books.mailings import first_mailed
 from invoicing.books.replay import open_books
 from invoicing.models import Invoice, InvoiceLine
-from invoicing.rules.receivables import late_charge
+from invoicing.rules.late_charges import late_charge
 from invoicing.services.adjustments import needs_approval, settle_hold, still_billed, withhold
 from invoicing.services.ledger import lock_books
 from tariffs.library import plain, terms_on

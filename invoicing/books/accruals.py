@@ -12,7 +12,7 @@ from django.db.models import Q, QuerySet, Sum
 
 from common.dates import Month
 from common.money import half_up
-from invoicing.books.waiting import price_waiting
+from invoicing.drafting.waiting import price_waiting
 from invoicing.models import InvoiceLine
 
 

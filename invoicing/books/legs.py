@@ -1,28 +1,14 @@
 """What invoice lines and adjustments post to the ledger, and add to the month's totals."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
 from invoicing.books.balances import Leg
 from invoicing.models import Adjustment
+from invoicing.rules.account_lines import POSTED
 from invoicing.rules.snapshot import Printed
-
-POSTED = "posted"  # in place of a ledger account: the line only shows what the ledger already has
-
-
-def adjustment_parts(one: Adjustment) -> Iterator[tuple[str, Decimal, str, str]]:
-    """Each line that it puts on a bill: words, amount, section and ledger account."""
-    on = f" on {one.invoice}" if one.invoice else ""
-    if one.kind != "rerating":
-        code = "bad_debt" if one.kind == "write_off" else "allowances"
-        yield f"{one.get_kind_display()}{on}: {one.reason}", one.amount, "", code
-    for change in one.changes:
-        words = f"Re-rated{on}, {change['what']}: {change['now']}, was {change['was']}"
-        code = "taxes" if change["kind"] == "tax" else "allowances"
-        yield words, Decimal(change["difference"]), change["section"], code
-
 
 LEDGER_OF_KIND = {
     "late_charge": "fees",
@@ -57,4 +43,4 @@ def legs_of(lines: Iterable[Any]) -> list[Leg]:
 
 
 def credit_legs(credit: Adjustment) -> list[Leg]:
-    return [("receivable", code, amount) for _, amount, _, code in adjustment_parts(credit)]
+    return [("receivable", part.ledger, part.difference) for part in credit.parts]

@@ -1,22 +1,28 @@
 """An account's stored invoices, payments and credits, replayed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import QuerySet
 
+from common.dates import Month
 from common.money import ZERO
 from customers.models import Account
 from customers.models.company import today
-from invoicing.models import Hold, Invoice, InvoiceLine, OpenItem
-from invoicing.rules import receivables
+from invoicing.books.histories import history_of
+from invoicing.models import Invoice, InvoiceLine, OpenItem
+from invoicing.rules.history import History
 from invoicing.rules.receivables import Books
-from invoicing.services.survey import survey
+from invoicing.rules.replaying import books_on
+from invoicing.rules.standing import own_charges
+from tariffs.library import terms_on
+from tariffs.models import Terms
 from tariffs.rules.terms import PaymentTerms
 
 FOR_EVER = date(9000, 1, 1)
+payment_terms = PaymentTerms.from_stored
 
 
 def issued(account: Account) -> QuerySet[Invoice]:
@@ -27,61 +33,32 @@ def earlier_lines(account: Account) -> QuerySet[InvoiceLine]:
     return InvoiceLine.objects.filter(invoice__in=issued(account)).exclude(kind="usage")
 
 
-def billed_by_key(lines: QuerySet[InvoiceLine]) -> dict[str, Decimal]:
-    return dict(lines.order_by().values_list("key").annotate(Sum("amount")))
-
-
 def charged_for_service(invoice: Invoice) -> Decimal:
-    """A deposit set against it was a way of paying, not a smaller charge."""
-    return invoice.services - (invoice.lines.filter(ledger="deposits").aggregate(sum=Sum("amount"))["sum"] or ZERO)
+    """Without its late charges, its corrections of earlier invoices, or an advance set against it."""
+    return own_charges(history_of(invoice.account_id, whole=False), invoice.pk) - invoice.late
 
 
-def payment_terms(stored: dict[str, Any]) -> PaymentTerms:
-    exact = ("late_percent", "returned_check_fee", "interest_percent")
-    values: dict[str, Any] = {name: Decimal(value) if name in exact else value for name, value in stored.items()}
-    return PaymentTerms(**values)
-
-
-def _receipts(account: Account, as_of: date, invoice_of_period: Mapping[str, int]) -> Iterator[receivables.Receipt]:
-    payments = account.payments.exclude(returned__lte=as_of).order_by("received", "pk")
-    for pk, day, amount, period in payments.values_list("pk", "received", "amount", "invoice__period"):
-        yield receivables.Receipt(day, amount, invoice_of_period.get(period), f"payment:{pk}")
-
-
-def _credits(account: Account, bills: Mapping[int, receivables.Bill]) -> Iterator[receivables.Credit]:
-    for one in account.adjustments.filter(status="posted", amount__lt=0).order_by("pk").defer("lines", "changes"):
-        bill = bills.get(one.invoice_id or 0)
-        earns = one.kind == "dispute" or bool(one.billing_error and bill and bill.terms.interest_on_corrections)
-        yield receivables.Credit(one.key, one.date, -one.amount, one.invoice_id, one.billing_error, earns)
-
-
-def _interest_billed(account: Account, as_of: date) -> dict[str, Decimal]:
-    lines = earlier_lines(account).filter(key__startswith="interest:", invoice__bill_date__lte=as_of)
-    return {key.removeprefix("interest:"): -amount for key, amount in billed_by_key(lines).items()}
+def terms_of_invoice(invoice: Invoice) -> Terms:
+    """The terms that it was issued under, with the dispute window that it printed. They are for reading only."""
+    account = invoice.account
+    if invoice.status == "opening":
+        first_day = account.billing_days()[0]
+        return terms_on(account.on(first_day).tariff, max(first_day, invoice.bill_date))
+    terms = terms_on(account.timeline().on(Month(invoice.period).first).tariff, invoice.bill_date)
+    kept = invoice.snapshot.inputs.claim_terms
+    for name, value in asdict(kept).items() if kept else []:
+        setattr(terms, name, value)
+    return terms
 
 
 def open_books(account: Account, as_of: date = FOR_EVER, *, for_billing: bool = False) -> Books:
     """As the ledger has it, unless `for_billing`, which also counts interest that is yet to be billed."""
-    invoices = list(issued(account).order_by("period").defer("summary"))
-    bills = {
-        i.pk: receivables.Bill(i.pk, i.number, i.bill_date, i.due_date, i.services, i.late, payment_terms(i.terms))
-        for i in invoices
-    }
-    # A payment that named a cancelled invoice goes to the one that replaced it.
-    by_period = {invoice.period: invoice.pk for invoice in invoices}
-    has = survey(account)
-    receipts = list(_receipts(account, as_of, by_period)) if has.payments else []
-    if has.refunds:
-        receipts += [receivables.Receipt(refund.date, -refund.amount) for refund in account.refunds.order_by("pk")]
-    credits = list(_credits(account, bills)) if has.adjustments else []
-    holds = Hold.objects.filter(invoice__account=account)
-    withheld = [receivables.Withheld(h.invoice_id, h.amount, h.opened, h.decided, h.won) for h in holds]
-    interest = None if for_billing else _interest_billed(account, as_of) if credits else {}
-    return receivables.replay(as_of, bills.values(), receipts, credits, withheld, interest)
+    return books_on(history_of(account, whole=False), as_of, for_billing=for_billing)
 
 
-def open_items(account: Account, as_of: date = FOR_EVER) -> Iterator[OpenItem]:
-    books = open_books(account, as_of)
+def open_items(account: Account, as_of: date = FOR_EVER, history: History | None = None) -> Iterator[OpenItem]:
+    """Give the account's `history` to read several days from one loading of it."""
+    books = books_on(history or history_of(account, whole=False), as_of)
     for debt in books.debts:
         if debt.open:
             pk, due = (debt.bill.id, debt.bill.due_date) if debt.bill else (None, None)
@@ -94,4 +71,6 @@ def open_items(account: Account, as_of: date = FOR_EVER) -> Iterator[OpenItem]:
 def day_for_next_bill(account: Account) -> date:
     """Today, or if the next bill is overdue its bill date, so that what is dated so still gets on it."""
     last = issued(account).order_by("period").last()
-    return min(today(), max(last.period.plus(2).first, last.bill_date)) if last else today()  # type: ignore[attr-defined]
+    if not last:
+        return today()
+    return min(today(), max(account.cycle().bill_date(Month(last.period).plus(1)), last.bill_date))

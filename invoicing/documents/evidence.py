@@ -4,12 +4,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from common.dates import Month
 from common.errors import Refused
-from invoicing.models import InvoiceLine
-from usage.directory import office_names
+from invoicing.books.calls import calls_billed_on
+from invoicing.books.limits import oldest_days
+from invoicing.models import Invoice, InvoiceLine
+from usage.directory import Verdict, office_names, tallies_naming
+from usage.records import CallSet
 from usage.services.batches import log_export
-from usage.services.claims import tallies_by_id
+from usage.sorting import sets_of, sort_calls
 from usage.store.calls import Selection, write_evidence
 
 
@@ -31,7 +33,18 @@ def working_of(line: InvoiceLine) -> list[tuple[str, str]]:
 
 
 def has_calls(line: InvoiceLine) -> bool:
-    return line.kind == "usage" and not line.detail.get("estimated")
+    return line.kind == "usage" and line.seconds is not None and not line.detail.get("estimated")
+
+
+def _calls_of(invoice: Invoice) -> list[CallSet]:
+    """A draft has claimed none yet, so its calls are those that were waiting when it was calculated."""
+    if invoice.status != "draft":
+        return calls_billed_on(invoice)
+    account, inputs = invoice.account, invoice.snapshot.inputs
+    loaded = tallies_naming([account.pk]).filter(invoice_number="", part__batch__lte=inputs.last_batch or 0)
+    months = invoice.terms.get("back_billing_months")
+    waiting = sort_calls(sets_of(loaded), oldest_days({account.pk: (invoice.bill_date, months)}))
+    return [one for one, verdict in waiting if verdict == Verdict("waiting", account=account.pk)]
 
 
 def export_calls(line: InvoiceLine, target: Path, user: Any) -> None:
@@ -39,7 +52,7 @@ def export_calls(line: InvoiceLine, target: Path, user: Any) -> None:
     if not has_calls(line):
         raise Refused("No call records stand behind this line.")
     first, last = line.first_day or date.min, line.last_day or date.max
-    tallies = [t for t in tallies_by_id(line.invoice.snapshot.basis["tallies"]) if t.month == Month.of(first)]
+    tallies = [one for one in _calls_of(line.invoice) if one.first_day <= last and one.last_day >= first]
     if "calls" in line.detail:
         tallies = [tally for tally in tallies if tally.payer == line.reference]
         selection = Selection(first, last, keys=[call[5] for call in line.detail["calls"]])

@@ -7,14 +7,17 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
 from common.dates import Month
-from common.money import count, plain, rate_text, total
+from common.money import count, rate_text, total
+from common.timeline import Cycle, Timeline
 from invoicing.models import Invoice, InvoiceLine
 from invoicing.rules.lines import multiplier_text
+from tariffs.rules.terms import PaymentTerms
 
 SECTIONS = {
     "Adjustments": ("dispute_credit", "interest_credit", "adjustment"),
@@ -72,6 +75,21 @@ def _usage_row(line: InvoiceLine) -> str:
     return _row(USAGE_COLUMNS, f"  {line.description}", line.section, *figures)
 
 
+def period_days(invoice: Invoice) -> tuple[date, date]:
+    period = Month(invoice.period)
+    return invoice.snapshot.printed.days or (period.first, period.last)
+
+
+def _period_of(line: InvoiceLine, invoice: Invoice) -> Month:
+    first = period_days(invoice)[0]
+    day = line.first_day or first
+    return Month(invoice.period) if day >= first else Cycle(Timeline.always(first.day)).period_of(day)
+
+
+def _if_earlier(line: InvoiceLine, invoice: Invoice) -> str:
+    return ", an earlier period's" if _period_of(line, invoice) < invoice.period else ""
+
+
 def _office(invoice: Invoice, office: str, lines: list[InvoiceLine]) -> dict[str, Any]:
     workings, blocks = invoice.snapshot.workings, list[Block]()
     for jurisdiction in JURISDICTIONS:
@@ -79,10 +97,10 @@ def _office(invoice: Invoice, office: str, lines: list[InvoiceLine]) -> dict[str
         mine = [line for line in lines if line.jurisdiction == jurisdiction]
         for _, some in groupby(mine, lambda line: line.group):
             group = list(some)
-            first, month = group[0], Month.of(group[0].first_day or invoice.bill_date)
-            whole = (first.first_day, first.last_day) == (month.first, month.last)
-            days = "" if whole and month == invoice.period else f", {first.first_day} to {first.last_day}"
-            earlier = ", an earlier period's" * (month < invoice.period)
+            first = group[0]
+            whole = (first.first_day, first.last_day) == period_days(invoice)
+            days = "" if whole else f", {first.first_day} to {first.last_day}"
+            earlier = _if_earlier(first, invoice)
             said = dict(workings[first.group])
             counted = f"{said['Calls'].lower()}, {said['Minutes'].split(':')[0]} minutes in all"
             words = f"{first.traffic_words.upper()}{days}{earlier}: {counted}"
@@ -91,16 +109,16 @@ def _office(invoice: Invoice, office: str, lines: list[InvoiceLine]) -> dict[str
         if mine:
             amount = total(line.amount for line in mine)
             blocks += _blocks(mine[0].get_jurisdiction_display(), f"{amount:,.2f}", rows)
-    rounding = {dict(workings[line.group])["Office"]: Month.of(line.first_day or invoice.bill_date) for line in lines}
-    notes = [f"{month}: {text}" for text, month in rounding.items()]
+    rounding = {dict(workings[line.group])["Office"]: _period_of(line, invoice) for line in reversed(lines)}
+    notes = [f"{month}: {text}" for text, month in sorted(rounding.items(), key=lambda item: item[1])]
     return {"name": office, "amount": total(line.amount for line in lines), "notes": notes, "blocks": blocks}
 
 
-def _number(number: str, lines: list[InvoiceLine], period: str) -> dict[str, Any]:
+def _number(number: str, lines: list[InvoiceLine], invoice: Invoice) -> dict[str, Any]:
     blocks: list[Block] = []
     for line in lines:
         rate = f" at {rate_text(line.rate)} a {line.unit}" if line.rate is not None else ""
-        earlier = ", an earlier period's" if line.first_day and Month.of(line.first_day) < period else ""
+        earlier = _if_earlier(line, invoice)
         section = f" (section {line.section})" if line.section else ""
         rows = [_row(CALL_COLUMNS, *call[:5]) for call in line.detail["calls"]]
         blocks += _blocks(
@@ -117,37 +135,60 @@ def _grouped(lines: Iterable[InvoiceLine], field: str) -> list[tuple[str, list[I
     return sorted(found.items())
 
 
-def section_totals(lines: Sequence[InvoiceLine]) -> dict[str, tuple[list[InvoiceLine], Decimal]]:
-    found = {title: [line for line in lines if line.kind in kinds] for title, kinds in SECTIONS.items()}
-    return {title: (some, total(line.amount for line in some)) for title, some in found.items() if some}
+@dataclass(frozen=True)
+class Section:
+    title: str
+    amount: Decimal
+    lines: list[InvoiceLine]  # those that it lists one by one
+    rerated: list[tuple[str, str, Decimal]]  # and the differences of re-rating, by invoice and element
+
+
+def _rerated(lines: Iterable[InvoiceLine]) -> list[tuple[str, str, Decimal]]:
+    sums: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
+    for line in lines:
+        if "rerated" in line.detail:
+            sums[line.reference, line.detail["rerated"]] += line.amount
+    return [(number, element, amount) for (number, element), amount in sums.items()]
+
+
+def sections(lines: Sequence[InvoiceLine]) -> list[Section]:
+    """Usage that has calls behind it is listed apart, by office or number."""
+    found = []
+    for title, kinds in SECTIONS.items():
+        if some := [line for line in lines if line.kind in kinds]:
+            listed = [line for line in some if line.seconds is None and "rerated" not in line.detail]
+            found.append(Section(title, total(line.amount for line in some), listed, _rerated(some)))
+    return found
 
 
 def _terms(invoice: Invoice) -> str:
-    terms, face = invoice.terms, invoice.snapshot.face
-    window, said = face["dispute_window"], []
-    if percent := Decimal(terms["late_percent"]):
-        words = f"What is unpaid after the due date bears a late charge of {plain(percent)}% a month"
-        said.append((words, terms["late_section"]))
+    terms, kept = PaymentTerms.from_stored(invoice.terms), invoice.snapshot.printed
+    window, said = kept.dispute_window, []
+    if terms.payment_section:
+        due = f"Payment is due {count(terms.due_days, 'day')} after the bill date"
+        said.append(
+            (f"{due}, or on the next business day" if terms.due_on_business_day else due, terms.payment_section)
+        )
+    if terms.late_rate:
+        said.append((f"What is unpaid after the due date bears a late charge of {terms.late_rate}", terms.late_section))
     if window["days"] or window["months"]:
-        length = count(window["days"], "day") if window["days"] else count(window["months"], "month")
-        said.append((f"Disputes are taken for {length} from {window['from']}", face["sections"]["dispute"]))
+        length = count(int(window["days"]), "day") if window["days"] else count(int(window["months"] or 0), "month")
+        said.append((f"Disputes are taken for {length} from {window['from']}", kept.sections["dispute"]))
     return " ".join(f"{words} (section {section})." if section else f"{words}." for words, section in said)
 
 
 def printed(invoice: Invoice) -> dict[str, Any]:
-    lines, face = list(invoice.lines.all()), invoice.snapshot.face
-    usage = [line for line in lines if line.kind == "usage"]
+    lines, kept = list(invoice.lines.all()), invoice.snapshot.printed
+    usage = [line for line in lines if line.kind == "usage" and line.seconds is not None]
     places = [_office(invoice, *office) for office in _grouped((n for n in usage if n.group), "office")]
-    numbers = [_number(*number, invoice.period) for number in _grouped((n for n in usage if not n.group), "reference")]
+    numbers = [_number(*number, invoice) for number in _grouped((n for n in usage if not n.group), "reference")]
     minutes = invoice.summary["minutes"]
     return {
-        **face,
+        **vars(kept),
         "invoice": invoice,
         "carried": invoice.previous_balance - invoice.payments,
         "terms": _terms(invoice),
-        "payments": [{**payment, "amount": Decimal(payment["amount"])} for payment in face["payments"]],
-        "disputed": [[label, number, Decimal(amount)] for label, number, amount in face["disputed"]],
-        "parts": section_totals(lines),
+        "parts": sections(lines),
         "jurisdictions": [
             ("VoIP" if name == "voip" else name.capitalize(), Decimal(minutes.get(name, 0)), Decimal(amount))
             for name in JURISDICTIONS

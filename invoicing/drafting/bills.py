@@ -1,36 +1,35 @@
-"""Working out one account's bill. This only reads, so it runs outside any transaction."""
+"""Calculating bills. This only reads, so it runs outside any transaction."""
 
 import hashlib
-import json
 from collections import defaultdict
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
-from django.core.serializers.json import DjangoJSONEncoder
+import msgspec
 
 from common.dates import Month
 from common.errors import Missing
-from common.money import ZERO, total
-from customers.models import Account, Company
-from invoicing.books.balances import change_to
-from invoicing.books.replay import billed_by_key, earlier_lines, issued, open_books
-from invoicing.models import Hold, Invoice, Snapshot
-from invoicing.models.ledger import CASH_KINDS
-from invoicing.rules.facilities import one_off_lines, rate_circuits
-from invoicing.rules.facts import Facts
-from invoicing.rules.finance import interest_lines, late_lines
-from invoicing.rules.lines import KINDS, Rated
-from invoicing.rules.outages import outage_lines
-from invoicing.rules.receivables import Books
-from invoicing.rules.taxes import tax_lines
-from invoicing.services import account_lines, rating
-from invoicing.services.stored_lines import StoredLines, stored_form
-from invoicing.services.survey import survey
-from tariffs.library import load_library, terms_on
-from usage.directory import billable, tallies_of
-from usage.models import Batch
+from common.money import total
+from common.stored import as_json
+from customers.models import Account
+from invoicing.books.limits import oldest_days
+from invoicing.drafting.accounts import AccountFacts, Installation, load_accounts, load_installation
+from invoicing.drafting.items import CashEntry
+from invoicing.drafting.lines import BillLines
+from invoicing.drafting.restating import replaced_by_invoice
+from invoicing.drafting.stored_lines import StoredLines, stored_form
+from invoicing.drafting.usage import Calls
+from invoicing.models import Invoice, Snapshot
+from invoicing.rules.lines import Line, Rated
+from invoicing.rules.snapshot import ClaimTerms, Customer, Inputs, PaymentShown, Printed
+from invoicing.rules.standing import given_back
+from tariffs.library import plain
+from tariffs.rules.book import Library
+from usage.records import CallSet
+
+SECTIONS = ("minutes", "jurisdiction", "dispute", "retail")
 
 
 @dataclass
@@ -38,13 +37,12 @@ class Draft:
     invoice: Invoice
     snapshot: Snapshot
     lines: StoredLines
+    inputs: Inputs
+    calls: Sequence[CallSet]
+    adjustments: int  # how many of the account's were posted when it was calculated
 
 
-def as_json(value: Any) -> Any:
-    return json.loads(json.dumps(value, cls=DjangoJSONEncoder))
-
-
-def summarise(rated: Rated) -> dict[str, dict[str, Decimal]]:
+def summarize(rated: Rated) -> dict[str, dict[str, Decimal]]:
     found: dict[str, dict[str, Decimal]] = {part: defaultdict(Decimal) for part in ("minutes", "usage", "other")}
     for *_, jurisdiction, minutes in rated.minutes:
         found["minutes"][jurisdiction] += minutes
@@ -58,128 +56,153 @@ def summarise(rated: Rated) -> dict[str, dict[str, Decimal]]:
     return found
 
 
-def _payments(account: Account, bill_date: date) -> tuple[list[dict[str, Any]], list[int]]:
-    """The payments, returns and refunds that no earlier bill shows."""
-    if not (cash := account.entries.filter(kind__in=CASH_KINDS, date__lte=bill_date).order_by("date", "pk")):
-        return [], []
-    lists = Snapshot.objects.filter(invoice__in=issued(account)).values_list("basis__entries", flat=True)
-    shown = {pk for some in lists for pk in some}
-    entries = [entry for entry in cash if entry.pk not in shown]
-    rows: dict[tuple[str, str, date], dict[str, Any]] = {}
-    for entry in entries:  # a slip that was put right before any bill showed it is not printed
-        row = rows.setdefault((entry.source, entry.kind, entry.date), {"date": entry.date, "memo": entry.memo})
-        row["amount"] = row.get("amount", ZERO) - change_to(entry)
-    return [row for row in rows.values() if row["amount"]], [entry.pk for entry in entries]
+def _payments_shown(entries: Sequence[CashEntry]) -> list[PaymentShown]:
+    """A slip that was put right before any bill showed it is not printed."""
+    alike = defaultdict(list)
+    for entry in entries:
+        alike[entry.source, entry.kind, entry.date].append(entry)
+    shown = (PaymentShown(some[0].date, some[0].memo, total(one.amount for one in some)) for some in alike.values())
+    return [payment for payment in shown if payment.amount]
 
 
-def _face(company: Company, account: Account, facts: Facts, rated: Rated, books: Books) -> dict[str, Any]:
-    library = facts.pricer.library
-    terms = terms_on(account.tariff, books.as_of)
+def _customer(bill: BillLines) -> Customer:
+    account = bill.account.account
+    codes = (code for code, starts, ends in bill.account.codes if starts <= bill.last_day and ends >= bill.first_day)
+    acna = account.carrier.acna if account.carrier else ""
+    return Customer(
+        account.name, account.ban, account.address, account.carrier_id, acna, " ".join(dict.fromkeys(codes))
+    )
+
+
+def _in_dispute(bill: BillLines) -> list[tuple[str, str, Decimal]]:
+    if not bill.account.history.claims:
+        return []
+    history, day = bill.history(), bill.bill_date
+    back = given_back(history, day)
+    claims = (claim for claim in history.claims if claim.opened <= day < (claim.decided or date.max))
+    left = ((claim, claim.amount - back[claim.key]) for claim in claims)
+    return [(claim.label, history.by_id[claim.invoice].number, amount) for claim, amount in left if amount]
+
+
+def _printed(bill: BillLines, payments: list[PaymentShown]) -> Printed:
+    shared, rated, plan = bill.account.installation, bill.rated, bill.facts.plan(bill.first_day)
+    terms = bill.account.stored_terms(bill.period, bill.bill_date)
+    books = shared.library.books
+    used = [pricer.book.slug for pricer in (plan.pricer, plan.interstate) if pricer]
+    used += sorted({line.tariff for line in rated.lines if line.tariff in books})
     sources = {line.source.split(",")[0] for line in rated.lines}
-    holds = Hold.objects.filter(invoice__account=account, opened__lte=books.as_of).exclude(decided__lte=books.as_of)
-    return {
-        "company": {name: getattr(company, name) for name in ("name", "ocn", "address", "remit_to", "phone", "email")},
-        "customer": {
-            "name": account.name,
-            "ban": account.ban,
-            "address": account.address,
-            "carrier": account.carrier_id,
-            "acna": account.carrier.acna if account.carrier else "",
-            "cics": " ".join(account.cics.values_list("code", flat=True)),
-        },
-        "retail": facts.pricer.book.kind == "retail",
-        "tariffs": {
-            book.slug: book.name for pricer in (facts.pricer, facts.interstate) if pricer for book in [pricer.book]
-        },
-        "example": any(library[slug].example for slug in sources if slug in library.books),
-        "offices": sorted({line.office for line in rated.lines if line.office}),
-        "minutes": rated.minutes,
-        "factors": list(rated.factors),
-        "disputed": [[h.label, h.invoice.number, h.amount] for h in holds.select_related("invoice").order_by("pk")],
-        "commission": terms.commission,
-        "sections": {
-            name: getattr(terms, f"{name}_section") for name in ("minutes", "jurisdiction", "dispute", "retail")
-        },
-        "dispute_window": {
+    is_a_month = (bill.first_day, bill.last_day) == (bill.period.first, bill.period.last)
+    return Printed(
+        company=shared.letterheads[bill.account.account.company_id],
+        customer=_customer(bill),
+        retail=plan.pricer.book.kind == "retail",
+        tariffs={slug: books[slug].name for slug in used},
+        example=any(books[slug].example for slug in sources if slug in books),
+        minutes=rated.minutes,
+        factors=list(rated.factors),
+        payments=payments,
+        disputed=_in_dispute(bill),
+        commission=terms.commission,
+        sections={name: getattr(terms, f"{name}_section") for name in SECTIONS},
+        dispute_window={
             "days": terms.dispute_days,
             "months": terms.dispute_months,
-            "from": terms.get_dispute_from_display().lower(),
+            "from": terms.dispute_from.replace("_", " "),
         },
-    }
+        days=None if is_a_month else (bill.first_day, bill.last_day),
+    )
 
 
-def _check_ready(company: Company, bill_date: date, previous: Invoice | None) -> None:
-    if company._state.adding:
-        raise Missing("the company that bills is not entered. Enter it under Set-up > Company.")
-    if previous and bill_date < previous.bill_date:
-        raise Missing(f"its bill date is before that of {previous}. Give a bill date from {previous.bill_date} on.")
+def _inputs(bill: BillLines, entries: Sequence[CashEntry]) -> Inputs:
+    issued = bill.account.history.issued
+    return Inputs(
+        previous=issued[-1].id if issued else None,
+        charges=[charge.id for charge in bill.charges],
+        entries=[entry.id for entry in entries],
+        factors_used=sorted(filter(None, bill.rated.factors.values())),
+        calls=sum(one.calls for one in bill.calls.waiting[bill.pk]),
+        last_batch=bill.calls.last_batch,
+        factors=list(bill.facts.factors),
+        levies=bill.levies,
+        measured=bill.facts.measurements.taken,
+        estimates=bill.estimates,
+        claim_terms=plain(ClaimTerms, bill.account.stored_terms(bill.period, bill.bill_date)),
+    )
 
 
-def work_out(account: Account, period: Month, bill_date: date, library: Any = None) -> Draft | None:
-    """The bill as it stands now, or None if there is nothing to bill. Raises Missing to hold it."""
-    company, previous = Company.current(), issued(account).order_by("period").last()
-    _check_ready(company, bill_date, previous)
-    last_batch = Batch.objects.order_by("pk").values_list("pk", flat=True).last()
-    sums, rated, starts = rating.Sums(account, last_batch), Rated(), Month(account.billing_starts)
-    facts = rating.facts_for(account, period, bill_date, library or load_library(), sums)
-    terms = facts.pricer.book.terms(bill_date).payment
-    billed, books = billed_by_key(earlier_lines(account)), open_books(account, bill_date, for_billing=True)
-
-    unbilled = tallies_of(account).filter(invoice_number="", month__lte=period, part__batch__lte=last_batch or 0)
-    tallies, has = billable(account, unbilled), survey(account)
-    rating.rate_usage(facts, sums, tallies, rated)
-    recurring = account_lines.recurring_billed(account) if has.services else []
-    circuits = rating.circuits_of(account) if has.services else []
-    rate_circuits(facts, rated, circuits, starts, recurring, constructive=account.constructive)
-    days = (starts.first, period.last)
-    charges = rating.one_offs(account.charges.filter(invoice_number="", date__range=days)) if has.charges else []
-    for charge in charges:
-        rated.add(one_off_lines(facts, rated, charge))
-    rated.require_complete()
-
-    has_charges = bool(rated.lines)
-    recurring += [line for line in rated.lines if line.kind == "recurring"]
-    if has.services:
-        rated.lines += outage_lines(account_lines.outages_of(account), recurring, billed, period)
-    rated.lines += late_lines(books, billed)
-    if has.payments or billed:  # a fee is taken back if its payment has moved to another account
-        rated.lines += account_lines.returned_check_lines(account, facts.pricer.book, bill_date, billed)
-    if has.adjustments:
-        rated.lines += account_lines.adjustment_lines(account, bill_date, billed)
-    rated.lines += interest_lines(books, billed)
-    if has.deposits:
-        rated.lines += account_lines.deposit_lines(account, period, books, billed, has_charges=has_charges)
-    if levies := rating.levies_for(account, period):
-        in_service = account.services.filter(starts__lte=period.last).exclude(ends__lt=period.first).exclude(number="")
-        rated.lines += list(tax_lines(levies, rated.lines, in_service.values("number").distinct().count()))
-    lines = sorted(rated.lines, key=lambda line: KINDS.index(line.kind))
-
-    payments, entries = _payments(account, bill_date)
-    invoice = Invoice(account=account, period=period, bill_date=bill_date, due_date=terms.due_date(bill_date))
-    invoice.previous_balance = previous.balance_due if previous else ZERO
-    invoice.payments = total(payment["amount"] for payment in payments)
+def _invoice(bill: BillLines, lines: Sequence[Line], previous_balance: Decimal, paid: Decimal) -> Invoice:
+    invoice = Invoice(account=bill.account.account, period=bill.period, bill_date=bill.bill_date)
+    invoice.due_date = bill.terms.due_date(bill.bill_date)
+    invoice.previous_balance, invoice.payments = previous_balance, paid
     invoice.total = total(line.amount for line in lines)
-    invoice.balance_due = invoice.previous_balance - invoice.payments + invoice.total
-    if not lines and not invoice.balance_due:
-        return None
-    invoice.late = total(line.amount for line in lines if line.kind == "late_charge")
+    invoice.balance_due = previous_balance - paid + invoice.total
+    invoice.late = total(line.amount for line in lines if line.kind == "late_charge" and not line.applied)
     invoice.services = total(line.amount for line in lines if not line.applied) - invoice.late
-    invoice.terms, invoice.summary = as_json(asdict(terms)), as_json(summarise(rated))
-    basis: dict[str, Any] = {
-        "previous": previous.pk if previous else None,
-        "tallies": [tally.pk for tally in tallies],
-        "charges": [charge.id for charge in charges],
-        "entries": entries,
-        "factors_used": sorted(filter(None, rated.factors.values())),
-    }
-    face = as_json(_face(company, account, facts, rated, books) | {"payments": payments})
-    stored = stored_form(lines, Snapshot(face=face).printed)
-    printed = (invoice.bill_date, invoice.due_date, invoice.balance_due, invoice.terms, face, basis, rated.workings)
-    invoice.fingerprint = hashlib.sha256(json.dumps((printed, stored.rows), default=str).encode()).hexdigest()
-    # Kept for re-rating, and outside the fingerprint because they move without changing this bill.
-    basis |= {
-        "last_batch": last_batch,
-        "factors": [asdict(f) for f in facts.factors],
-        "levies": [asdict(x) for x in levies],
-    }
-    return Draft(invoice, Snapshot(face=face, basis=as_json(basis), workings=rated.workings), stored)
+    invoice.terms, invoice.summary = as_json(bill.terms), as_json(summarize(bill.rated))
+    return invoice
+
+
+def _fingerprint(draft: Draft) -> str:
+    """Of all that a reviewer saw. What is only kept for re-rating may move without changing the bill."""
+    invoice, snapshot, inputs = draft.invoice, draft.snapshot, draft.inputs
+    head = (invoice.bill_date, invoice.due_date, invoice.balance_due, invoice.terms)
+    claimed = (inputs.previous, inputs.charges, inputs.entries, inputs.calls, inputs.factors_used)
+    seen = (head, claimed, snapshot.face, snapshot.workings, draft.lines.rows)
+    return hashlib.sha256(msgspec.json.encode(seen, enc_hook=str)).hexdigest()
+
+
+def _check_ready(account: AccountFacts, period: Month, bill_date: date) -> None:
+    history = account.history
+    if account.account.company_id not in account.installation.letterheads:
+        raise Missing("the company that bills is not entered. Enter it under Set-up > Company.")
+    if history.issued and bill_date < (last := history.issued[-1]).bill_date:
+        raise Missing(f"its bill date is before that of {last.number}. Give a bill date from {last.bill_date} on.")
+    adjusted = {one.invoice for one in history.adjustments}
+    for old in history.cancelled:
+        if old.id in adjusted and old.period < period and history.current(old.id) is None:
+            raise Missing(f"{old.number} was cancelled with credits on it. Bill {old.period} again before this period.")
+
+
+class Drafter:
+    """The bills of some accounts for one period. Their facts are read when it is made, in a fixed number of queries."""
+
+    def __init__(self, period: Month, bill_dates: Mapping[int, date], installation: Installation | None = None) -> None:
+        self.period, self.bill_dates = period, bill_dates
+        self.accounts = load_accounts(bill_dates, installation)
+        self.oldest = oldest_days({pk: one.back_billing(period, bill_dates[pk]) for pk, one in self.accounts.items()})
+        self.calls = Calls(
+            self.accounts, {pk: one.cycle.last(period) for pk, one in self.accounts.items()}, self.oldest
+        )
+        self.replaced = replaced_by_invoice(self.accounts)
+        latest = [one.history.issued[-1].id for one in self.accounts.values() if one.history.issued]
+        self.balances = dict(Invoice.objects.filter(pk__in=latest).values_list("account", "balance_due"))
+        self.warnings: dict[int, list[str]] = defaultdict(list)
+
+    def previous_balance(self, account: AccountFacts) -> Decimal:
+        """The first bill carries the earlier system's open invoices forward."""
+        opening = total(bill.services + bill.late for bill in account.history.bills if bill.opening)
+        return self.balances.get(account.account.pk, opening)
+
+    def draft(self, pk: int) -> Draft | None:
+        """The bill as it stood, or None if there is nothing to bill. Raises Missing to hold it."""
+        account, bill_date = self.accounts[pk], self.bill_dates[pk]
+        _check_ready(account, self.period, bill_date)
+        bill = BillLines(account, self.calls, self.period, bill_date, self.oldest.get(pk, date.min))
+        self.warnings[pk] = bill.rated.warnings
+        lines = bill.calculate(self.replaced)
+        entries = [entry for entry in account.cash if entry.date <= bill_date]
+        payments = _payments_shown(entries)
+        invoice = _invoice(bill, lines, self.previous_balance(account), total(one.amount for one in payments))
+        if not lines and not invoice.balance_due:
+            return None
+        printed, inputs = _printed(bill, payments), _inputs(bill, entries)
+        snapshot = Snapshot(face=as_json(printed), basis=as_json(inputs), workings=bill.rated.workings)
+        posted = len(account.history.adjustments)
+        draft = Draft(invoice, snapshot, stored_form(lines, printed), inputs, self.calls.waiting[pk], posted)
+        invoice.fingerprint = _fingerprint(draft)
+        return draft
+
+
+def work_out(account: Account, period: Month, bill_date: date, library: Library | None = None) -> Draft | None:
+    """One account's bill as it stands now, or None if there is nothing to bill. Raises Missing to hold it."""
+    return Drafter(period, {account.pk: bill_date}, load_installation(library)).draft(account.pk)

@@ -56,7 +56,7 @@ class Adjustment(Record):
         check_invoice(self.invoice, self.account_id)
         if self.billing_error and not self.invoice:
             raise ValidationError({"invoice": "Name the invoice that had the error."})
-        if self.invoice and self.invoice.status == "cancelled":
+        if self.invoice and self.invoice.status == "cancelled" and self.kind != "dispute":
             raise ValidationError({"invoice": f"{self.invoice} was cancelled."})
         if self.invoice and self.date and self.date < self.invoice.bill_date:
             raise ValidationError({"date": f"That is before {self.invoice} was billed on {self.invoice.bill_date}."})
@@ -64,6 +64,10 @@ class Adjustment(Record):
     @property
     def key(self) -> str:
         return f"adjustment:{self.pk}"
+
+    @property
+    def names_only_invoice(self) -> bool:
+        return self.invoice_id is not None and self.kind != "rerating" and not self.changes
 
     @property
     def parts(self) -> list[Difference]:
@@ -78,7 +82,7 @@ class Hold(models.Model):
 
     key = models.CharField(max_length=80, unique=True)
     invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="holds")
-    label = models.CharField(max_length=80)
+    label = models.CharField(max_length=150)
     amount = MoneyField()
     opened = models.DateField()
     decided = models.DateField(null=True)
@@ -86,6 +90,7 @@ class Hold(models.Model):
     charges = json_field(list)  # the identities of the charges that it names
     known = json_field(list)  # the corrections that came before it, and so do not shrink it
     given_back = MoneyField(default=Decimal(0))  # by corrections while it was open; set when it is decided
+    credit = models.ForeignKey(Adjustment, models.PROTECT, "+", null=True)  # what its decision posted
     final = models.BooleanField(default=False)  # a settlement that bars further correction of the invoice
 
     def __str__(self) -> str:

@@ -164,6 +164,7 @@ class InvoiceLine(models.Model):
 class Cancellation(models.Model):
     invoice = models.OneToOneField(Invoice, models.PROTECT, related_name="cancellation")
     reason = models.CharField(max_length=200)
+    calls = json_field(list)  # those that it had billed, as evidence
     by = author_field()
     at = models.DateTimeField(default=timezone.now)
 

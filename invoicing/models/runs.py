@@ -18,7 +18,7 @@ class BillingSettings(Record):
         null=True,
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(28)],
-        help_text="Last month is drafted by itself on this day of the month. Blank: never.",
+        help_text="Last month is drafted by itself on this day, or on an account's bill day if later. Blank: never.",
     )
     auto_issue = models.BooleanField("issue it too", default=False, help_text="With no review.")
     auto_mail = models.BooleanField("mail invoices when they are issued", default=False)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property
@@ -24,14 +25,17 @@ COUNTED = ("query", "call")
 class _GroupRater:
     def __init__(self, facts: Facts, group: Group, chains: Chains, rated: Rated) -> None:
         self.facts, self.group, self.chains, self.rated = facts, group, chains, rated
-        self.site = facts.sites[group.office]
+        self.plan, self.site = facts.plan(group.first_day), facts.site(group.office, group.first_day)
         self.key, self.seconds = group.key, seconds(group.sum("tenths"))
 
     @cached_property
     def path(self) -> Path:
-        if path := self.facts.paths.get(self.site.clli) or self.facts.paths.get(""):
+        if path := self.facts.path(self.site.clli, self.group.first_day):
             return path
-        raise Missing(f"no route to {self.site.clli} for its tandem-routed calls. Add one under Set-up > Routes.")
+        where = f"{self.site.clli} for its tandem-routed calls"
+        if self.facts.paths.keys() & {self.site.clli, ""}:
+            where += f" on {self.group.first_day}"
+        raise Missing(f"no route to {where}. Add one under Set-up > Routes.")
 
     @cached_property
     def share(self) -> Fraction:
@@ -51,9 +55,9 @@ class _GroupRater:
             case "remote":
                 return remote
             case "recording":
-                return self.facts.recording
+                return self.plan.recording
             case "ani":  # not charged beside recording (IntelePeer 4.3.1)
-                return self.facts.ani and not self.facts.recording
+                return self.plan.ani and not self.plan.recording
         return True
 
     def note(self, label: str, text: str) -> None:
@@ -115,7 +119,8 @@ class _GroupRater:
         found = []
         for element in mine:
             try:
-                found += [element] * self.applies(element)
+                if self.applies(element):
+                    found.append(element)
             except Missing as gap:  # a missing route must not hide a missing rate
                 self.rated.missing += gap.messages
         return found
@@ -125,7 +130,7 @@ class _GroupRater:
         return self.group.traffic if self.group.traffic in ("transit", "local") else "access"
 
     def rate_minutes(self, jurisdiction: str, minutes: Decimal) -> None:
-        pricer = self.facts.pricer_of(jurisdiction)
+        pricer = self.plan.pricer_of(jurisdiction)
         elements = self.elements(pricer, "local" if jurisdiction == "local" else self.traffic, counted=False)
         replaced, before = {element.replaces for element in elements}, len(self.rated.lines)
         for element in elements:
@@ -148,7 +153,7 @@ class _GroupRater:
 
     def rate_counts(self, jurisdiction: str) -> None:
         """Queries are split by the toll-free factor, and calls as their group's seconds are."""
-        pricer, group = self.facts.pricer_of(jurisdiction), self.group
+        pricer, group = self.plan.pricer_of(jurisdiction), self.group
 
         def part(count: int, unit: str) -> Decimal:
             share = group.use("Toll-free PIU", self.chains.piu("toll_free")) if unit == "query" else self.share
@@ -172,7 +177,7 @@ class _GroupRater:
             minutes = {"local": group.minutes}
         elif group.minutes:
             has_local = any(
-                e.traffic == "local" for e in self.facts.pricer.book.elements_on(group.first_day, USAGE_UNITS)
+                e.traffic == "local" for e in self.plan.pricer.book.elements_on(group.first_day, USAGE_UNITS)
             )
             minutes = split_minutes(group, self.share, self.facts, has_local=has_local)
         for jurisdiction in ("intrastate", "interstate", "voip", "local"):
@@ -189,18 +194,31 @@ class _GroupRater:
             self.rated.factors[f"{name}{where}: {share.percent}%, {share.origin}"] = share.factor_id
 
 
-def rate_access(facts: Facts, sums: Iterable[DaySum], rated: Rated) -> None:
-    """Each office's month is grouped and rounded on its own, whichever bill it reaches."""
-    offices: dict[tuple[int, int, str], list[DaySum]] = defaultdict(list)
-    change_days = cache(facts.change_days)
-    for row in sums:
-        offices[row.day.year, row.day.month, row.office].append(row)
-    for (_, _, office), rows in sorted(offices.items()):
+def _rate_office(facts: Facts, office: str, period: Month, rows: list[DaySum], rated: Rated) -> None:
+    groups = group_office(rows, facts.cycle.first(period), facts.cycle.last(period), facts.change_days(office))
+    round_minutes(groups)
+    chains: dict[date, Chains] = {}
+    for group in groups:
         with rated.noting_gaps():
-            month = Month.of(rows[0].day)
-            groups = group_office(rows, month, change_days(facts.sites[office].territory))
-            round_minutes(groups)
-            chains = Chains(facts.terms(month).jurisdiction, facts.factors, facts.recorded, office, month)
-            for group in groups:
-                with rated.noting_gaps():
-                    _GroupRater(facts, group, chains, rated).rate()
+            book = facts.plan(group.first_day).pricer.book
+            if book.kind != "access":
+                raise Missing(
+                    f"it has access calls, which {book.slug} does not price. Move its CICs to an access account."
+                )
+            if group.first_day not in chains:
+                terms = facts.terms(group.first_day).jurisdiction
+                chains[group.first_day] = Chains(terms, facts.factors, facts.measurements, office, period)
+            _GroupRater(facts, group, chains[group.first_day], rated).rate()
+
+
+def rate_access(facts: Facts, sums: Iterable[DaySum], rated: Rated) -> None:
+    """Each office's period is grouped and rounded on its own, whichever bill it reaches."""
+    offices: dict[tuple[Month, str], list[DaySum]] = defaultdict(list)
+    period_of = cache(facts.cycle.period_of)
+    for row in sums:
+        offices[period_of(row.day), row.office].append(row)
+    for (period, office), rows in sorted(offices.items()):
+        if office in facts.sites:
+            _rate_office(facts, office, period, rows, rated)
+        else:
+            rated.missing.append(f"there is no longer an office {office}. Add it under Setup > Offices.")

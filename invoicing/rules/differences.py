@@ -13,6 +13,7 @@ class Difference:
     element: str = ""
     jurisdiction: str = ""
     office: str = ""
+    direction: str = ""
     ledger: str = "allowances"
     section: str = ""
     was: str = ""

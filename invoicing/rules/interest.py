@@ -1,9 +1,10 @@
+"""Interest on an overpayment."""
+
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 from common.dates import add_months
-from common.money import ZERO, half_up
 from tariffs.rules.terms import PaymentTerms
 
 
@@ -21,8 +22,3 @@ def overpayment_interest(terms: PaymentTerms, amount: Decimal, days: int) -> Fra
 def last_anniversary(received: date, day: date) -> date:
     years = day.year - received.year
     return add_months(received, 12 * (years - (add_months(received, 12 * years) > day)))
-
-
-def deposit_interest(amount: Decimal, days: int, yearly_percent: Decimal, least_days: int) -> Decimal:
-    """Simple interest from the first day, once the deposit has been held long enough."""
-    return half_up(Fraction(amount) * Fraction(yearly_percent) / 100 * days / 365) if days >= least_days else ZERO

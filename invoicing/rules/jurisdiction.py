@@ -1,10 +1,9 @@
 """The interstate share of calls and of facilities (2.3.3; Horizon 2.9.2)."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 
 from common.dates import Month
 from common.errors import Missing
@@ -13,12 +12,12 @@ from customers.rules.factors import Factor, filed
 from tariffs.rules.terms import JurisdictionTerms
 from usage.records import DaySum
 
-Recorded = Callable[[Month], Sequence[DaySum]]  # all of the account's recorded calls in a month
+Recorded = Callable[[Month], Sequence[DaySum]]  # all of the account's recorded calls in a period
 
 
 @dataclass(frozen=True)
 class Share:
-    percent: int
+    percent: int | Decimal
     origin: str
     factor_id: int | None = None
     office: str = ""  # where it was measured
@@ -45,9 +44,26 @@ def measure(rows: Iterable[DaySum], what: str, *, use_lrn: bool = False) -> Shar
     return Share(int(ratio_half_up(100 * interstate, known, 0)), origin)
 
 
-def measure_months(recorded: Recorded, first: Month, *, use_lrn: bool) -> Share | None:
-    rows = (row for month in first.through(first.plus(2)) for row in recorded(month))
-    return measure(rows, f"the account's calls from {first} to {first.plus(2)}", use_lrn=use_lrn)
+class Measurements:
+    """Percents measured from an account's calls. Each is measured once, and an invoice keeps those that it took."""
+
+    def __init__(self, recorded: Recorded, kept: Mapping[str, Share | None] | None = None) -> None:
+        self.recorded, self.taken = recorded, dict(kept or {})
+
+    def at_office(self, office: str, period: Month) -> Share | None:
+        key = f"{office} {period}"
+        if key not in self.taken:
+            rows = (row for row in self.recorded(period) if row.office == office and row.direction == "originating")
+            share = measure(rows, f"originating calls in {period}")
+            self.taken[key] = share and replace(share, office=office)
+        return self.taken[key]
+
+    def three_months(self, first: Month, *, use_lrn: bool) -> Share | None:
+        key = f"from {first}"
+        if key not in self.taken:
+            rows = (row for period in first.through(first.plus(2)) for row in self.recorded(period))
+            self.taken[key] = measure(rows, f"the account's calls from {first} to {first.plus(2)}", use_lrn=use_lrn)
+        return self.taken[key]
 
 
 def from_filing(factor: Factor | None, what: str = "") -> Share | None:
@@ -55,23 +71,22 @@ def from_filing(factor: Factor | None, what: str = "") -> Share | None:
 
 
 class Chains:
-    """The sources of a PIU for one office and month, each worked out only if a chain reaches it."""
+    """The sources of a PIU for one office and period, each calculated only if a chain reaches it."""
 
     def __init__(
-        self, terms: JurisdictionTerms, factors: Sequence[Factor], recorded: Recorded, office: str, month: Month
+        self, terms: JurisdictionTerms, factors: Sequence[Factor], measurements: Measurements, office: str, month: Month
     ) -> None:
-        self.terms, self.factors, self.recorded, self.office, self.month = terms, factors, recorded, office, month
+        self.terms, self.factors, self.measurements = terms, factors, measurements
+        self.office, self.month = office, month
         self.found: dict[str, Share] = {}
 
-    @cached_property
+    @property
     def measured(self) -> Share | None:
-        rows = (r for r in self.recorded(self.month) if r.office == self.office and r.direction == "originating")
-        share = measure(rows, f"originating calls in {self.month}")
-        return share and replace(share, office=self.office)
+        return self.measurements.at_office(self.office, self.month)
 
-    @cached_property
+    @property
     def history(self) -> Share | None:
-        return measure_months(self.recorded, self.month.plus(-3), use_lrn=self.terms.use_lrn)
+        return self.measurements.three_months(self.month.plus(-3), use_lrn=self.terms.use_lrn)
 
     def _source(self, name: str, traffic: str) -> Share | None:
         if name == "filed":
@@ -97,21 +112,22 @@ class Chains:
 
 def facility_share(
     factors: Sequence[Factor],
-    recorded: Recorded,
+    measurements: Measurements,
     period: Month,
     began: date,
     office: str = "",
     service: int | None = None,
+    order: int | None = None,
     *,
     use_lrn: bool = False,
 ) -> Share:
     """The split of monthly and order charges (Reading of 2.3.3(F), (H) and Horizon 2.9.2(E))."""
-    share = from_filing(filed(factors, "facility", office=office, service=service))
+    share = from_filing(filed(factors, "facility", office=office, service=service, order=order))
     if not share and period.quarter <= Month.of(began).quarter:
         ordered = (factor for factor in factors if factor.source == "order")
-        share = from_filing(filed(ordered, "originating", office=office), "the originating PIU of ")
-    share = share or measure_months(recorded, period.quarter.plus(-3), use_lrn=use_lrn)
-    share = share or from_filing(filed(factors, "originating", office=office), "the originating PIU of ")
+        share = from_filing(filed(ordered, "originating", office=office, order=order), "the originating PIU of ")
+    share = share or measurements.three_months(period.quarter.plus(-3), use_lrn=use_lrn)
+    share = share or from_filing(filed(factors, "originating", office=office, order=order), "the originating PIU of ")
     if not share:
         raise Missing(
             "no facility PIU is in effect to split its monthly and order charges. Add one under Carriers > Factors."

@@ -1,11 +1,11 @@
 """An invoice line, whose amount follows from the figures printed on it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, Protocol
 
 from common.errors import Missing
 from common.money import ZERO, plain, rate_text, ratio_half_up
@@ -27,7 +27,18 @@ MULTIPLIERS = {
     "percent": (100, "{}%"),
     "sign": (1, "{}"),
 }
+PERIOD_DAYS = "period_days"  # where it is given, the days are over this and not over 30
 Working = list[tuple[str, str]]
+
+
+class InvoiceRow(Protocol):
+    """A stored line."""
+
+    kind: Any
+    key: Any
+    group: Any
+    jurisdiction: Any
+    element: Any
 
 
 @dataclass(slots=True)
@@ -61,6 +72,13 @@ class Line:
     applied: bool = False  # a credit that already reduced an earlier invoice
     corrects_id: int | None = None  # the earlier invoice whose charge it corrects
     charge: str = ""  # and that charge's identity
+    invoice_id: int | None = None  # its own invoice, once it is issued
+
+
+def charge_of(line: "Line | InvoiceRow") -> str:
+    """The identity of the charge that a line is, within its invoice. Every correction names one."""
+    is_days = line.kind == "recurring" and line.group
+    return f"{line.group}:{line.jurisdiction}:{line.element}" if is_days else line.key
 
 
 def product(quantity: Decimal, rate: Decimal, multipliers: Mapping[str, str]) -> Decimal:
@@ -68,6 +86,9 @@ def product(quantity: Decimal, rate: Decimal, multipliers: Mapping[str, str]) ->
     (top, bottom), (numerator, denominator) = quantity.as_integer_ratio(), rate.as_integer_ratio()
     top, bottom = top * numerator, bottom * denominator
     for name, value in multipliers.items():
+        if name == PERIOD_DAYS:
+            top, bottom = top * 30, bottom * int(value)
+            continue
         numerator, denominator = Decimal(value).as_integer_ratio()
         top, bottom = top * numerator, bottom * denominator * MULTIPLIERS[name][0]
     return ratio_half_up(top, bottom)
@@ -82,8 +103,17 @@ def priced(line: Line, price: Price) -> Line:
     return line
 
 
+def rates_of(lines: Sequence[Line]) -> set[tuple[int, Decimal]]:
+    """Each rate's id, and the price taken from it."""
+    used = {(line.rate_id, line.rate) for line in lines if line.rate_id and line.rate is not None}
+    return used | {(pk, Decimal(rate)) for line in lines for pk, rate in line.detail.get("rates", [])}
+
+
 def multiplier_text(multipliers: Mapping[str, str]) -> str:
-    return " × ".join(form.format(multipliers[name]) for name, (_, form) in MULTIPLIERS.items() if name in multipliers)
+    forms = {name: form for name, (_, form) in MULTIPLIERS.items() if name in multipliers}
+    if PERIOD_DAYS in multipliers:
+        forms["days"] = "{}/" + multipliers[PERIOD_DAYS]
+    return " × ".join(form.format(multipliers[name]) for name, form in forms.items())
 
 
 def arithmetic(quantity: Decimal | None, rate: Decimal | None, multipliers: Mapping[str, str]) -> str:
@@ -103,6 +133,11 @@ class Rated:
     factors: dict[str, int | None] = field(default_factory=dict)  # as printed, with the filing's id
     minutes: list[tuple[str, str, str, str, Decimal]] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # for the reviewer; they hold nothing
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     @contextmanager
     def noting_gaps(self) -> Iterator[None]:

@@ -9,8 +9,8 @@ from decimal import Decimal
 from fractions import Fraction
 from operator import attrgetter
 
-from common.dates import DAY, Month
 from common.money import percent_of, ratio_half_up, total
+from common.timeline import spans
 from customers.rules.factors import filed
 from invoicing.rules.facts import Facts
 from invoicing.rules.jurisdiction import Chains, Share, determined, from_filing, seconds
@@ -49,10 +49,9 @@ class Group:
         return Fraction(share.percent, 100)
 
 
-def group_office(rows: Iterable[DaySum], month: Month, change_days: Iterable[date]) -> list[Group]:
-    """One office's month, cut into spans on each day on which a rate takes effect."""
-    starts = sorted({month.first, *(day for day in change_days if month.first < day <= month.last)})
-    ends = [*(day - DAY for day in starts[1:]), month.last]
+def group_office(rows: Iterable[DaySum], first: date, last: date, change_days: Iterable[date]) -> list[Group]:
+    """One office's period, cut into spans on each day on which a rate or another fact changes."""
+    starts, ends = zip(*spans(first, last, change_days), strict=True)
     found: dict[tuple, list[DaySum]] = defaultdict(list)
     for row in rows:
         traffic = row.service if row.service != "access" else "toll_free" if row.toll_free else "ordinary"

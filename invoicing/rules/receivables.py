@@ -26,6 +26,13 @@ class Bill:
     services: Decimal
     late: Decimal
     terms: PaymentTerms
+    period: str = ""
+    late_from: date = date.min  # an opening item bears no late charge up to the first day of billing
+    opening: bool = False
+
+    @property
+    def last_day_on_time(self) -> date:
+        return max(self.due_date, self.late_from)
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,7 @@ class Credit:
     bill: int | None = None
     never_owed: bool = False  # so it bears no late charge, even before its day
     earns_interest: bool = False
+    of_late_charge: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,6 +109,7 @@ class Books:
     debts: list[Debt] = field(default_factory=list)
     waiting: list[Funds] = field(default_factory=list)
     interest: dict[str, Decimal] = field(default_factory=dict)
+    taken: set[str] = field(default_factory=set)  # the credits so far
     overpaid: dict[str, list[Funds]] = field(default_factory=dict)
 
     @property
@@ -118,10 +127,26 @@ class Books:
         undecided = (w for w in self.withheld if w.bill == bill and not (w.decided and w.decided <= self.as_of))
         return total(one.amount for one in undecided if one.opened <= self.as_of)
 
-    def _pay(self, debt: Debt, funds: Funds, day: date, *, late_only: bool = False) -> Funds:
-        """Services before late charges. Returns what is left."""
-        services = ZERO if late_only else min(debt.services, funds.amount)
-        late = min(debt.late, funds.amount - services)
+    def _contested(self, debt: Debt, day: date) -> Decimal:
+        """What was in open dispute on that day, or turned out later never to have been owed."""
+        if not debt.bill or not (self.credits or self.withheld):
+            return ZERO
+        bill = debt.bill.id
+        to_come = [
+            credit.amount
+            for credit in self.credits
+            if credit.bill == bill and credit.never_owed and credit.day <= self.as_of and credit.key not in self.taken
+        ]
+        for one in self.withheld:
+            if one.bill == bill and one.opened <= day <= (one.decided or date.max):
+                to_come.append(one.amount - (one.won if one.decided and one.decided <= self.as_of else ZERO))
+        return total(to_come)
+
+    def _pay(self, debt: Debt, funds: Funds, day: date, spared: Decimal = ZERO, *, late_only: bool = False) -> Funds:
+        """Services before late charges, leaving `spared` unpaid. Returns what is left."""
+        services = ZERO if late_only else min(max(debt.services - spared, ZERO), funds.amount)
+        late_spared = max(spared - debt.services, ZERO)
+        late = min(max(debt.late - late_spared, ZERO), funds.amount - services)
         debt.services, debt.late = debt.services - services, debt.late - late
         debt.unpaid_after[day] = debt.services
         if services + late:
@@ -129,11 +154,14 @@ class Books:
         return Funds(funds.since, funds.amount - services - late, funds.key, funds.cash)
 
     def _spread(self, funds: Funds, day: date, *, late_first: bool = False) -> None:
-        """To the oldest; what is left waits as credit."""
-        for late_only in (True, False)[not late_first :]:
-            for debt in self.debts:
-                if funds.amount and debt.open:
-                    funds = self._pay(debt, funds, day, late_only=late_only)
+        """To the oldest, where a contested sum comes last (Granite 2.6.3(B)(2)). What is left waits as credit."""
+        unpaid = [debt for debt in self.debts if debt.open] if funds.amount else []
+        for debt in unpaid if late_first else []:
+            funds = self._pay(debt, funds, day, late_only=True)
+        for debt in unpaid:
+            funds = self._pay(debt, funds, day, self._contested(debt, day))
+        for debt in unpaid:
+            funds = self._pay(debt, funds, day)
         if funds.amount:
             self.waiting.append(funds)
 
@@ -152,7 +180,8 @@ class Books:
     def take_receipt(self, receipt: Receipt) -> None:
         if receipt.amount < 0:
             _, short = _take_latest(self.waiting, -receipt.amount)
-            self.debts += [Debt(None, ZERO, short)] * bool(short)
+            if short:
+                self.debts.append(Debt(None, ZERO, short))
             return
         if ahead := min(receipt.amount, self.to_come.get(receipt.bill, ZERO)):
             self.to_come[receipt.bill] -= ahead
@@ -164,9 +193,12 @@ class Books:
     def take_credit(self, credit: Credit, interest_billed: Mapping[str, Decimal] | None) -> None:
         """It reduces its own invoice. If that leaves it overpaid, the latest payments are the excess."""
         day, funds = credit.day, Funds(credit.day, credit.amount, credit.key, False)
+        self.taken.add(credit.key)
         debt = self.debt(credit.bill)
         if debt and debt.bill:
             before = list(debt.paid)
+            if credit.of_late_charge:
+                funds = self._pay(debt, funds, day, late_only=True)
             funds = self._pay(debt, funds, day)
             excess, _ = _take_latest(before, funds.amount)
             debt.paid = before
@@ -194,12 +226,13 @@ class Books:
         """Each day after the due date, with what was unpaid and not exempt when it began."""
         if not debt.bill:
             return []
-        first, end, exemptions = debt.bill.due_date + DAY, self.as_of + DAY, self._exemptions(debt.bill)
+        first, end, exemptions = debt.bill.last_day_on_time + DAY, self.as_of + DAY, self._exemptions(debt.bill)
         changes = {day + DAY for day in debt.unpaid_after} | {last + DAY for _, last in exemptions}
         edges = sorted({first, end, *(day for day in changes if first < day < end)}) if first < end else []
         stretches: list[Stretch] = []
+        billed_on = debt.bill.bill_date
         for start, stop in pairwise(edges):
-            unpaid = debt.unpaid_after[max(day for day in debt.unpaid_after if day < start)]
+            unpaid = debt.unpaid_after[max((day for day in debt.unpaid_after if day < start), default=billed_on)]
             late = unpaid - total(amount for amount, last in exemptions if start <= last)
             if stretches and stretches[-1].amount == late and stretches[-1].last + DAY == start:
                 start = stretches.pop().first
@@ -246,16 +279,3 @@ def replay(
         else:
             books.take_credit(event, interest_billed)
     return books
-
-
-def months_begun(bill: Bill, stretch: Stretch) -> int:
-    """How many 30-day months, counted from the due date, begin within the stretch."""
-    before, through = (stretch.first - bill.due_date).days - 1, (stretch.last - bill.due_date).days
-    return (through + 29) // 30 - (before + 29) // 30
-
-
-def late_charge(bill: Bill, stretches: Iterable[Stretch]) -> Decimal:
-    """An invoice's whole late charge so far. Reading: 1.5% a month is 0.05% a day."""
-    daily = bill.terms.late_method == "daily"
-    months = (Fraction(s.amount) * (Fraction(s.days, 30) if daily else months_begun(bill, s)) for s in stretches)
-    return half_up(sum(months, Fraction(0)) * Fraction(bill.terms.late_percent) / 100)

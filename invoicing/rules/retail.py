@@ -111,7 +111,8 @@ def elements_for(pricer: Pricer | None, call: Call, zone: ZoneInfo) -> list[Elem
 def _line(facts: Facts, key: tuple[Month, str, str, Element], charged: list[tuple[Call, CallCharge]]) -> Line:
     month, number, jurisdiction, element = key
     prices = list(dict.fromkeys(price for _, charge in charged for price in charge.prices))
-    pricer = facts.pricer_of(jurisdiction)
+    first, last = facts.cycle.first(month), facts.cycle.last(month)
+    pricer = facts.plan(first).pricer_of(jurisdiction)
     calls = [
         [
             f"{call.start.astimezone(facts.zone):%Y-%m-%d %H:%M}",
@@ -131,8 +132,8 @@ def _line(facts: Facts, key: tuple[Month, str, str, Element], charged: list[tupl
         total(charge.amount for _, charge in charged),
         key=f"calls:{month}:{number}:{jurisdiction}:{element.code}",
         jurisdiction=jurisdiction,
-        first_day=month.first,
-        last_day=month.last,
+        first_day=first,
+        last_day=last,
         reference=number,
         seconds=seconds(sum(call.tenths for call, _ in charged)),
         quantity=half_up(sum((charge.quantity for _, charge in charged), Fraction(0))),
@@ -148,15 +149,18 @@ def _line(facts: Facts, key: tuple[Month, str, str, Element], charged: list[tupl
 def rate_retail(facts: Facts, calls: Iterable[Call], centers: Centers, rated: Rated) -> None:
     """A call of no seconds is unanswered and costs nothing (3.1.3)."""
     found: dict[tuple[Month, str, str, Element], list[tuple[Call, CallCharge]]] = defaultdict(list)
-    book, unpriced = facts.pricer.book, Element("unpriced_calls", "Calls not charged here", "retail_minute")
+    unpriced = Element("unpriced_calls", "Calls not charged here", "retail_minute")
     for call in (call for call in calls if call.tenths):
         with rated.noting_gaps():
+            day = call.start.astimezone(facts.zone).date()
+            plan = facts.plan(day)
+            book = plan.pricer.book
             if not book.state:
                 raise Missing(
                     f"{book.slug} names no state to tell retail calls by. Set it under Tariffs > {book.name}."
                 )
-            month, jurisdiction = Month.of(call.start.astimezone(facts.zone)), jurisdiction_of(call, book.state)
-            pricer, terms = facts.pricer_of(jurisdiction), facts.terms(month).retail
+            month, jurisdiction = facts.cycle.period_of(day), jurisdiction_of(call, book.state)
+            pricer, terms = plan.pricer_of(jurisdiction), facts.terms(day).retail
             elements = elements_for(pricer, call, facts.zone)
             if jurisdiction == "intrastate" and not any(element.traffic == call.service for element in elements):
                 raise Missing(

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from customers.rules.factors import Factor
+from invoicing.rules.jurisdiction import Share
 from invoicing.rules.taxes import Levy
 
 
@@ -51,6 +52,20 @@ class Printed:
     commission: str
     sections: dict[str, str]  # the tariff's section, by subject
     dispute_window: dict[str, int | str | None]
+    days: tuple[date, date] | None = None  # its period's first and last, unless that is a calendar month
+
+
+@dataclass(frozen=True)
+class ClaimTerms:
+    """The terms for disputing it. Each is explained on the stored terms' field of the same name."""
+
+    dispute_days: int | None
+    dispute_months: int | None
+    dispute_from: str
+    receipt_days: int
+    dispute_answer_days: int | None
+    adjustment_settles: bool
+    dispute_section: str
 
 
 @dataclass(frozen=True)
@@ -61,7 +76,10 @@ class Inputs:
     charges: list[int]
     entries: list[int]  # the ledger's payments, returns and refunds that it shows
     factors_used: list[int]
-    tallies: list[int] = field(default_factory=list)
+    calls: int = 0  # how many it billed
     last_batch: int | None = None
     factors: list[Factor] = field(default_factory=list)
     levies: list[Levy] = field(default_factory=list)
+    measured: dict[str, Share | None] = field(default_factory=dict)
+    estimates: list[int] = field(default_factory=list)  # the parts of the replaced estimates that it credits
+    claim_terms: ClaimTerms | None = None

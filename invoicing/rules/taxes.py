@@ -1,4 +1,6 @@
-from collections.abc import Iterable, Iterator, Sequence
+"""Taxes and surcharges, and the tax that comes back with a correction."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -17,17 +19,75 @@ class Levy:
     jurisdiction: str
     authority: str
 
+    @property
+    def key(self) -> str:
+        return f"tax:{self.id}"
 
-def tax_lines(levies: Iterable[Levy], lines: Sequence[Line], numbers: int) -> Iterator[Line]:
-    """A flat sum goes only on a bill that charges for service, so a closed account is not billed for ever."""
-    for levy in levies:
-        line = Line("tax", "tax", levy.name, key=f"tax:{levy.id}", source=levy.authority)
-        if levy.percent is not None:
-            base = total(n.amount for n in lines if n.kind in levy.kinds and levy.jurisdiction in ("", n.jurisdiction))
-            line.description += f": {plain(levy.percent)}% of {dollars(base)}"
-            line.amount = percent_of(base, levy.percent)
-        elif levy.flat and any(n.kind in ("usage", "recurring") and n.amount > 0 for n in lines):
-            line.quantity, line.rate = Decimal(numbers if levy.per_number else 1), levy.flat
-            line.amount = line.quantity * levy.flat
+    def base(self, lines: Iterable[Line]) -> Decimal:
+        return total(line.amount for line in lines if self.falls_on(line.kind, line.jurisdiction))
+
+    def falls_on(self, kind: str, jurisdiction: str) -> bool:
+        return self.percent is not None and kind in self.kinds and self.jurisdiction in ("", jurisdiction)
+
+    def same_as(self, other: "Levy") -> bool:
+        return (self.id, self.percent, self.jurisdiction, *self.kinds) == (
+            other.id,
+            other.percent,
+            other.jurisdiction,
+            *other.kinds,
+        )
+
+
+def _percent_line(levy: Levy, base: Decimal, words: str = "") -> Line:
+    assert levy.percent is not None
+    description = f"{levy.name}: {plain(levy.percent)}% of {dollars(base)}{words}"
+    return Line("tax", "tax", description, percent_of(base, levy.percent), key=levy.key, source=levy.authority)
+
+
+def tax_returns(
+    corrections: Sequence[Line], billed_under: Iterable[Levy], now: Sequence[Levy], number: str
+) -> Iterator[Line]:
+    """The tax on some corrections of one invoice, at the percents that it was billed at.
+
+    Where this bill has the same tax, an ordinary credit is simply part of its base.
+    """
+    first = corrections[0]
+    for levy in billed_under:
+        in_this_base = not first.applied and any(levy.same_as(other) for other in now)
+        if levy.percent is None or in_this_base:
+            continue
+        line = _percent_line(levy, levy.base(corrections), f", as billed on {number}")
+        line.corrects_id, line.charge, line.applied = first.corrects_id, levy.key, first.applied
         if line.amount:
             yield line
+
+
+def tax_lines(
+    levies: Iterable[Levy], lines: Sequence[Line], numbers: int, earlier: Mapping[int, Sequence[Levy]] | None = None
+) -> Iterator[Line]:
+    """`earlier` has the taxes of each invoice that some of the lines correct.
+
+    A flat sum goes only on a bill that charges for service, so a closed account is not billed for ever.
+    """
+    for levy in levies:
+        if levy.percent is not None:
+            line = _percent_line(levy, levy.base(one for one in lines if _is_taxed_here(one, levy, earlier or {})))
+        elif levy.flat and any(_charges_for_service(one) for one in lines):
+            quantity = Decimal(numbers if levy.per_number else 1)
+            line = Line("tax", "tax", levy.name, quantity * levy.flat, key=levy.key, source=levy.authority)
+            line.quantity, line.rate = quantity, levy.flat
+        else:
+            continue
+        if line.amount:
+            yield line
+
+
+def _is_taxed_here(line: Line, levy: Levy, earlier: Mapping[int, Sequence[Levy]]) -> bool:
+    if not line.corrects_id:
+        return True
+    billed_alike = any(levy.same_as(other) for other in earlier.get(line.corrects_id, ()))
+    return billed_alike and not line.applied and "counts" not in line.detail
+
+
+def _charges_for_service(line: Line) -> bool:
+    return line.kind in ("usage", "recurring") and line.amount > 0 and not line.corrects_id

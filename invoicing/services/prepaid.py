@@ -19,13 +19,14 @@ from common.money import ZERO, dollars, percent_of, plain, total, up_to_cent
 from common.saving import lock, save_record, update
 from customers.models import Company
 from customers.rules.pricing import Price, Pricer
+from invoicing.drafting.items import taxes_on
+from invoicing.drafting.places import centers_for
 from invoicing.models import Card, CardBatch, CardEvent
 from invoicing.rules.cards import CardCall, Cost
 from invoicing.rules.jurisdiction import seconds
 from invoicing.rules.retail import charge_call, elements_for, jurisdiction_of, periods_at
 from invoicing.services import ledger
 from invoicing.services.card_history import record, settle_card, taken_for
-from invoicing.services.rating import centers_for, taxes_on
 from tariffs.library import load_library, terms_on
 from tariffs.rules.book import Library, Use
 from tariffs.services import mark_rates_used

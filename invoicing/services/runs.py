@@ -1,26 +1,32 @@
 """Bill runs: one job for each account, which is safe to start, deliver or click twice."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from datetime import date
 from typing import Any
 
 from auditlog.models import LogEntry
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from common import jobs
+from common.commands import Progress
 from common.dates import Month
 from common.errors import Missing, Refused
 from common.money import count
 from common.saving import lock
 from customers.models import Account
+from customers.models.accounts import EarlierAccount
 from invoicing.books.replay import issued
-from invoicing.drafting.bills import Draft, work_out
+from invoicing.drafting.accounts import load_installation
+from invoicing.drafting.bills import Draft, Drafter
 from invoicing.models import BillingSettings, BillRun, Document, Invoice, RunItem
 from invoicing.rules.swings import swing
 from invoicing.services import invoices
 from invoicing.services.documents import queue_mailing
 from tariffs.rules.book import Library
+
+ACCOUNTS_AT_ONCE = 200  # more would hold a bill's facts too long before it is issued
 
 
 def _log(run: BillRun, what: str, user: Any) -> None:
@@ -29,6 +35,16 @@ def _log(run: BillRun, what: str, user: Any) -> None:
 
 def unmade_pdfs(items: QuerySet[RunItem]) -> QuerySet[Document]:
     return Document.objects.filter(invoice__in=items.values("invoice"), file="").order_by("pk")
+
+
+def bill_day_in(period: Month) -> Coalesce:
+    """For a query of accounts: the bill day that each has in that period."""
+    earlier = EarlierAccount.objects.filter(record=OuterRef("pk"), ends__gte=period.first).order_by("ends")
+    return Coalesce(Subquery(earlier.values("bill_day")[:1]), "bill_day")
+
+
+def bill_days_of(accounts: QuerySet[Account], period: Month) -> list[int]:
+    return sorted(accounts.order_by().annotate(cycle=bill_day_in(period)).values_list("cycle", flat=True).distinct())
 
 
 @transaction.atomic
@@ -41,25 +57,34 @@ def start_run(
     pdf: bool = True,
     user: Any = None,
     queue: bool = True,
+    bill_day: int | None = None,
 ) -> tuple[BillRun, list[int]]:
-    """Ready a job for each account not yet issued. Unless `queue`, the caller performs them."""
-    bill_date = bill_date or invoices.default_bill_date(period)
-    if bill_date < period.first:
+    """Ready a job for each account not yet issued. Unless `queue`, the caller performs them.
+
+    Each bill is dated by its account's bill day unless a date is given. `bill_day` takes only that cycle.
+    """
+    if bill_date and bill_date < period.first:
         raise Refused(f"The bill date {bill_date} is before the period {period}.", "bill_date")
     if issue and BillingSettings.current().second_person:
         raise Refused("A second person must issue bills. Draft them, and have them issued on the run's page.")
     run = lock(BillRun.objects.get_or_create(period=period, defaults={"started_by": user})[0])
     wanted = Account.objects.filter(billing_starts__lte=period)
     wanted = wanted if accounts is None else wanted.filter(pk__in=[account.pk for account in accounts])
-    new = wanted.exclude(pk__in=run.items.values("account"))
-    RunItem.objects.bulk_create(RunItem(run=run, account=account, bill_date=bill_date) for account in new)
+    wanted = wanted.alias(day=bill_day_in(period))
+    wanted = wanted.filter(day=bill_day) if bill_day else wanted
+    new = wanted.exclude(pk__in=run.items.values("account")).values_list("pk", flat=True)
+    RunItem.objects.bulk_create(RunItem(run=run, account_id=pk, bill_date=period.last) for pk in new)
     items = run.items.filter(account__in=wanted).exclude(invoice__status="issued", job="done").order_by("account__ban")
-    pks = jobs.reset(items, bill_date=bill_date, wanted="both" if issue else "draft", pdf=pdf, requested_by=user)
+    for day in bill_days_of(wanted, period):
+        usual = period.plus(1).first.replace(day=day)
+        items.filter(account__in=wanted.filter(day=day)).update(bill_date=bill_date or usual)
+    pks = jobs.reset(items, wanted="both" if issue else "draft", pdf=pdf, requested_by=user)
     for pk in pks if queue else []:
         jobs.send(RunItem, pk)
     if queue and pdf:
         jobs.enqueue(unmade_pdfs(run.items.filter(account__in=wanted)).filter(job="failed"))
-    _log(run, f"{'Draft and issue' if issue else 'Draft'} {count(len(pks), 'account')}, dated {bill_date}", user)
+    dated = bill_date or "by each one's bill day"
+    _log(run, f"{'Draft and issue' if issue else 'Draft'} {count(len(pks), 'account')}, dated {dated}", user)
     return run, pks
 
 
@@ -78,15 +103,15 @@ def issue_drafts(run: BillRun, items: QuerySet[RunItem], user: Any) -> int:
     return len(pks)
 
 
-def _bill(item: RunItem, library: Library | None, ready: Draft | None) -> Invoice | None:
+def _bill(item: RunItem, calculate: Callable[[], Draft | None]) -> Invoice | None:
     account, period, user = item.account, Month(item.run.period), item.requested_by
     if existing := invoices.billed_through(account, period):
         return existing
     if item.wanted == "issue":
         if not item.invoice:
             raise invoices.Changed("Its draft is gone. Recalculate it.")
-        return invoices.issue_invoice(item.invoice, user)
-    draft = ready or work_out(account, period, item.bill_date, library)
+        return invoices.issue_worked_out(item.invoice, calculate(), user)
+    draft = calculate()
     if draft is None:
         invoices.discard_draft(account, period)
         return None
@@ -123,15 +148,31 @@ def _comparison(invoice: Invoice | None) -> dict[str, Any]:
 
 
 def bill_account(
-    item: RunItem, library: Library | None = None, *, queue_pdf: bool = True, ready: Draft | None = None
+    item: RunItem,
+    library: Library | None = None,
+    *,
+    queue_pdf: bool = True,
+    ready: Draft | None = None,
+    drafter: Drafter | None = None,
 ) -> None:
-    """`ready` is its draft, if that has just been worked out elsewhere."""
-    mine = RunItem.objects.filter(pk=item.pk, ticket=item.ticket)
+    """`ready` is its draft, if that has just been calculated. `drafter` has its facts, if those were just read."""
+    mine, period = RunItem.objects.filter(pk=item.pk, ticket=item.ticket), Month(item.run.period)
+
+    def calculate() -> Draft | None:
+        if ready:
+            return ready
+        own = drafter or Drafter(period, {item.account_id: item.bill_date}, load_installation(library))
+        try:
+            return own.draft(item.account_id)
+        finally:
+            item.warnings = "\n".join(own.warnings[item.account_id])
+
     try:
-        invoice = _bill(item, library, ready)
+        invoice = _bill(item, calculate)
     except Missing as missing:
-        invoices.discard_draft(item.account, Month(item.run.period))
-        mine.update(outcome="held", message="\n".join(missing.messages), invoice=None, **_comparison(None))
+        invoices.discard_draft(item.account, period)
+        shown = {"warnings": item.warnings}
+        mine.update(outcome="held", message="\n".join(missing.messages), invoice=None, **shown, **_comparison(None))
         return
     except invoices.Changed as changed:
         if item.wanted == "both":  # nobody reviewed it, so it may simply be worked out again
@@ -143,7 +184,37 @@ def bill_account(
         return
     if invoice and invoice.status == "issued":
         _follow_issue(item, invoice, queue_pdf)
-    mine.update(outcome=invoice.status if invoice else "empty", message="", invoice=invoice, **_comparison(invoice))
+    outcome = invoice.status if invoice else "empty"
+    mine.update(outcome=outcome, message="", warnings=item.warnings, invoice=invoice, **_comparison(invoice))
+
+
+def bill_here(pks: Sequence[int], progress: Progress) -> None:
+    """Perform a run's jobs in this process, reading the facts of many accounts at a time."""
+    installation = load_installation()
+    batch_of = {
+        pk: pks[at : at + ACCOUNTS_AT_ONCE]
+        for at in range(0, len(pks), ACCOUNTS_AT_ONCE)
+        for pk in pks[at : at + ACCOUNTS_AT_ONCE]
+    }
+    drafters: dict[int, Drafter] = {}
+
+    def work(item: RunItem) -> None:
+        if item.pk in batch_of:
+            batch = [pk for pk in batch_of[item.pk] if batch_of.pop(pk, None)]
+            bill_dates = dict(RunItem.objects.filter(pk__in=batch).values_list("account", "bill_date"))
+            drafters.clear()
+            drafters.update(dict.fromkeys(batch, Drafter(Month(item.run.period), bill_dates, installation)))
+        drafter = drafters.pop(item.pk, None)
+        is_current = drafter and drafter.bill_dates[item.account_id] == item.bill_date
+        bill_account(item, installation.library, queue_pdf=False, drafter=drafter if is_current else None)
+
+    jobs.perform_all(RunItem, pks, work, progress)
+
+
+def warnings(items: QuerySet[RunItem]) -> list[str]:
+    """What a person should know, though it holds nothing."""
+    found = items.exclude(warnings="").order_by("account__ban").values_list("account__ban", "warnings")
+    return [f"BAN {ban}: warning: {line}" for ban, text in found for line in text.splitlines()]
 
 
 def problems(items: QuerySet[RunItem]) -> list[str]:

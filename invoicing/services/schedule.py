@@ -1,15 +1,17 @@
-"""The monthly run that starts by itself."""
+"""The run that starts by itself each month, for each bill cycle on its day."""
 
 from datetime import date
 
 from django.db import transaction
 from django.db.models import Max
 
-from common.dates import Month
+from common.dates import Month, add_months
 from common.mail import tell_admins
 from common.saving import lock
+from customers.models import Account
+from customers.models.accounts import EarlierAccount
 from invoicing.models import BillingSettings, BillRun, RunItem
-from invoicing.services.runs import problems, start_run
+from invoicing.services.runs import bill_day_in, problems, start_run
 
 
 def _report_finished_runs() -> None:
@@ -19,28 +21,49 @@ def _report_finished_runs() -> None:
             tell_admins(f"{run} needs attention", "\n".join(found))
 
 
-def _bill_date(period: Month, today: date) -> date:
+def _bill_date(period: Month, bill_day: int, today: date) -> date:
     """A clerk's own date stands. A missed month is not back-dated, or it would be overdue before it was sent."""
-    chosen = RunItem.objects.filter(run__period=period, invoice__status="draft").aggregate(day=Max("bill_date"))["day"]
-    return max(chosen or date.min, Month.of(today).first)
+    cycle = Account.objects.alias(day=bill_day_in(period)).filter(day=bill_day)
+    drafts = RunItem.objects.filter(run__period=period, invoice__status="draft", account__in=cycle)
+    chosen = drafts.aggregate(day=Max("bill_date"))["day"]
+    latest = today.replace(day=bill_day) if today.day >= bill_day else add_months(today.replace(day=bill_day), -1)
+    return max(chosen or date.min, latest)
+
+
+def _next_period(settings: BillingSettings, bill_day: int, today: date) -> Month:
+    through = settings.scheduled_through if bill_day == 1 else settings.scheduled_cycles.get(str(bill_day))
+    return Month(through).plus(1) if through else Month.of(today).plus(-1)
+
+
+def _record(settings: BillingSettings, bill_day: int, period: Month) -> None:
+    if bill_day == 1:
+        BillingSettings.objects.update(scheduled_through=period)
+    else:
+        settings.scheduled_cycles[str(bill_day)] = str(period)
+        BillingSettings.objects.update(scheduled_cycles=settings.scheduled_cycles)
 
 
 @transaction.atomic
-def _start_next_month(today: date) -> None:
-    """One month at a time and in order, so that months missed while the scheduler was down are caught up."""
+def _start_next_cycle(today: date) -> None:
+    """One at a time and oldest first, so that periods missed while the scheduler was down are caught up."""
     settings = BillingSettings.objects.first()
     if not settings or not lock(settings).draft_day or BillRun.objects.filter(report_due=True).exists():
         return
-    last_month = Month.of(today).plus(-1)
-    period = Month(settings.scheduled_through).plus(1) if settings.scheduled_through else last_month
-    if period < last_month or (period == last_month and today.day >= (settings.draft_day or 0)):
-        run, _ = start_run(period, bill_date=_bill_date(period, today), issue=settings.auto_issue)
+    in_use = {
+        *Account.objects.values_list("bill_day", flat=True),
+        *EarlierAccount.objects.values_list("bill_day", flat=True),
+    }
+    for period, bill_day in sorted((_next_period(settings, day, today), day) for day in in_use or {1}):
+        if today < period.plus(1).first.replace(day=max(bill_day, settings.draft_day or 1)):
+            _record(settings, bill_day, period.plus(-1))
+            continue
+        bill_date = _bill_date(period, bill_day, today)
+        run, _ = start_run(period, bill_date=bill_date, issue=settings.auto_issue, bill_day=bill_day)
         BillRun.objects.filter(pk=run.pk).update(report_due=True)
-    else:
-        period = period.plus(-1)
-    BillingSettings.objects.update(scheduled_through=period)
+        _record(settings, bill_day, period)
+        return
 
 
 def keep_schedule(today: date) -> None:
     _report_finished_runs()
-    _start_next_month(today)
+    _start_next_cycle(today)

@@ -1,5 +1,4 @@
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -17,6 +16,7 @@ from customers.models.company import today
 from invoicing.books.replay import earlier_lines
 from invoicing.forms import narrow_invoices
 from invoicing.models import Adjustment, Invoice
+from invoicing.rules.differences import Difference
 from invoicing.services.adjustments import decide_adjustment, make_adjustment
 from invoicing.views.panels import facts_of
 
@@ -45,7 +45,7 @@ class AdjustmentDetail(DetailPage):
 
     def panels(self) -> Iterator[Any]:
         if self.record.changes:
-            yield changes_sheet(self.record.changes)
+            yield changes_sheet(self.record.parts)
 
 
 class AdjustmentForm(forms.ModelForm):
@@ -97,7 +97,7 @@ class AdjustmentDecide(ActionPage):
     def panels(self) -> Iterator[Any]:
         yield facts_of(self.record, [*AdjustmentList.columns[:-1], "billing_error", "entered_by"])
         if self.record.changes:
-            yield changes_sheet(self.record.changes)
+            yield changes_sheet(self.record.parts)
 
     def perform(self, form: Any) -> None:
         decide_adjustment(self.record, self.user, approve=form.cleaned_data["decision"] == "approve")
@@ -116,8 +116,8 @@ def adjustments_of(invoice: Invoice) -> Iterator[Any]:
         yield AdjustmentList.panel("Later adjustments", invoice=invoice)
 
 
-def changes_sheet(changes: Sequence[dict[str, str]]) -> Sheet:
-    rows = [[c["what"], c["section"], c["was"], c["now"], Decimal(c["difference"])] for c in changes]
-    totals = ["Total", "", "", "", total(Decimal(change["difference"]) for change in changes)]
-    empty = "Nothing would change. Correct the rate or route first."
-    return Sheet("Differences", ["Line", "Section", "Was", "Now", "Difference"], rows, totals, empty)
+def changes_sheet(changes: Sequence[Difference], title: str = "Differences") -> Sheet:
+    rows = [[one.what, one.section, one.was, one.now, one.difference] for one in changes]
+    totals = ["Total", "", "", "", total(one.difference for one in changes)]
+    empty = "Nothing would change. Correct the rate, route or other fact first."
+    return Sheet(title, ["Line", "Section", "Was", "Now", "Difference"], rows, totals, empty)

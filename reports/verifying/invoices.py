@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from django.db.models import Sum
@@ -11,13 +11,16 @@ from common import storage
 from common.models import Counter
 from common.money import ZERO, total
 from customers.models import Charge
+from customers.models.company import counter_for
 from invoicing.books.balances import balances
+from invoicing.books.calls import calls_billed_on
 from invoicing.books.legs import legs_of, totals_of
 from invoicing.books.replay import payment_terms
 from invoicing.models import Document, Entry, Invoice, InvoiceLine, MonthTotal
 from invoicing.rules.lines import product
 from invoicing.services.prepaid import DEBITED
 from usage.models import Tally
+from usage.sorting import sets_of
 
 
 def _line(invoice: Invoice, line: InvoiceLine) -> Iterator[str]:
@@ -32,7 +35,7 @@ def _line(invoice: Invoice, line: InvoiceLine) -> Iterator[str]:
 
 
 def _invoice(invoice: Invoice, lines: list[InvoiceLine]) -> Iterator[str]:
-    live, basis = invoice.status == "issued", invoice.snapshot.basis
+    live = invoice.status == "issued"
     if invoice.total != total(line.amount for line in lines):
         yield f"{invoice}: its total is not the sum of its lines"
     if invoice.services + invoice.late != total(line.amount for line in lines if not line.applied):
@@ -47,24 +50,42 @@ def _invoice(invoice: Invoice, lines: list[InvoiceLine]) -> Iterator[str]:
     wanted = {code: -amount for _, code, amount in legs_of(lines) if amount and live}
     if wanted != {code: amount for code, amount in posted.items() if amount and code != "receivable"}:
         yield f"{invoice}: the ledger does not hold what its lines say"
-    tallies = Tally.objects.filter(invoice_number=invoice.number)
-    for name, rows in (("tallies", tallies), ("charges", Charge.objects.filter(invoice_number=invoice.number))):
-        if set(rows.values_list("pk", flat=True)) != set(basis[name] if live else []):
-            what = "calls" if name == "tallies" else name
-            yield f"{invoice}: the {what} marked as billed on it are not those that it billed"
+    yield from _claims(invoice, lines)
+
+
+def _claims(invoice: Invoice, lines: list[InvoiceLine]) -> Iterator[str]:
+    live, inputs = invoice.status == "issued", invoice.snapshot.inputs
+    calls = calls_billed_on(invoice) if live else sets_of(Tally.objects.filter(invoice_number=invoice.number))
+    if sum(one.calls for one in calls) != (inputs.calls if live else 0):
+        yield f"{invoice}: the calls marked as billed on it are not those that it billed"
+    charges = Charge.objects.filter(invoice_number=invoice.number).values_list("pk", flat=True)
+    if set(charges) != set(inputs.charges if live else []):
+        yield f"{invoice}: the charges marked as billed on it are not those that it billed"
     groups = {line.group: line.seconds or ZERO for line in lines if line.kind == "usage" and line.group}
-    tenths = tallies.filter(kind="access").aggregate(sum=Sum("tenths"))["sum"] or 0
+    tenths = sum(one.tenths for one in calls if one.kind == "access")
     # A group too short to round to a hundredth of a minute has no line.
     unlined = len(invoice.snapshot.workings) - len(groups)
     if live and not 0 <= tenths - total(groups.values()) * 10 <= 2 * unlined:
         yield f"{invoice}: its lines hold {total(groups.values())} seconds, and its calls {Decimal(tenths) / 10}"
 
 
+def _numbers(numbers: Iterable[str]) -> Iterator[str]:
+    """Each prefix has a run of its own, which may continue another system's."""
+    used = defaultdict(set)
+    for number in numbers:
+        prefix, _, digits = number.rpartition("-")
+        used[counter_for(f"{prefix}-")].add(int(digits) if digits.isdecimal() else 0)
+    counters = dict(Counter.objects.filter(name__startswith="invoice").values_list("name", "value"))
+    for name in sorted({*used, *counters}):
+        first, last = min(used[name], default=1), counters.get(name, 0)
+        if len(used[name]) != last - first + 1 or not all(first <= number <= last for number in used[name]):
+            series = "" if name == "invoice" else f" after {name.partition(':')[2]}"
+            yield f"the invoice numbers{series} do not run from {first} to {last} without a gap"
+
+
 def check_invoices() -> Iterator[str]:
-    numbered = Invoice.objects.exclude(status="draft")
-    last = Counter.objects.filter(name="invoice").values_list("value", flat=True).first() or 0
-    if set(numbered.values_list("number", flat=True)) != {f"INV-{n:06}" for n in range(1, last + 1)}:
-        yield f"the invoice numbers do not run from 1 to {last} without a gap"
+    numbered = Invoice.objects.filter(status__in=["issued", "cancelled"])
+    yield from _numbers(numbered.values_list("number", flat=True))
     strays = Tally.objects.exclude(invoice_number__in=["", DEBITED]).exclude(
         invoice_number__in=numbered.values("number")
     )
@@ -76,9 +97,8 @@ def check_invoices() -> Iterator[str]:
         yield from _invoice(invoice, lines)
         for key, amount in totals_of(lines, invoice.snapshot.printed).items() if invoice.status == "issued" else []:
             sums[invoice.period, *key] += amount
-    kept = {
-        row[:3]: row[3] for row in MonthTotal.objects.values_list("period", "dimension", "label", "amount") if row[3]
-    }
+    totals = MonthTotal.objects.values_list("period", "dimension", "label").annotate(Sum("amount"))
+    kept = {row[:3]: row[3] for row in totals if row[3]}
     if kept != {key: amount for key, amount in sums.items() if amount}:
         yield "the monthly totals behind the reports differ from the invoices"
     for document in Document.objects.exclude(file="").select_related("invoice"):

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from common.money import half_up
-from invoicing.rules.receivables import Bill, Credit, Receipt, Withheld, late_charge, replay
+from invoicing.rules.late_charges import late_charge
+from invoicing.rules.receivables import Bill, Credit, Receipt, Withheld, replay
 from tariffs.rules.terms import PaymentTerms
 
 START, DAYS = date(2026, 4, 1), 150

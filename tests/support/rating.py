@@ -10,10 +10,12 @@ from zoneinfo import ZoneInfo
 from django.db import transaction
 
 from common.dates import Month
+from common.timeline import Timeline
 from customers.rules.factors import Factor
 from customers.rules.pricing import Pricer
 from invoicing.rules.access import rate_access
-from invoicing.rules.facts import Facts, Path, Site
+from invoicing.rules.facts import Facts, Path, Plan, Site
+from invoicing.rules.jurisdiction import Measurements
 from invoicing.rules.lines import Rated
 from tariffs.files import shipped_names
 from tariffs.library import load_library
@@ -88,14 +90,12 @@ def facts(tariff, *, interstate=None, sheets=(), factors=(), recorded=(), paths=
     library = Library({**shipped().books, **{b.slug: b for b in filter(None, [book, interstate, *sheets])}})
     return Facts(
         period=Month("2026-03"),
-        pricer=Pricer(library, book),
-        interstate=interstate and Pricer(library, interstate),
+        plans=Timeline.always(Plan(Pricer(library, book), interstate and Pricer(library, interstate), **options)),
         factors=factors,
-        recorded=lambda month: [row for row in recorded if Month.of(row.day) == month],
-        sites={site.clli: site for site in (DOWNTOWN, NORTH, LAKE, BARE)},
-        paths={"": ROUTE} if paths is None else paths,
+        measurements=Measurements(lambda month: [row for row in recorded if Month.of(row.day) == month]),
+        sites={site.clli: Timeline.always(site) for site in (DOWNTOWN, NORTH, LAKE, BARE)},
+        paths={name: Timeline.always(path) for name, path in ({"": ROUTE} if paths is None else paths).items()},
         zone=ZoneInfo("America/New_York"),
-        **options,
     )
 
 

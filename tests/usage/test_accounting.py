@@ -9,7 +9,8 @@ from common.errors import Refused
 from customers.models import Account, Office
 from tests.support import books
 from tests.usage.calls import csv_of, load, row, stored
-from usage.accounting import calendar, monthly_statement
+from usage.accounting import monthly_statement
+from usage.coverage import calendar
 from usage.models import Batch
 from usage.services import loading
 from usage.services.batches import withdraw_batch

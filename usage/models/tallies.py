@@ -12,7 +12,7 @@ class Tally(models.Model):
     part = models.ForeignKey(Part, models.PROTECT, related_name="tallies")
     month = MonthField()
     kind = models.CharField(max_length=7, choices=choices("access", "retail", "prepaid"))
-    payer = models.CharField(max_length=20)  # the CIC, OCN, billed number or card serial
+    payer = models.CharField(max_length=100)  # the CIC, OCN, billed number or card serial
     office = models.CharField(max_length=40, blank=True)
     first_day = models.DateField()
     last_day = models.DateField()

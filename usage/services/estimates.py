@@ -11,7 +11,7 @@ from common.errors import Refused
 from customers.models import Office
 from customers.models.company import today
 from usage import numbering
-from usage.accounting import calls_by_day
+from usage.coverage import calls_by_day
 from usage.directory import office_names
 from usage.models import Batch, Part
 from usage.services.manifest import Prepared, commit, describe_part, lock_store, new_folder

@@ -8,9 +8,11 @@ from typing import Any
 
 from common import storage
 from common.models import Counter as Sequencer
-from usage.directory import Directory
+from usage.directory import Directory, Verdict
 from usage.models import Batch, Part, Tally
+from usage.sorting import cut
 from usage.store.engine import parquet
+from usage.store.selecting import as_set
 from usage.store.sums import sums_name
 
 
@@ -40,14 +42,16 @@ def describe_part(db: Any, part: Part, sums: Path) -> list[Tally]:
 
 
 def commit(prepared: Prepared) -> None:
-    batch = prepared.batch
-    tallies = [tally for _, some in prepared.parts for tally in some]
-    directory = Directory({tally.payer for tally in tallies})
+    """Save the file's manifest, and count its calls as accepted or suspended."""
+    batch, tallies = prepared.batch, [tally for _, some in prepared.parts for tally in some]
+    directory = Directory({tally.payer for tally in tallies}, oldest={})
+    undecided = []
     for tally in [] if batch.estimate else tallies:
-        if directory.judge(tally.kind, tally.payer, tally.office, tally.month).state == "suspended":
-            batch.suspended += tally.calls
+        verdicts = directory.verdicts(tally.kind, tally.payer, tally.office)
+        if verdicts.until(tally.first_day) < tally.last_day:
+            undecided.append(tally)
         else:
-            batch.accepted += tally.calls
+            _count(batch, verdicts.on(tally.first_day), tally.calls)
     batch.save()
     for part, some in prepared.parts:
         part.batch = batch
@@ -55,6 +59,17 @@ def commit(prepared: Prepared) -> None:
         for tally in some:
             tally.part = part
     Tally.objects.bulk_create(tallies, 2000)
+    if undecided:  # their days are counted from the stored sums, which need the parts
+        for one in cut(list(map(as_set, undecided)), directory):
+            _count(batch, directory.verdicts(one.kind, one.payer, one.office).on(one.first_day), one.calls)
+        Batch.objects.filter(pk=batch.pk).update(accepted=batch.accepted, suspended=batch.suspended)
+
+
+def _count(batch: Batch, verdict: Verdict, calls: int) -> None:
+    if verdict.state == "suspended":
+        batch.suspended += calls
+    else:
+        batch.accepted += calls
 
 
 def lock_store() -> None:

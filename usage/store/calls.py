@@ -1,6 +1,8 @@
 """Reading single calls back: for retail rating, for evidence and for search."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import UTC, date
 from pathlib import Path
@@ -8,14 +10,15 @@ from pathlib import Path
 from common.errors import Refused
 from usage import numbering
 from usage.models import Part, Tally
-from usage.records import Call
-from usage.store.engine import KIND, PAYER, TALLY_OFFICE, calls_in, connect, cursor, listed, quoted, stored
-from usage.store.sums import by_part
+from usage.records import OCN, Call, CallSet
+from usage.store.engine import KIND, PAYER, TALLY_OFFICE, calls_in, connect, cursor, listed, quoted
+from usage.store.selecting import as_set, in_sets, parts_of, scan
 
 HEADERS = (
     "call_id", "start", "seconds", "calling", "called", "lrn", "cic", "office", "direction", "routing",
-    "service", "query", "billed_number", "payphone", "requests", "file", "line",
+    "service", "query", "billed_number", "payphone", "requests", "file", "line", "ocn",
 )  # fmt: skip
+Counts = dict[tuple[int, str, str, str, date], tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -51,20 +54,23 @@ def _as_text(column: str) -> str:
     return f"CASE WHEN regexp_matches({column}, '^\\s*[=+@-]') THEN '''' || {column} ELSE {column} END"
 
 
-def _rows_of(part: Part, wanted: str = "true") -> str:
-    if part.batch.status == "purged":
-        raise Refused(f"The call records of {part.batch} were deleted when their retention ended.")
-    return f"""
-        SELECT * EXCLUDE (office, kept_office), kept_office AS office FROM (
-            SELECT * EXCLUDE (office), office AS kept_office, {KIND} AS kind, {PAYER} AS payer,
-                {TALLY_OFFICE} AS office, {part.batch_id} AS batch, {quoted(part.batch.name)} AS file
-            FROM {calls_in(stored(part.files))}
-        ) WHERE {wanted}"""
+def _rows_of(parts: Sequence[Part]) -> str:
+    """Every call of these parts, with the id and name of the file that it came from."""
+    if purged := next((part for part in parts if part.batch.status == "purged"), None):
+        raise Refused(f"The call records of {purged.batch} were deleted when their retention ended.")
+    files = {name: part.pk for part in parts for name in part.files}
+    origins = ", ".join(f"({part.pk}, {part.batch_id}, {quoted(part.batch.name)})" for part in parts)
+    return f"""(
+        SELECT *, {KIND} AS kind, {PAYER} AS payer, {TALLY_OFFICE} AS tally_office
+        FROM {calls_in(scan(files))} JOIN (VALUES {origins}) AS origins(part, batch, file) USING (part))"""
 
 
-def _rows_behind(tallies: Collection[Tally]) -> str:
-    parts = [(part, wanted) for part, wanted in by_part(tallies) if not part.batch.estimate]
-    return " UNION ALL ".join(_rows_of(part, wanted) for part, wanted in parts)
+def _calls_of(sets: Sequence[CallSet]) -> AbstractContextManager[str]:
+    return in_sets(_rows_of(parts_of(sets)), [(0, one) for one in sets])
+
+
+def _recorded(tallies: Iterable[Tally | CallSet]) -> list[CallSet]:
+    return [one for one in map(as_set, tallies) if not one.estimate]
 
 
 def _export_columns(text: Callable[[str], str] = str) -> str:
@@ -72,61 +78,72 @@ def _export_columns(text: Callable[[str], str] = str) -> str:
     spelt |= {name: text(name) for name in ("call_id", "office", "file")}
     spelt |= {
         "start": "replace(start::VARCHAR, ' ', 'T') || 'Z'",
+        "cic": "CASE WHEN contains(cic, ':') THEN '' ELSE cic END",
+        "ocn": f"CASE WHEN starts_with(cic, '{OCN}') THEN cic[{len(OCN) + 1}:] ELSE '' END",
         "seconds": "tenths * 0.1",
         "payphone": "CASE WHEN payphone THEN 'yes' ELSE 'no' END",
     }
     return ", ".join(f"{spelt.get(name, name)} AS {name}" for name in HEADERS)
 
 
-def read_calls(tallies: Collection[Tally]) -> list[Call]:
-    if not tallies:
-        return []
+def calls_by_label(labeled: Sequence[tuple[int, CallSet]]) -> dict[int, list[Call]]:
+    """Each label's calls, in order of time."""
+    found: dict[int, list[Call]] = defaultdict(list)
+    if not labeled:
+        return found
     places = numbering.places()
-    with cursor() as db:
+    with cursor() as db, in_sets(_rows_of(parts_of(one for _, one in labeled)), labeled) as source:
         rows = db.execute(f"""
-            SELECT batch || ':' || line, start, tenths, service, billed_number, {_spelt("calling")},
+            SELECT label, batch || ':' || line, start, tenths, service, billed_number, {_spelt("calling")},
                 {_spelt("called")}, calling, called, payphone, requests
-            FROM ({_rows_behind(tallies)}) ORDER BY start, batch, line""").fetchall()
-    return [
-        Call(key, start.replace(tzinfo=UTC), *middle, places.of(calling), places.of(called), payphone, requests)  # type: ignore[call-arg]
-        for key, start, *middle, calling, called, payphone, requests in rows
-    ]
+            FROM {source} ORDER BY start, batch, line""").fetchall()
+    for label, key, start, *middle, calling, called, payphone, requests in rows:
+        ends = places.of(calling), places.of(called)
+        found[label].append(Call(key, start.replace(tzinfo=UTC), *middle, *ends, payphone, requests))  # type: ignore[call-arg]
+    return found
 
 
-def write_evidence(tallies: Collection[Tally], selection: Selection, target: Path) -> None:
+def read_calls(tallies: Iterable[Tally | CallSet]) -> list[Call]:
+    return calls_by_label([(0, one) for one in _recorded(tallies)])[0]
+
+
+def write_evidence(tallies: Iterable[Tally | CallSet], selection: Selection, target: Path) -> None:
     """The calls as the product's own CSV, with the file and line that each came from."""
-    rows = _rows_behind(tallies)
-    if not rows:
+    sets = _recorded(tallies)
+    if not sets:
         raise Refused("No call records stand behind this line.")
-    with connect() as db:
+    with connect() as db, _calls_of(sets) as rows:
         db.execute(f"""
             COPY (SELECT {_export_columns(_as_text)}
-                FROM (FROM ({rows}) WHERE {selection.sql()} ORDER BY start, batch, line))
+                FROM (FROM {rows} WHERE {selection.sql()} ORDER BY start, batch, line))
             TO {quoted(target)} (FORMAT csv, HEADER, QUOTE '"', NULLSTR '')""")
 
 
-def search_calls(first: date, last: date, number: str, payers: Collection[str] | None, most: int) -> list[tuple]:
-    parts = Part.objects.filter(batch__status="loaded", batch__estimate=False, first_day__lte=last, last_day__gte=first)
+def search_calls(first: date, last: date, number: str, among: Sequence[CallSet] | None, most: int) -> list[tuple]:
+    """The calls of these days, or only those of them that are `among` some sets."""
+    kept = Part.objects.filter(batch__status="loaded", batch__estimate=False, first_day__lte=last, last_day__gte=first)
+    parts = [part for part in kept.select_related("batch").defer("days") if part.files]
     tests = [Selection(first, last).sql()]
     if number:
         tests.append(f"({int(number)} IN (calling, called, lrn) OR billed_number = {quoted(number)})")
-    if payers is not None:
-        tests.append(f"payer IN ({listed(payers)})")
-    rows = " UNION ALL ".join(_rows_of(p, " AND ".join(tests)) for p in parts.select_related("batch") if p.files)
-    if not rows:
+    if not parts or among == []:
         return []
-    with connect() as db:
-        found = f"FROM ({rows}) ORDER BY start, batch, line LIMIT {most}"
+    every = _rows_of(parts)
+    narrowed = nullcontext(every) if among is None else in_sets(every, [(0, one) for one in among])
+    with connect() as db, narrowed as rows:
+        found = f"FROM {rows} WHERE {' AND '.join(tests)} ORDER BY start, batch, line LIMIT {most}"
         return db.execute(f"SELECT {_export_columns()} FROM ({found})").fetchall()
 
 
-def recount(part: Part) -> tuple[dict[tuple, tuple], dict[tuple, tuple]]:
-    """Calls and tenths by kind, payer and office: from the calls, and from the daily sums."""
+def recount(parts: Sequence[Part]) -> tuple[Counts, Counts]:
+    """Calls and tenths by part, kind, payer, office and day: from the calls, and from the daily sums."""
+    sums = scan({part.sums: part.pk for part in parts})
+    queries = [f"SELECT part, kind, payer, office, day, sum(calls), sum(tenths) FROM {sums} GROUP BY ALL"]
+    if files := {name: part.pk for part in parts for name in part.files}:
+        keys = f"part, {KIND}, {PAYER}, {TALLY_OFFICE}, day"
+        queries.append(f"SELECT {keys}, count(*), sum(tenths) FROM {calls_in(scan(files))} GROUP BY ALL")
     with connect() as db:
-        summed = f"SELECT kind, payer, office, sum(calls), sum(tenths) FROM {stored([part.sums])} GROUP BY ALL"
-        records = calls_in(stored(part.files))
-        counted = f"SELECT {KIND}, {PAYER}, {TALLY_OFFICE}, count(*), sum(tenths) FROM {records} GROUP BY ALL"
-        calls, sums = (
-            {row[:3]: row[3:] for row in db.execute(q).fetchall()} for q in (counted if part.files else summed, summed)
-        )
-    return calls, sums
+        summed, *found = ({row[:5]: row[5:] for row in db.execute(query).fetchall()} for query in queries)
+    only_sums = {part.pk for part in parts if not part.files}
+    calls = {key: count for key, count in summed.items() if key[0] in only_sums}
+    return calls | (found[0] if found else {}), summed

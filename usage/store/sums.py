@@ -1,7 +1,8 @@
 """Daily sums. Billing reads only these, so its cost does not grow with the calls."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,9 @@ from common import storage
 from usage import numbering
 from usage.directory import office_names
 from usage.models import Part, Tally
-from usage.records import DaySum
+from usage.records import CallSet, DaySum
 from usage.store.engine import KIND, PARQUET, PAYER, TALLY_OFFICE, calls_in, cursor, listed, quoted, stored
+from usage.store.selecting import as_set, in_sets, parts_of, scan
 
 KEYS = "kind, payer, office, day, direction, routing, service, toll_free"
 MEASURES = (
@@ -53,7 +55,7 @@ def write_sums(db: Any, files: str, target: Path) -> None:
             ), fine AS (
                 SELECT cic, billed_number, office, day, direction, routing, service, toll_free,
                     count(*) AS calls,
-                    count_if(tenths > 0) AS answered,
+                    count_if(tenths > 0 AND requests > 0) AS answered,
                     sum(tenths) AS all_tenths,
                     sum(CASE WHEN within THEN tenths ELSE 0 END) AS intrastate,
                     sum(CASE WHEN known IS NOT NULL AND NOT within THEN tenths ELSE 0 END) AS interstate,
@@ -61,7 +63,7 @@ def write_sums(db: Any, files: str, target: Path) -> None:
                     sum(CASE WHEN origin <> callee OR origin + callee = 0 THEN tenths ELSE 0 END) AS interstate_by_lrn,
                     count_if(query = 'basic') AS basic_queries,
                     count_if(query = 'premium') AS premium_queries,
-                    count_if(payphone AND toll_free AND tenths > 0) AS payphone_calls
+                    count_if(payphone AND toll_free AND tenths > 0 AND requests > 0) AS payphone_calls
                 FROM judged GROUP BY ALL
             )
             SELECT {KIND} AS kind, {PAYER} AS payer, {TALLY_OFFICE} AS office,
@@ -79,7 +81,7 @@ def current_sums(db: Any, part: Part, version: str) -> str:
     """The part's sums under today's area codes, worked out again if those have changed."""
     if part.sums.endswith(f"-{version}.parquet") or not part.files:
         return part.sums
-    name = sums_name(part.batch.folder, part.month)
+    name = f"{part.sums.rpartition('/')[0]}/sums-{version}.parquet"
     if not default_storage.exists(name):
         with storage.scratch() as folder:
             write_sums(db, stored(part.files), folder / "sums.parquet")
@@ -89,49 +91,52 @@ def current_sums(db: Any, part: Part, version: str) -> str:
     return name
 
 
-def by_part(tallies: Iterable[Tally]) -> list[tuple[Part, str]]:
-    """Each part, with the SQL condition on kind, payer and office that picks these tallies' rows."""
-    parts: dict[int, Part] = {}
-    offices: dict[int, dict[tuple[str, str], list[str]]] = defaultdict(lambda: defaultdict(list))
-    for tally in tallies:
-        parts[tally.part_id] = tally.part
-        offices[tally.part_id][tally.kind, tally.payer].append(tally.office)
-    found = []
-    for pk, part in sorted(parts.items()):
-        payers = listed(payer for _, payer in offices[pk])
-        keys = listed(f"{kind} {payer} {office}" for (kind, payer), names in offices[pk].items() for office in names)
-        found.append((part, f"payer IN ({payers}) AND concat_ws(' ', kind, payer, office) IN ({keys})"))
-    return found
+@contextmanager
+def _sums_of(db: Any, labeled: Sequence[tuple[int, CallSet]]) -> Iterator[str]:
+    version = numbering.version()
+    files = {current_sums(db, part, version): part.pk for part in parts_of(one for _, one in labeled)}
+    with in_sets(f"(SELECT *, office AS tally_office FROM {scan(files)})", labeled) as rows:
+        yield rows
 
 
-def _span_start(change_days: Iterable[date], tallies: Collection[Tally]) -> str:
-    months = {tally.month for tally in tallies}
-    days = sorted({day for day in change_days if f"{day:%Y-%m}" in months}, reverse=True)
+def _span_start(change_days: Iterable[date], sets: Sequence[CallSet]) -> str:
+    first, last = min(one.first_day for one in sets), max(one.last_day for one in sets)
+    days = sorted({day for day in change_days if first.replace(day=1) < day <= last})
     latest = "".join(f", CASE WHEN day >= '{day}' THEN DATE '{day}' END" for day in days)
     return f"greatest(date_trunc('month', day)::DATE {latest})"
 
 
-def read_sums(tallies: Collection[Tally], change_days: Iterable[date] | None = None) -> list[DaySum]:
-    """The daily sums of these access tallies, with each office under its CLLI.
+def sums_by_label(
+    labeled: Sequence[tuple[int, CallSet]], change_days: Iterable[date] | None = None
+) -> dict[int, list[DaySum]]:
+    """The daily sums of access calls, added up by their sets' labels, with each office under its CLLI.
 
-    Given the days on which a rate may change, the days between them are added up under their first.
+    Given the days on which anything may change, the days between them are added up under their first.
     """
-    if not tallies:
+    found: dict[int, list[DaySum]] = defaultdict(list)
+    if not labeled:
+        return found
+    sets = [one for _, one in labeled]
+    names, day = office_names(), "day" if change_days is None else _span_start(change_days, sets)
+    estimated = f"part IN ({listed({one.part_id for one in sets if one.estimate})}) IS TRUE"
+    with cursor() as db, _sums_of(db, labeled) as rows:
+        summed = db.execute(f"""
+            SELECT label, office, {day}, direction, routing, service, toll_free, {estimated},
+                {", ".join(f"sum({name})::BIGINT" for name in MEASURES)}
+            FROM {rows} GROUP BY ALL ORDER BY ALL""").fetchall()
+    for label, office, *rest in summed:
+        found[label].append(DaySum(names.get(office, office), *rest))
+    return found
+
+
+def read_sums(tallies: Iterable[Tally | CallSet], change_days: Iterable[date] | None = None) -> list[DaySum]:
+    return sums_by_label([(0, as_set(tally)) for tally in tallies], change_days)[0]
+
+
+def counted(sets: Sequence[CallSet]) -> list[CallSet]:
+    """The sets with their calls and tenths counted afresh, leaving out those that have no call."""
+    if not sets:
         return []
-    names, version = office_names(), numbering.version()
-    day = "day" if change_days is None else _span_start(change_days, tallies)
-    with cursor() as db:
-        alike: dict[tuple[bool, str], list[str]] = defaultdict(list)  # a month's daily files mostly share one scan
-        for part, wanted in by_part(tallies):
-            alike[part.batch.estimate, wanted].append(current_sums(db, part, version))
-        selects = [
-            f"SELECT *, {estimate} AS estimated FROM {stored(files)} WHERE {wanted}"
-            for (estimate, wanted), files in alike.items()
-        ]
-        rows = []
-        for at in range(0, len(selects), 100):
-            rows += db.execute(f"""
-                SELECT office, {day}, direction, routing, service, toll_free, estimated,
-                    {", ".join(f"sum({name})::BIGINT" for name in MEASURES)}
-                FROM ({" UNION ALL ".join(selects[at : at + 100])}) GROUP BY ALL ORDER BY ALL""").fetchall()
-    return [DaySum(names.get(office, office), *rest) for office, *rest in rows]
+    with cursor() as db, _sums_of(db, list(enumerate(sets))) as rows:
+        counts = db.execute(f"SELECT label, sum(calls), sum(tenths) FROM {rows} GROUP BY ALL ORDER BY ALL").fetchall()
+    return [sets[at]._replace(calls=calls, tenths=tenths, tally=None) for at, calls, tenths in counts]

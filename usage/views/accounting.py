@@ -1,5 +1,5 @@
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django import forms
@@ -17,10 +17,13 @@ from common.reading import cells
 from common.sheets import Link, Sheet
 from customers.models import Account, Office
 from customers.models.company import today
-from usage import accounting
+from usage import accounting, coverage
+from usage.directory import tallies_naming
 from usage.models import Batch, Part
+from usage.records import CallSet
 from usage.services.batches import log_export
 from usage.services.estimates import estimate_day
+from usage.sorting import sets_of, sort_calls
 from usage.store.calls import HEADERS, search_calls
 
 MOST_SHOWN, MOST_EXPORTED = 200, 100_000
@@ -77,7 +80,7 @@ class Calendar(ReportPage):
         yield link("Estimate a lost day", "estimate")
 
     def report(self, **options: Any) -> Iterator[Any]:
-        offices = accounting.calendar(options["month"], today())
+        offices = coverage.calendar(options["month"], today())
         if not offices:
             yield Alert("No access calls are loaded for this month or the one before.", "info")
             return
@@ -140,8 +143,19 @@ def _shown(call: dict[str, Any]) -> list[Any]:
     start = timezone.localtime(datetime.fromisoformat(call["start"]))
     access = call["service"] == "access"
     traffic = f"{call['direction']}, {call['routing']}" if access else call["service"].replace("_", " ")
-    facts = call["seconds"], call["calling"], call["called"], call["billed_number"] or call["cic"], call["office"]
+    facts = (
+        call["seconds"],
+        call["calling"],
+        call["called"],
+        call["billed_number"] or call["cic"] or call["ocn"],
+        call["office"],
+    )
     return [start.date(), f"{start:%H:%M:%S}", *facts, traffic, f"{call['file']}:{call['line']}"]
+
+
+def calls_of(account: Account, first: date, last: date) -> list[CallSet]:
+    named = tallies_naming([account.pk]).filter(first_day__lte=last, last_day__gte=first)
+    return [one for one, verdict in sort_calls(sets_of(named)) if verdict.account == account.pk]
 
 
 class CallSearch(ReportPage):
@@ -159,12 +173,9 @@ class CallSearch(ReportPage):
         if options["first"] > options["last"]:
             raise Refused("That is before the first day.", "last")
         account, exporting = options["account"], self.exporting
-        payers = account and [
-            *account.cics.values_list("code", flat=True),
-            *account.services.values_list("number", flat=True),
-        ]
+        among = calls_of(account, options["first"], options["last"]) if account else None
         most = options["limit"] or (MOST_EXPORTED if exporting else MOST_SHOWN)
-        found = search_calls(options["first"], options["last"], options["number"], payers, most + 1)
+        found = search_calls(options["first"], options["last"], options["number"], among, most + 1)
         rows = found[:most]
         if len(found) > most:
             yield Alert(f"These are only the first {most:,}. Ask for fewer days, an account or a number.", "info")

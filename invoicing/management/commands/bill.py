@@ -1,5 +1,4 @@
 from datetime import date
-from functools import partial
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
@@ -10,10 +9,9 @@ from common.money import count, dollars
 from common.reading import cells
 from common.saving import finder
 from customers.models import Account
-from invoicing.models import Document, RunItem
+from invoicing.models import Document
 from invoicing.services import documents, runs
-from invoicing.services.ahead import drafts_ahead
-from tariffs.library import load_library
+from usage.accounting import suspense_warnings
 
 
 class Command(commands.Command):
@@ -22,11 +20,14 @@ class Command(commands.Command):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--period", required=True, type=commands.argument(cells.month), metavar="YYYY-MM")
         parser.add_argument(
-            "--bill-date", type=commands.argument(cells.day), help="by default the first of the next month"
+            "--bill-date",
+            type=commands.argument(cells.day),
+            help="by default each account's bill day in the next month",
         )
         parser.add_argument(
             "--account", action="append", dest="bans", metavar="BAN", help="only this one; may be repeated"
         )
+        parser.add_argument("--bill-day", type=int, choices=range(1, 29), metavar="N", help="only this bill cycle")
         parser.add_argument("--issue", action="store_true", help="work the bills out afresh, and issue them")
         parser.add_argument("--no-pdf", action="store_true", help="make each PDF only when it is first asked for")
         parser.add_argument("--queue", action="store_true", help="hand the work to the workers and return")
@@ -37,6 +38,7 @@ class Command(commands.Command):
         period: Month,
         bill_date: date | None,
         bans: list[str] | None,
+        bill_day: int | None,
         issue: bool,
         no_pdf: bool,
         queue: bool,
@@ -44,16 +46,16 @@ class Command(commands.Command):
     ) -> None:
         accounts = [finder(Account, "ban")(ban) for ban in bans] if bans else None
         run, pks = runs.start_run(
-            period, bill_date=bill_date, accounts=accounts, issue=issue, pdf=not no_pdf, queue=queue
+            period, bill_date=bill_date, accounts=accounts, issue=issue, pdf=not no_pdf, queue=queue, bill_day=bill_day
         )
         if queue:
             self.stdout.write(f"{count(len(pks), 'account')} queued.")
             return
         items = run.items.filter(**({"account__in": accounts} if accounts else {}))
-        library = load_library()
-        work = partial(runs.bill_account, library=library, queue_pdf=False)
-        with drafts_ahead(pks, library) as draft_of, self.progress("Billing") as progress:
-            jobs.perform_all(RunItem, pks, lambda item: work(item, ready=draft_of(item)), progress)
+        if bill_day:
+            items = items.filter(account__in=Account.objects.alias(day=runs.bill_day_in(period)).filter(day=bill_day))
+        with self.progress("Billing") as progress:
+            runs.bill_here(pks, progress)
         unmade = Document.objects.none() if no_pdf else runs.unmade_pdfs(items)
         with self.progress("Making PDFs") as progress:
             jobs.perform_all(Document, jobs.reset(unmade), documents.store_pdf, progress)
@@ -67,6 +69,8 @@ class Command(commands.Command):
             self.stdout.write(f"{item.account.ban}: {item.status.lower()}{figures}")
         if not items.exists():
             self.warn([f"No account is billed for {period}: check the month in which each one's billing starts."])
+        self.warn(runs.warnings(items))
+        self.warn(suspense_warnings(period))
         self.warn(runs.problems(items))
         if items.filter(job="failed").exists() or unmade.exists():
             raise CommandError("some bills or PDFs failed. Run the command again to finish them.", returncode=4)

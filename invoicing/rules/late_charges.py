@@ -1,0 +1,33 @@
+"""What an invoice's late days cost."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from common.money import count, dollars, half_up, plain
+from invoicing.rules.receivables import Bill, Stretch
+
+
+def months_begun(bill: Bill, stretch: Stretch) -> int:
+    """How many 30-day months, counted from the due date, begin within the stretch."""
+    before, through = (stretch.first - bill.due_date).days - 1, (stretch.last - bill.due_date).days
+    return (through + 29) // 30 - (before + 29) // 30
+
+
+def late_charge(bill: Bill, stretches: Iterable[Stretch]) -> Decimal:
+    """An invoice's whole late charge so far. Reading: 1.5% a month is 0.05% a day."""
+    daily = bill.terms.late_method == "daily"
+    months = (Fraction(s.amount) * (Fraction(s.days, 30) if daily else months_begun(bill, s)) for s in stretches)
+    return half_up(sum(months, Fraction(0)) * Fraction(bill.terms.late_percent) / 100)
+
+
+def late_words(bill: Bill, stretches: Sequence[Stretch]) -> str:
+    """The calculation of `late_charge`, as the invoice prints it."""
+    if not stretches:
+        return "nothing was late"
+    daily = bill.terms.late_method == "daily"
+    sums = (
+        f"{dollars(one.amount)} × {f'{one.days}/30' if daily else count(months_begun(bill, one), 'month')}"
+        for one in stretches
+    )
+    return f"({' + '.join(sums)}) × {plain(bill.terms.late_percent)}%"

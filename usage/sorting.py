@@ -1,0 +1,80 @@
+"""Sorting stored calls by what becomes of them. A tally is cut on each day on which that changes."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+
+from django.db.models import QuerySet
+
+from common.dates import DAY, Month
+from common.timeline import spans
+from usage.coverage import calls_by_day
+from usage.directory import Directory, Verdict, office_names
+from usage.models import Tally
+from usage.records import CallSet
+from usage.store.sums import counted
+
+REPLACED = "An estimate that real records replaced"
+WRITTEN_OFF = "Written off"
+COLUMNS = (
+    "part", "kind", "payer", "office", "first_day", "last_day", "calls", "tenths", "part__batch__estimate",
+    "written_off", "pk",
+)  # fmt: skip
+Sorted = list[tuple[CallSet, Verdict]]
+
+
+def sets_of(tallies: QuerySet[Tally]) -> list[CallSet]:
+    return list(map(CallSet._make, tallies.order_by("pk").values_list(*COLUMNS)))
+
+
+def replaced_estimates(sets: Iterable[CallSet]) -> set[int]:
+    """The parts of the estimates among these whose office and day now have real records."""
+    estimates = {one.part_id: one for one in sets if one.estimate}
+    if not estimates:
+        return set()
+    names = office_names()
+    recorded = {month: calls_by_day(month) for month in {Month.of(one.first_day) for one in estimates.values()}}
+    return {
+        part
+        for part, one in estimates.items()
+        if one.first_day.day in recorded[Month.of(one.first_day)].get(names.get(one.office, one.office), ())
+    }
+
+
+def pieces(one: CallSet, days: Iterable[date]) -> list[CallSet]:
+    """The set cut on these days. The pieces are not yet counted."""
+    return [one._replace(first_day=first, last_day=last) for first, last in spans(one.first_day, one.last_day, days)]
+
+
+def cut(sets: Sequence[CallSet], directory: Directory, through: Mapping[int, date] | None = None) -> list[CallSet]:
+    """So that each has one verdict, and none runs past the day that `through` gives for its account."""
+    whole, divided = [], []
+    for one in sets:
+        if one.first_day == one.last_day:
+            whole.append(one)
+            continue
+        verdicts = directory.verdicts(one.kind, one.payer, one.office)
+        ends = [through[v.account] for v in verdicts.values if v.account in through] if through else []
+        days = [*verdicts.days, *(day + DAY for day in ends)]
+        if any(one.first_day < day <= one.last_day for day in days):
+            divided += pieces(one, days)
+        else:
+            whole.append(one)
+    return whole + counted(divided)
+
+
+def sort_calls(
+    sets: Sequence[CallSet], oldest: Mapping[int, date] | None = None, through: Mapping[int, date] | None = None
+) -> Sorted:
+    """Each set, or each piece of it, with its verdict."""
+    if not sets:
+        return []
+    directory, replaced = Directory({one.payer for one in sets}, oldest), replaced_estimates(sets)
+    found = []
+    for one in cut(sets, directory, through):
+        verdict = directory.verdicts(one.kind, one.payer, one.office).on(one.first_day)
+        if one.written_off:
+            verdict = Verdict("not_chargeable", WRITTEN_OFF, one.written_off, verdict.account)
+        elif one.part_id in replaced:
+            verdict = Verdict("not_chargeable", REPLACED, one.office, verdict.account)
+        found.append((one, verdict))
+    return found
