@@ -82,10 +82,14 @@ def month(empty: Store, calls: int) -> Iterator[Row]:
         "The slowest of the three tries", f"{slowest.both.wall:.2f} s, {slowest.both.wall / floor:.2f} × the floor"
     )
     yield memory(f"Peak memory at {calls:,} calls", whole.both.megabytes, MOST_MEGABYTES)
-    emi = _tries(ready, _written(ready, "calls.emi", calls), calls)[0]
-    if emi.invoices != whole.invoices:
-        raise SystemExit("The same calls gave other invoices as EMI than as CSV.")
-    yield ratio("The same calls as EMI, import alone", emi.load.wall, whole.load.wall, "the CSV's", 1.5)
+    for layout, most in (("emi", 1.5), ("ama", 3)):
+        other = _tries(ready, _written(ready, f"calls.{layout}", calls), calls)[0]
+        if other.invoices != whole.invoices:
+            raise SystemExit(f"The same calls gave other invoices as {layout.upper()} than as CSV.")
+        yield ratio(
+            f"The same calls as {layout.upper()}, import alone", other.load.wall, whole.load.wall, "the CSV's", most
+        )
+    yield memory(f"Peak memory at {calls:,} calls as AMA", other.load.megabytes, MOST_MEGABYTES)
     tenth = _tries(ready, _written(ready, "calls.csv", calls // 10), calls // 10)[0]
     yield ratio("Ten times the calls: import", whole.load.wall, tenth.load.wall, "a tenth's", 11)
     yield ratio("Ten times the calls: billing", whole.bill.wall, tenth.bill.wall, "a tenth's", 1.25)

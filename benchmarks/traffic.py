@@ -78,18 +78,36 @@ CSV = """'c' || lpad(i::VARCHAR, 10, '0') AS call_id, start, tenths * 0.1 AS sec
     printf('BNCHOH%02XDS0', office) AS office,
     CASE WHEN originating THEN 'originating' ELSE 'terminating' END AS direction,
     CASE WHEN tandem THEN 'tandem' ELSE 'direct' END AS routing"""
-EMI = """concat(CASE WHEN toll_free THEN '110105' ELSE '110101' END, strftime(start, '%y%m%d'), '10', calling, '00010',
+MMMMSST = "lpad((tenths // 600 * 1000 + tenths % 600)::VARCHAR, 7, '0')"
+EMI = f"""concat(CASE WHEN toll_free THEN '110105' ELSE '110101' END, strftime(start, '%y%m%d'), '10', calling, '00010',
     called, CASE WHEN originating THEN '1' ELSE '2' END, '00010', cic, '0', tandem::INTEGER, '000',
-    strftime(start, '%H%M%S'), lpad((tenths // 600 * 1000 + tenths % 600)::VARCHAR, 7, '0'), repeat('0', 36),
-    900000 + office, repeat('0', 47), coalesce(lrn::VARCHAR, '0000000000'), repeat('0', 44))"""
+    strftime(start, '%H%M%S'), {MMMMSST}, repeat('0', 36),
+    900000 + office, repeat('0', 40), {MMMMSST}, coalesce(lrn::VARCHAR, '0000000000'), repeat('0', 44))"""
+# Structure 0625 in hexadecimal, with module 720 where there is an LRN.
+AMA = f"""concat(CASE WHEN lrn IS NULL THEN '00530000aa0' ELSE '00700000aa4' END, '0625c',
+    CASE WHEN originating THEN '110c' ELSE '119c' END, repeat('036c0' || (900000 + office) || 'c', 2),
+    strftime(start, '%y%m%dc')[2:], '00000c0000000c', (tenths = 0)::INTEGER, 'c0c0c000c',
+    calling // 10000000, 'c', calling % 10000000, 'c1c00', called // 10000000, 'c', called % 10000000, 'c',
+    strftime(start, '%H%M%S0c00'), {MMMMSST}, 'c', cic, '2c', strftime(start, '%y%m%dc%H%M%S0c00')[2:], {MMMMSST},
+    'c010c10001c', tandem::INTEGER, 'c1c3c', '720c001c0' || lrn || 'c' || repeat('f', 34) || '000c')"""
+WRITE = """
+import duckdb, os, sys
+query, path = sys.argv[1:]
+if path.endswith(".ama"):
+    duckdb.sql(query).write_csv(path + ".hex", header=False)
+    with open(path + ".hex") as lines, open(path, "wb") as out:
+        out.writelines(map(bytes.fromhex, lines))
+    os.remove(path + ".hex")
+else:
+    duckdb.sql(query).write_csv(path, header=not path.endswith(".emi"))
+"""
 
 
 def write_calls(path: Path, network: Network, calls: int, *, day: int | None = None) -> Path:
-    """A month of `calls`, or one day of it. A name that ends in .emi gives EMI, and any other the product's CSV."""
+    """A month of `calls`, or one day of it. As EMI or AMA if the name ends so, and else as the product's CSV."""
     rows = range(calls) if day is None else range(-(-(day - 1) * calls // DAYS), -(-day * calls // DAYS))
-    emi = path.suffix == ".emi"
-    query = f"SELECT {EMI if emi else CSV} FROM ({_calls(network, calls, rows)})"
+    columns = {".emi": EMI, ".ama": AMA}.get(path.suffix, CSV)
+    query = f"SELECT {columns} FROM ({_calls(network, calls, rows)})"
     # Elsewhere, since the peak memory of this process would count toward that of each one that it starts.
-    code = f"import duckdb, sys; duckdb.sql(sys.argv[1]).write_csv(sys.argv[2], header={not emi})"
-    subprocess.run([sys.executable, "-c", code, query, path], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([sys.executable, "-c", WRITE, query, path], check=True, stdout=subprocess.DEVNULL)
     return path

@@ -1,3 +1,5 @@
+"""The full form of a layout, for fixed-width files and rare options."""
+
 from typing import Any
 
 from django import forms
@@ -7,7 +9,6 @@ from common.pages.base import url_for
 from tariffs.admin.tariff import links
 from usage.models import Layout, LayoutColumn
 from usage.reading.profile import NEEDS, is_complete
-from usage.store.engine import cursor
 
 
 class ColumnSet(forms.BaseInlineFormSet):
@@ -25,30 +26,14 @@ class ColumnInline(admin.TabularInline):
     view_on_site = False
 
 
-class LayoutForm(forms.ModelForm):
-    def clean_time_format(self) -> str:
-        import duckdb
-
-        pattern = self.cleaned_data["time_format"]
-        if "%z" in pattern.lower():
-            raise forms.ValidationError("Leave out the offset or zone: one that follows a time is read by itself.")
-        try:
-            with cursor() as db:
-                db.execute("SELECT try_strptime('', ?)", [pattern or "%Y"])
-        except duckdb.Error as error:
-            raise forms.ValidationError(str(error).splitlines()[0]) from None
-        return pattern
-
-
 @admin.register(Layout)
 class LayoutAdmin(admin.ModelAdmin):
-    form = LayoutForm
     list_display = ["slug", "name", "style"]
     inlines = [ColumnInline]
     save_as = save_on_top = True
 
     def get_readonly_fields(self, request: Any, obj: Any = None) -> list[str]:
-        return ["preview", *["slug"] * (obj.slug == "csv")] if obj else []
+        return [] if not obj else ["preview", "slug"] if obj.slug == "csv" else ["preview"]
 
     @admin.display(description="Preview")
     def preview(self, layout: Layout) -> str:

@@ -1,8 +1,10 @@
+"""The workers' tasks for call files."""
+
 from celery import shared_task
 
 from common import jobs
 from usage.models import Upload
-from usage.services import uploads
+from usage.services import maps, uploads
 
 
 @shared_task(name=Upload.task)
@@ -13,3 +15,4 @@ def load_upload(pk: int) -> None:
 @shared_task(name="usage.collect_inboxes")
 def collect_inboxes() -> None:
     uploads.collect_inboxes()
+    maps.follow_maps()

@@ -1,5 +1,7 @@
+"""The addresses of the call pages."""
+
 from common.pages.routes import record_routes, route
-from usage.views import accounting, feeds, files, suspense
+from usage.views import accounting, doubts, feeds, files, layouts, suspense
 
 urlpatterns = [
     *record_routes(
@@ -10,6 +12,8 @@ urlpatterns = [
         rejects=files.BatchRejects,
         withdraw=files.BatchWithdraw,
         again=files.BatchAgain,
+        doubts=doubts.BatchDoubts,
+        reviewed=files.BatchReviewed,
     ),
     *record_routes("uploads", files.UploadList, files.UploadDetail, add=files.UploadAdd, retry=files.UploadRetry),
     *record_routes("call-exports", files.CallExportList),
@@ -17,8 +21,11 @@ urlpatterns = [
         "feeds", feeds.FeedList, feeds.FeedDetail, add=feeds.FeedEdit, edit=feeds.FeedEdit, map=feeds.MapAdd
     ),
     route("feeds/maps/<int:pk>/delete/", feeds.MapDelete, "feedmap_delete"),
-    *record_routes("layouts", feeds.LayoutList, feeds.LayoutDetail),
-    route("layouts/preview/", feeds.LayoutPreview, "layout_preview"),
+    route("feeds/maps/<int:pk>/edit/", feeds.MapEdit, "feedmap_edit"),
+    *record_routes("trunk-maps", feeds.MapList),
+    *record_routes("layouts", layouts.LayoutList, layouts.LayoutDetail),
+    route("layouts/preview/", layouts.LayoutPreview, "layout_preview"),
+    route("layouts/from-file/", layouts.LayoutFromFile, "layout_from_file"),
     route("usage/suspense/", suspense.Suspense, "suspense"),
     route("usage/statement/", accounting.Statement, "record_statement"),
     route("usage/calendar/", accounting.Calendar, "usage_calendar"),

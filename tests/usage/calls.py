@@ -60,7 +60,7 @@ def emi(*, kind="110101", day="260302", time="090000", length="0001015", way="2"
     fields = {
         1: kind, 7: day, 15: more.get("calling", "2165550102"), 30: more.get("called", "6145550101"), 40: way,
         41: "0007", 46: more.get("cic", "0288"), 51: more.get("routing", "1"), 55: time, 61: length, 104: point,
-        157: more.get("lrn", "0" * 10),
+        150: more.get("talk", length), 167: more.get("ocn", "    "), 157: more.get("lrn", "0" * 10),
     }  # fmt: skip
     record = "0" * 210
     for position, text in fields.items():

@@ -27,7 +27,7 @@ FIELDS = "call_id,start,seconds,calling,called,lrn,cic,office,direction,routing,
 def make_call(pick):
     start = pick.choice(EDGES).replace(tzinfo=UTC) + timedelta(seconds=pick.choice([-90000, -1, 0, 1, 3600]))
     return (
-        pick.choice(["", "a", "b"]), start, pick.choice([0, 1, 599, 600, pick.randrange(10**5)]),
+        f"id{pick.getrandbits(60)}", start, pick.choice([0, 1, 599, 600, pick.randrange(10**5)]),
         pick.choice(NUMBERS), pick.choice(NUMBERS), pick.choice(["", "", *NUMBERS]),
         pick.choice(["0288", "5101", "0007"]),
         pick.choice(["DEMOOH01DS0", "DEMOOH02DS0", "NOWHERE"]), pick.choice(["originating", "terminating"]),
@@ -37,8 +37,8 @@ def make_call(pick):
 
 
 def near_twin(call, pick):
-    """The same call but for one field, so it is not a duplicate unless the field comes out the same."""
-    at = pick.randrange(len(call))
+    """The same call but for its id, office or trunk, so it is not a duplicate unless that comes out the same."""
+    at = pick.choice([0, 6, 7, 8, 10])
     return (*call[:at], make_call(pick)[at], *call[at + 1 :])
 
 
@@ -98,7 +98,9 @@ def by_the_store():
 def test_the_sums_are_the_same_whatever_the_order_spelling_or_split_into_files(carriers, monkeypatch, seed):
     monkeypatch.setattr(source, "CHUNK_BYTES", 7001)
     monkeypatch.setattr(stage, "SMALLEST_BLOCK", 30_000)
-    monkeypatch.setattr(duplicates, "ROWS_AT_ONCE", 200)
+    monkeypatch.setattr(duplicates, "HASHES_AT_ONCE", 200)
+    monkeypatch.setattr(duplicates, "SUSPECTS_AT_ONCE", 100)
+    monkeypatch.setattr(duplicates, "SORTED_IN_SQL", 500 * (seed % 2))
     pick = random.Random(seed)
     calls = [make_call(pick) for _ in range(400)]
     calls += pick.choices(calls, k=150) + [near_twin(call, pick) for call in pick.choices(calls, k=150)]

@@ -36,7 +36,7 @@ def test_a_record_is_read_by_position_with_no_feed():
     ],
     ids=["crlf", "no-line-ends", "one-last-line-end", "ebcdic", "ebcdic-accent", "ebcdic-lines", "modules", "gzip"],
 )
-def test_every_framing_gives_the_same_calls_and_passes_over_the_pack_records(content):
+def test_every_framing_gives_the_same_calls_and_skips_the_pack_records(content):
     assert load_emi(content).counts == {"read": 2, "accepted": 2}
     assert stored("seconds") == ["61.5", "7530.9"]
     assert Batch.objects.get().passed_over == 2
@@ -73,3 +73,27 @@ def test_an_unknown_recording_point_waits_for_its_office_and_is_then_billed_once
 def test_a_call_sent_as_emi_and_as_csv_is_one_call():
     load_emi(emi())
     assert load(csv_of(row(call_id="", seconds="61.5"))).counts == {"read": 1, "duplicate": 1}
+
+
+def test_the_command_names_the_office_of_records_with_no_recording_point():
+    records = "\n".join([emi(point=" " * 6), emi(point="999999", time="100000"), emi(time="110000")])
+    assert load(records, "--format", "emi", "--office", "demooh02ds0").counts == {"read": 3, "accepted": 3}
+    assert stored("office") == ["DEMOOH02DS0", "DEMOOH02DS0", "DEMOOH01DS0"]
+
+
+def test_an_attempt_with_no_conversation_has_minutes_only_if_it_is_ordinary_and_originating():
+    attempts = [{"way": "1"}, {"way": "2"}, {"way": "1", "kind": "110105"}]
+    load_emi("\n".join([emi(), *(emi(time=f"1{n}0000", talk="0" * 7, **one) for n, one in enumerate(attempts))]))
+    assert stored("seconds", "query") == [("61.5", "none"), ("61.5", "none"), ("0.0", "none"), ("0.0", "basic")]
+
+
+def test_a_sender_that_never_fills_in_conversation_time_loses_no_minutes():
+    assert "every call with billable time counts as answered" in load_emi(emi(talk="0" * 7)).err
+    assert stored("seconds") == ["61.5"]
+
+
+def test_a_terminating_call_with_no_cic_is_paid_by_its_originating_ocn():
+    load_emi(
+        "\n".join([emi(cic="0000", ocn="553A"), emi(cic="0000", ocn="553A", way="1"), emi(ocn="553A", time="100000")])
+    )
+    assert stored("cic") == ["OCN:553A", "0000", "0288"]

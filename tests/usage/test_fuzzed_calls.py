@@ -8,7 +8,7 @@ from common.reading import source
 from tests.usage.calls import HEADER, emi, load, row, stored
 from tests.usage.test_switch_layouts import broadworks, feed
 from usage.models import Batch
-from usage.reading import normalise, stage
+from usage.reading import normalize, stage
 from usage.services.batches import rejects_of, withdraw_batch
 from usage.store.calls import HEADERS
 
@@ -17,12 +17,12 @@ NOISE = [
     "nan", "Z", "+99", "011", "'", "_", "0x", "24:00:00", " PM", "\x0b", "\U0001f600",
 ]  # fmt: skip
 STYLES = {
-    "csv": (HEADER, row(), lambda n: row(start=f"2026-05-05 05:05:{n:02}")),
+    "csv": (HEADER, row(), lambda n: row(call_id=n, start=f"2026-05-05 05:05:{n:02}")),
     "emi": ("20".ljust(210, "0"), emi(), lambda n: emi(day="260505", time=f"0505{n:02}")),
     "broadworks": (
         "version=14",
         broadworks("20260302090000.193", "20260302090101.650"),
-        lambda n: broadworks(f"202605050505{n:02}.000", "20260505060000.000"),
+        lambda n: broadworks(f"202605050905{n:02}.000", f"202605051000{n:02}.000"),
     ),
 }
 
@@ -52,7 +52,7 @@ def test_what_is_assumed_of_a_plain_block_changes_no_record(carriers, monkeypatc
     text = "\n".join([top, *(damaged(sample, pick, noise) for _ in range(600))])
     feed(style)
     outcomes = []
-    for assumed in (stage.Assumed, lambda years, *more: normalise.Assumed(years)):
+    for assumed in (stage.Assumed, lambda years, *more: normalize.Assumed(years)):
         monkeypatch.setattr(stage, "Assumed", assumed)
         load(text, "--feed", "switch")
         batch = Batch.objects.get(status="loaded")

@@ -50,7 +50,7 @@ def test_a_prefix_overrides_its_area_code_for_calls_already_loaded(carriers):
         (day,) = read_sums(list(Tally.objects.all()))
         return day.intrastate, day.interstate
 
-    load(csv_of(row(), row(calling="2165560102", seconds=1)))
+    load(csv_of(row(), row(call_id="b", calling="2165560102", seconds=1)))
     assert split() == (610, 0)
     books.load(utilized=UTILIZED)
     assert split() == (10, 600)

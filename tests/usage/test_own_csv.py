@@ -22,6 +22,7 @@ def test_each_usual_spelling_of_a_time_is_the_same_moment():
         "2026-03-03T02:05:00Z", "2026-03-03 02:05:00 UTC", "2026-03-02T20:05:00-06:00", "2026-03-02 20:05-06",
         "2026-03-03 07:35:00+0530", "2026-03-02 21:05:00.000", "3/2/2026 9:05PM", "3/2/2026 9:05\u202fPM",
         "3/2/2026  21:05", "3/2/2026, 9:05:00 PM", "2026-03-02 21:05:00 EST", "2026-03-02 20:05:00 CST",
+        "Monday, March 2, 2026 9:05 PM", "18:05:00.000 PST MAR 02 2026",
     ]  # fmt: skip
     assert read_as("start", cells) == dict.fromkeys(cells, "2026-03-03T02:05:00Z")
 
@@ -49,14 +50,19 @@ def test_a_call_belongs_to_the_companys_month():
 def test_each_usual_spelling_of_a_length_is_read():
     expected = {"61": "61.0", "61.5": "61.5", " 61.50 ": "61.5", "61.25": "61.3", ".5": "0.5", "0": "0.0"}
     expected |= {"1,234.5": "1234.5", "0:01:01": "61.0", "100000": "100000.0", "061": "61.0"}
+    expected |= {"01:01.5": "61.5", "00:01:01.500": "61.5", "3.525E+01": "35.3"}
     assert read_as("seconds", list(expected)) == expected
 
 
 def test_each_usual_spelling_of_a_number_is_read():
     same = ["6145550100", "16145550100", "+16145550100", "(614) 555-0100", "1-614-555-0100", "614.555.0100"]
     same += ["6145550100.0", "sip:+16145550100@example.net", "614-555-0100 x12", "'6145550100", "6,145,550,100"]
+    same += ["<sip:+16145550100@192.0.2.1>;tag=1", '""Doe, J #2"" <sips:6145550100@example.net>', "Doe <6145550100>"]
+    same += ["tel:%2B16145550100;npdi", "101028816145550100", "10102886145550100", "16145550100#", "6145550100#44"]
+    same += ["*676145550100", "[614] 555-0100", "6.145550100E+09", "1.6145550100E+10"]
     expected = dict.fromkeys(same, "6145550100") | {"+44 20 7946 0000": "011442079460000", "": "", "0000000000": ""}
     expected |= {"011442079460000": "011442079460000", "Anonymous": "anonymous", "555-0100": "5550100"}
+    expected |= {"1010288011442079460000": "011442079460000", "sip:%2B442079460000@x": "011442079460000"}
     assert read_as("calling", list(expected)) == expected
 
 
@@ -139,7 +145,7 @@ def test_a_misspelt_column_is_refused_rather_than_given_its_default():
 
 
 def test_very_long_and_future_calls_are_accepted_with_a_warning():
-    result = load(csv_of(row(seconds=90000), row(start="2098-01-01 09:00:00")))
+    result = load(csv_of(row(seconds=90000), row(call_id="b", start="2098-01-01 09:00:00")))
     assert (result.code, result.counts) == (0, {"read": 2, "accepted": 2})
     assert "1 call lasted over 24 hours" in result.err
     assert "1 call started in the future" in result.err
@@ -147,6 +153,7 @@ def test_very_long_and_future_calls_are_accepted_with_a_warning():
 
 def test_an_originating_toll_free_call_has_a_basic_query_unless_it_says_otherwise():
     free = {"called": "8335550100", "direction": "O"}
-    rows = [row(**free) + ",", row(**free) + ",Premium", row(**free) + ",none", row(called="8335550100") + ","]
+    rows = [f"{row(**free, call_id=query)},{query}" for query in ("", "Premium", "none")]
+    rows.append(row(called="8335550100") + ",")
     load(csv_of(*rows, header=HEADER + ",query"))
     assert stored("query") == ["basic", "premium", "none", "none"]

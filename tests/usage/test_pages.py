@@ -22,7 +22,7 @@ def body(response):
     return response.getvalue().decode("utf-8-sig")
 
 
-def test_rejected_rows_are_downloaded_mended_and_loaded_again(signed_in):
+def test_rejected_rows_are_downloaded_fixed_and_loaded_again(signed_in):
     clerk = signed_in("Clerk")
     page = clerk.post(url_for("upload_add"), {"files": file(csv_of(row(), row(call_id="<b>", seconds="6O")))}).url
     assert "Waiting for a worker" in body(clerk.get(page))
@@ -40,7 +40,7 @@ def test_rejected_rows_are_downloaded_mended_and_loaded_again(signed_in):
     assert stored("call_id") == ["a", "<b>"]
 
 
-def test_a_map_added_on_the_feeds_page_lets_its_rejected_rows_load(signed_in):
+def test_a_map_added_on_the_feeds_page_reaches_the_calls_that_wait_for_it(signed_in):
     admin, office = signed_in("Admin"), Office.objects.get(name="Downtown")
     admin.post(url_for("feed_add"), {"name": "tandem", "layout": Layout.objects.get(slug="emi").pk})
     feed = Feed.objects.get()
@@ -49,15 +49,13 @@ def test_a_map_added_on_the_feeds_page_lets_its_rejected_rows_load(signed_in):
     assert "0007" in body(admin.post(url_for("feed_map", feed), values, follow=True))
     assert "already" in body(admin.post(url_for("feed_map", feed), values))
     assert "has no such column" in body(admin.post(url_for("feed_map", feed), values | {"key": "account_code"}))
-    admin.post(url_for("batch_again", Batch.objects.get()))
-    books.work()
     assert sorted(stored("cic")) == ["0288", "5101"]
     admin.post(url_for("feedmap_delete", feed.maps.get()))
-    assert not feed.maps.exists()
+    assert sorted(stored("cic")) == ["0288", "TRUNK:7"]
 
 
 def test_suspense_is_grouped_by_cause_with_minutes_and_a_link_to_the_fix(signed_in):
-    rows = [row(cic="0007", seconds=90), row(cic="0007", seconds=30), row(office="NEWWOH01DS0")]
+    rows = [row(cic="0007", seconds=90), row(cic="0007", seconds=30, call_id="b"), row(office="NEWWOH01DS0")]
     load(csv_of(*rows, row(start="2026-02-27 09:00:00")))
     manager = signed_in("Manager")
     sheet = body(manager.get(url_for("suspense", export="csv")))
@@ -78,7 +76,7 @@ def test_the_calendar_leads_from_a_missing_day_to_its_estimate(signed_in):
 
 
 def test_calls_are_found_by_number_carrier_and_date_and_the_search_is_logged(signed_in):
-    others = [row(called="6145550199"), row(cic="5101"), row(start="2026-03-03 09:00:00")]
+    others = [row(called="6145550199", call_id="b"), row(cic="5101"), row(start="2026-03-03 09:00:00")]
     load(csv_of(row(call_id="wanted"), *others))
     query = {"number": "(614) 555-0101", "account": Account.objects.get(ban="A1"), "export": "csv"}
     found = body(signed_in("Clerk").get(url_for("call_search", first="2026-03-02", last="2026-03-02", **query)))
@@ -123,7 +121,7 @@ def test_an_admin_corrects_a_layout_and_previews_it_without_loading(signed_in):
     ("changes", "error"),
     [
         ({"time_format": "%Q"}, "%Q"),
-        ({"time_format": "%y%m%d%H%M%S%z"}, "Leave out the offset"),
+        ({"time_format": "%y%m%d%z%H%M%S"}, "Put %z only at the end"),
         ({"cic": {"width": None}}, "This style of layout needs it"),
         ({"start": {"DELETE": "on"}}, "needs a start"),
     ],

@@ -36,10 +36,10 @@ def test_asterisk_takes_carrier_and_direction_from_its_channels():
         {"key": "out_trunk", "value": "Local/*", "ignore": True},
     )
     text = asterisk() + asterisk("SIP/101-3", "SIP/second-4", 7, "") + asterisk("SIP/101-5", "Local/vm")
-    result = load(text + asterisk("SIP/new-6"), "--feed", "switch")
-    assert result.counts == {"read": 3, "accepted": 2, "rejected": 1}
-    assert "line 4: cic is blank; its incoming trunk is 'SIP/new-6'" in result.err
-    assert stored(*COLUMNS) == [
+    result = load(text + asterisk("SIP/new-0000002a"), "--feed", "switch")
+    assert result.counts == {"read": 3, "accepted": 2, "suspended": 1}
+    assert stored("cic")[2] == "TRUNK:SIP/new-* > SIP/101-0002"
+    assert stored(*COLUMNS)[:2] == [
         ("2026-03-02T14:00:00Z", "45.0", "2165550102", "6145550101", "0288", "terminating"),
         ("2026-03-02T14:00:00Z", "7.0", "2165550102", "6145550101", "5101", "originating"),
     ]
@@ -81,7 +81,7 @@ def broadworks(answer, release, start="20260302085955.000"):
 
 
 def test_broadworks_runs_from_answer_to_release_and_passes_over_start_and_end_rows():
-    feed("broadworks")
+    feed("broadworks", time_zone="America/New_York")  # a feed's zone comes before the layout's UTC
     rows = [
         "version=14.9 encoding=US-ASCII",
         "000001,,Start",
@@ -89,6 +89,8 @@ def test_broadworks_runs_from_answer_to_release_and_passes_over_start_and_end_ro
         broadworks("", "20260302090010.000"),
         broadworks("20260308015900.000", "20260308030100.000", start="20260308015855.000"),  # the clock goes forward
         broadworks("soon", "20260302090011.000"),
+        "000007,,Long Duration",
+        "000008,,Interim",
         "000009,,End",
     ]
     result = load("\n".join(rows), "--feed", "switch")
@@ -121,7 +123,7 @@ def test_taqua_is_utc_and_its_direction_follows_from_which_cic_is_given(layout, 
     feed(layout)
     call = {9: "2165550102", 10: "6145550101", 14: "2026-03-02 14:00:00.0", 12: "2026-03-02 14:01:01.5"}
     rows = [(0, call | {23: "288"}), (0, call | {23: "0", 45: "5101"}), (0, call | {14: "", 23: "288"}), (7, call)]
-    lines = [placed(50, ",", {1: kind} | {at + shift: cell for at, cell in cells.items()}) for kind, cells in rows]
+    lines = [placed(50, ",", {at + shift: cell for at, cell in ({1: kind} | cells).items()}) for kind, cells in rows]
     load("\n".join(["RECORDTYPE,SEQUENCENUM", *lines]), "--feed", "switch")
     assert stored("start", "seconds", "cic", "direction") == [
         ("2026-03-02T14:00:00Z", "61.5", "0288", "originating"),

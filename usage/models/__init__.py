@@ -1,3 +1,5 @@
+"""Feeds and layouts, the manifest of the call store, and numbering."""
+
 from usage.models.feeds import Feed, FeedMap, Layout, LayoutColumn
 from usage.models.manifest import Batch, CallExport, Part, Upload
 from usage.models.numbering import Numbering, Place, RateCenter

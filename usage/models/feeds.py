@@ -1,5 +1,7 @@
 """Where call records come from, and how their files are laid out."""
 
+from datetime import date
+
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
@@ -7,26 +9,51 @@ from django.db import models
 from common.fields import choices
 from common.models import Record
 from common.pages.base import url_for
+from common.timeline import Timeline
 from customers.models import Office
 from customers.models.company import validate_zone
+from usage.store.engine import ACCESS, cursor
 
 OWN_COLUMNS = (
     "start", "seconds", "calling", "called", "office", "direction", "routing", "service", "query", "billed_number",
     "payphone", "requests",
 )  # fmt: skip
-MAP_KEYS = choices("recording_point", "account_code", in_trunk="Incoming trunk", out_trunk="Outgoing trunk")
+KEY_COLUMNS = choices("recording_point", "account_code", in_trunk="Incoming trunk", out_trunk="Outgoing trunk")
+TRUNK_COLUMNS = ("in_trunk", "out_trunk")
+MAP_KEYS = choices(trunk="Carrier's trunk, either way") + KEY_COLUMNS
+UNIX_TIME = "%s"
+DECODED = ("ama", "metaswitch")  # styles whose records are first decoded into rows
 FIELDS = (
     choices(*OWN_COLUMNS, "record_type", call_id="Call ID", lrn="Caller's LRN", cic="CIC")
     + choices(ocn="OCN (the payer of a call with no CIC)")
-    + MAP_KEYS
+    + KEY_COLUMNS
     + choices(
         time="Time of day (joined to start)",
         answer="Answer time (the start if there is one; seconds run from it)",
         end="Release time",
         minutes_seconds="Duration as MMMMSST",
         in_cic="CIC of a terminating call",
+        in_ocn="OCN of a terminating call's first carrier",
+        conversation="Conversation time as MMMMSST (zero if unanswered)",
+        disposition="Disposition (whether it was answered)",
+        zone="Time zone or offset",
+        node="Switch name (joined to the call ID)",
+        damage="Why the record could not be decoded",
     )
 )
+
+
+def check_time_format(pattern: str) -> None:
+    import duckdb
+
+    bare = pattern.removesuffix("%z")
+    if "%z" in bare.lower():
+        raise ValidationError({"time_format": "Put %z only at the end. A zone's name after a time is read by itself."})
+    try:
+        with cursor() as db:
+            db.execute("SELECT try_strptime('', ?)", ["%Y" if pattern == UNIX_TIME else bare])
+    except duckdb.Error as error:
+        raise ValidationError({"time_format": str(error).splitlines()[0]}) from None
 
 
 class Layout(Record):
@@ -35,9 +62,13 @@ class Layout(Record):
     slug = models.SlugField("short name", unique=True, help_text="As in import_usage --format.")
     name = models.CharField(max_length=100)
     style = models.CharField(
-        max_length=9,
+        max_length=12,
         choices=choices(
-            header="Delimited, columns found by header", positions="Delimited, by position", fixed="Fixed width"
+            header="Delimited, columns found by header",
+            positions="Delimited, by position",
+            fixed="Fixed width",
+            ama="Bellcore AMA",
+            metaswitch="Metaswitch XML",
         ),
         default="positions",
     )
@@ -51,13 +82,37 @@ class Layout(Record):
     skip_lines = models.PositiveSmallIntegerField(default=0, help_text="Lines at the top that are not records.")
     record_length = models.PositiveSmallIntegerField(default=0, help_text="Fixed width: cuts a file with no line ends.")
     time_format = models.CharField(
-        max_length=40, blank=True, help_text="Such as %y%m%d%H%M%S. The usual ISO and US spellings need none."
+        max_length=40,
+        blank=True,
+        help_text="Such as %y%m%d%H%M%S, or %s for Unix times. The usual ISO and US spellings need none.",
     )
+    length_unit = models.CharField(
+        "unit of length",
+        max_length=12,
+        choices=choices(
+            "seconds",
+            "minutes",
+            tenths="Tenths of a second",
+            hundredths="Hundredths of a second",
+            milliseconds="Milliseconds",
+        ),
+        default="seconds",
+        blank=True,
+    )
+    least_cells = models.PositiveSmallIntegerField(
+        null=True,
+        blank=True,
+        help_text="By position: a row may end after this many cells. Blank to require every column.",
+    )
+    blanks = models.CharField(max_length=100, blank=True, help_text="Values that mean blank, separated by spaces.")
     utc = models.BooleanField("times are UTC", default=False, help_text="Unless a feed names a time zone.")
     call_types = models.CharField(
         max_length=100, blank=True, help_text="Record types that are calls, separated by spaces. 11* is any from 11."
     )
-    other_types = models.CharField(max_length=100, blank=True, help_text="Types to pass over. The rest are rejected.")
+    other_types = models.CharField(max_length=100, blank=True, help_text="Types to skip. The rest are rejected.")
+    pack_header = models.CharField(max_length=20, blank=True, help_text="The skipped type that opens a pack.")
+    pack_trailer = models.CharField(max_length=20, blank=True, help_text="The skipped type that must then close it.")
+    answered_codes = models.CharField(max_length=100, blank=True, help_text="The dispositions of an answered call.")
     toll_free_types = models.CharField(max_length=100, blank=True, help_text="Types that mark a toll-free call.")
     originating = models.CharField(max_length=10, blank=True, help_text="The direction's code, if not the word or O.")
     terminating = models.CharField(max_length=10, blank=True, help_text="The direction's code, if not the word or T.")
@@ -70,6 +125,10 @@ class Layout(Record):
 
     def __str__(self) -> str:
         return self.slug
+
+    def clean(self) -> None:
+        if self.time_format:
+            check_time_format(self.time_format)
 
 
 class LayoutColumn(Record):
@@ -95,6 +154,11 @@ class LayoutColumn(Record):
         needs = {"header": ["header"], "positions": ["position"], "fixed": ["position", "width"]}
         if blank := [name for name in needs.get(self.layout.style, []) if not getattr(self, name)]:
             raise ValidationError({blank[0]: "This style of layout needs it."})
+
+
+def trunk_name(text: str) -> str:
+    """Leading zeros of a numeric trunk do not count."""
+    return (text.lstrip("0") or "0") if text.isascii() and text.isdecimal() else text
 
 
 class Labels(Record):
@@ -125,7 +189,7 @@ class Feed(Labels):
         max_length=60,
         blank=True,
         validators=[validate_zone],
-        help_text="Of times with no offset, such as UTC. Blank: the company's.",
+        help_text="Of times with no offset, such as UTC. Blank: the layout's, or else the company's.",
     )
     encoding = models.CharField(
         max_length=10,
@@ -139,6 +203,19 @@ class Feed(Labels):
         },
         help_text="Blank to detect it.",
     )
+    strip_prefixes = models.CharField(
+        "prefixes to strip",
+        max_length=100,
+        blank=True,
+        validators=[RegexValidator(r"^[0-9A-Za-z*#+ ]*\Z", "Enter prefixes such as 9 or 1234#, separated by spaces.")],
+        help_text="Digits that the switch puts before a number, such as 9 or 1234#, separated by spaces.",
+    )
+    timing = models.CharField(
+        max_length=12,
+        blank=True,
+        choices=choices(conversation="Conversation time of all calls", carrier="Carrier time of all calls"),
+        help_text="For AMA and EMI. Blank: originating calls from the carrier's seizure, terminating ones from answer.",
+    )
     inbox = models.BooleanField(
         "has an inbox", default=False, help_text="Finished files in its folder load by themselves."
     )
@@ -151,17 +228,26 @@ class Feed(Labels):
 
 
 class FeedMap(Labels):
+    """There is a row for each day from which a trunk's labels differ."""
+
     feed = models.ForeignKey(Feed, models.CASCADE, related_name="maps")
     key = models.CharField("when the", max_length=15, choices=MAP_KEYS)
     value = models.CharField(
         "is", max_length=80, help_text="End it with * to match all that start so, as in SIP/att-*."
     )
-    ignore = models.BooleanField("not access traffic", default=False, help_text="Pass these records over.")
+    ignore = models.BooleanField("not access traffic", default=False, help_text="Skip these records.")
+    service = models.CharField(max_length=7, blank=True, choices=choices(*ACCESS))
+    starts = models.DateField(null=True, blank=True, help_text="Leave it blank to cover all earlier calls.")
 
     class Meta:
-        ordering = ["key", "value"]
+        ordering = ["key", "value", models.F("starts").asc(nulls_first=True)]
         verbose_name = "map"
-        constraints = [models.UniqueConstraint(fields=["feed", "key", "value"], name="one_map_per_value")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["feed", "key", "value"], condition=models.Q(starts=None), name="one_first_map"
+            ),
+            models.UniqueConstraint(fields=["feed", "key", "value", "starts"], name="one_map_per_day"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.get_key_display()} {self.value}"
@@ -169,8 +255,29 @@ class FeedMap(Labels):
     def get_absolute_url(self) -> str:
         return url_for("feed", self.feed_id)
 
+    def rows_alike(self) -> list["FeedMap"]:
+        """The feed's rows for this trunk or value, whatever their days."""
+        rows = FeedMap.objects.filter(feed=self.feed_id, key=self.key, value__endswith=trunk_name(self.value))
+        return [row for row in rows if trunk_name(row.value) == trunk_name(self.value)]
+
+    def timeline(self) -> Timeline["FeedMap"]:
+        return Timeline((row.starts, row) for row in self.rows_alike())
+
+    def days(self) -> tuple[date, date]:
+        """The first and last day on which this saved row is in force."""
+        first = self.starts or date.min
+        return first, self.timeline().until(first)
+
     def clean(self) -> None:
-        if self.key and not self.feed.layout.columns.filter(field=self.key).exists():
+        if not self.feed_id:
+            return
+        columns = TRUNK_COLUMNS if self.key == "trunk" else [self.key]
+        if self.key and not self.feed.layout.columns.filter(field__in=columns).exists():
             raise ValidationError({"key": f"The layout {self.feed.layout} has no such column."})
-        if not (self.cic or self.ocn or self.office_id or self.direction or self.routing or self.ignore):
-            raise ValidationError("Give a CIC, OCN, office, direction or routing, or mark it as not access traffic.")
+        if not any([self.cic, self.ocn, self.office_id, self.direction, self.routing, self.service, self.ignore]):
+            raise ValidationError(
+                "Give a CIC, OCN, office, direction, routing or service, or mark it as not access traffic."
+            )
+        if any(row.starts == self.starts and row.pk != self.pk for row in self.rows_alike()):
+            since = f"from {self.starts}" if self.starts else "from the beginning"
+            raise ValidationError(f"{self} is already mapped {since}. Edit that map, or enter a later start.")

@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from common.fields import MonthField, choices
 from common.models import Job, Record, author_field
+from customers.models import Office
 from usage.models.feeds import Feed, Layout
 
 
@@ -17,6 +18,8 @@ class Batch(Record):
     fingerprint = models.CharField(max_length=64, blank=True, db_index=True)
     feed = models.ForeignKey(Feed, models.PROTECT, "batches", null=True, blank=True)
     layout = models.ForeignKey(Layout, models.PROTECT, "+", null=True, blank=True)
+    office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True)  # of records that name none
+    constants = models.JSONField(null=True, blank=True)  # what its feed gave every record when it was loaded
     estimate = models.BooleanField(default=False)
     status = models.CharField(max_length=9, choices=choices("loaded", "withdrawn", "purged"), default="loaded")
     loaded = models.DateTimeField(default=timezone.now)
@@ -24,12 +27,22 @@ class Batch(Record):
     read = models.PositiveBigIntegerField(default=0)
     accepted = models.PositiveBigIntegerField(default=0)
     duplicate = models.PositiveBigIntegerField(default=0)
-    suspended = models.PositiveBigIntegerField(default=0, help_text="When it was loaded.")
+    suspended = models.PositiveBigIntegerField(default=0, help_text="When it was loaded or last remapped.")
     rejected = models.PositiveBigIntegerField(default=0)
-    passed_over = models.PositiveBigIntegerField(default=0, help_text="Rows that are not calls, such as pack headers.")
+    passed_over = models.PositiveBigIntegerField(
+        "skipped", default=0, help_text="Rows that are not calls, such as pack headers."
+    )
+    doubtful = models.PositiveBigIntegerField(default=0, help_text="Duplicates that wait for a person to confirm them.")
+    doubts = models.CharField(max_length=200, blank=True)  # their Parquet file
+    unread = models.PositiveBigIntegerField("unreadable numbers", default=0)
+    unread_examples = models.TextField(blank=True)
+    review = models.TextField("to review", blank=True, help_text="Why a person should look at this file.")
+    stale = models.CharField(  # a map was edited, and the calls have yet to follow
+        max_length=10, blank=True, choices=choices("change", "correction")
+    )
     header = models.TextField(blank=True)
     warnings = models.TextField(blank=True)
-    unaudited = ["folder", "original", "fingerprint", "header"]
+    unaudited = ["folder", "original", "fingerprint", "header", "doubts", "unread_examples", "stale", "constants"]
 
     class Meta:
         ordering = ["-pk"]
@@ -41,7 +54,7 @@ class Batch(Record):
 
 
 class Part(models.Model):
-    """A batch's records of one month."""
+    """A batch's records of one month. Calls that a map or a person adds later get a part of their own."""
 
     batch = models.ForeignKey(Batch, models.PROTECT, related_name="parts")
     month = MonthField(db_index=True)
@@ -49,6 +62,9 @@ class Part(models.Model):
     sums = models.CharField(max_length=200, blank=True)
     first_day = models.DateField(null=True)
     last_day = models.DateField(null=True)
+    first_start = models.DateTimeField(null=True)  # no call starts earlier or ends later; blank in older parts
+    last_end = models.DateTimeField(null=True)
+    replaced = models.JSONField(default=list)  # earlier files, kept for whoever is still reading them
     read = models.PositiveBigIntegerField(default=0)
     duplicate = models.PositiveBigIntegerField(default=0)
     rejected = models.PositiveBigIntegerField(default=0)
@@ -69,6 +85,7 @@ class Upload(Job, Record):
     stored = models.CharField(max_length=400)
     feed = models.ForeignKey(Feed, models.PROTECT, "+", null=True, blank=True)
     layout = models.ForeignKey(Layout, models.PROTECT, "+", null=True, blank=True)
+    office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True)
     received = models.DateTimeField(default=timezone.now)
     batch = models.OneToOneField(Batch, models.PROTECT, null=True, blank=True, verbose_name="loaded as")
 

@@ -23,7 +23,7 @@ MARKS = f"\0{NOTHING}{BROKEN}{UNIT}"
 class Block:
     path: Path
     lines: range
-    cells: int  # in its first line
+    cells: int  # in the widest of its first lines
     quotes: bool = False
     awkward: bool = False  # it holds what DuckDB's reader would take otherwise than ours
     plain: bool = True  # ASCII with no plus sign or tab
@@ -42,7 +42,7 @@ def write_blocks(
     """`size_after` gives the next block's size from the bytes in those before it."""
     written = 0
     for first, lines in chunks:
-        cells = first.count(shape.delimiter.encode(), 0, first.index(b"\n")) + 1
+        cells = max(line.count(shape.delimiter.encode()) for line in first.split(b"\n", 50)[:50]) + 1
         block = Block(folder / f"{lines.start}.txt", lines, cells)
         size = size_after(written)
         with block.path.open("wb") as out:
@@ -64,6 +64,19 @@ def _read(path: Path, cells: int, delimiter: str, quote: str, first_line: int) -
             parallel = false, max_line_size = {4 * LONGEST_LINE}, hive_partitioning = false, compression = 'none')"""
 
 
+def _with_inner_quotes(line: str, delimiter: str) -> list[str]:
+    """Some switches leave a pair of quotes in a name as it is: "JANE "JJ" ROE". Empty if that does not explain it."""
+    mark = re.escape(delimiter)
+    cell = re.compile(rf'(?:"([^"]*+(?:"[^"{mark}][^"]*+"[^"]*+)*?)"|([^"{mark}][^{mark}]*+|))(?:{mark}|(\Z))')
+    cells, at = [], 0
+    while found := cell.match(line, at):
+        cells.append(found[1] or found[2] or "")
+        if found[3] is not None:
+            return cells
+        at = found.end()
+    return []
+
+
 def _cells(line: str, shape: Shape) -> list[str]:
     if not shape.delimiter:
         return [line]
@@ -72,13 +85,13 @@ def _cells(line: str, shape: Shape) -> list[str]:
         return [cell.replace("\0", shape.delimiter) for cell in escaped.split(shape.delimiter)]
     if '"' not in line:
         return line.split(shape.delimiter)
-    for tidied in (False, True):
-        text = re.sub(rf'" +(?={re.escape(shape.delimiter)}|$)', '"', line) if tidied else line
+    for cleaned in (False, True):
+        text = re.sub(rf'" +(?={re.escape(shape.delimiter)}|$)', '"', line) if cleaned else line
         try:
             return next(csv.reader([text], delimiter=shape.delimiter, skipinitialspace=True, strict=True))
         except csv.Error:
             continue
-    return [f"{BROKEN}a quote is misplaced or not closed"]
+    return _with_inner_quotes(line, shape.delimiter) or [f"{BROKEN}a quote is misplaced or not closed"]
 
 
 def _line_by_line(source: Path, target: Path, shape: Shape, cells: int) -> None:

@@ -1,13 +1,16 @@
-"""SQL that says why a line is not a call, in words for the person who must mend it."""
+"""SQL that says why a line is not a call, in words for the person who must fix it."""
 
 from collections.abc import Collection
 
 from common.reading.cells import DAY_NUMBER, DAY_NUMBER_CAUSE, DESTROYED_CAUSE
 from usage.reading import spellings as read
-from usage.records import OCN
+from usage.records import OCN, TRUNK
 from usage.store.engine import ACCESS, SERVICES, listed, quoted
 
-EMPTY, NOT_A_CALL = "Empty", "Not a call"  # neither is a rejection
+EMPTY, NOT_A_CALL, PACK_HEADER, PACK_TRAILER = "Empty", "Not a call", "Pack header", "Pack trailer"
+SKIPPED = (NOT_A_CALL, PACK_HEADER, PACK_TRAILER)
+NO_REJECTION = f"fault IN ({listed([EMPTY, *SKIPPED])})"
+IN_DAYS = "is a spreadsheet's fraction of a day; format the column as [h]:mm:ss.0, or multiply it by 86400"
 DAY_FIRST = "has the day before the month"
 NUMBERS = ("calling", "called", "lrn")
 TRUNKS = {"in_trunk": "incoming trunk", "out_trunk": "outgoing trunk", "account_code": "account code"}
@@ -16,6 +19,8 @@ NO_LENGTH = {
     "minutes_seconds": "is not a length written as MMMMSST",
     "end": "is not a time at or after the answer",
 }
+NO_OFFICE = "office is blank, and neither the upload nor a feed names one"
+NO_ZONE = "is not an offset such as GMT-05:00"
 NO_TIME = "is not a date and time such as 2026-03-31 14:05:00"
 
 
@@ -43,8 +48,10 @@ def fault_cases(has: Collection[str], *, plain: bool) -> str:
             {bad(read.day_first("raw_start"), "start", DAY_FIRST)}
             {bad(f"regexp_full_match(raw_start, '{DAY_NUMBER}')", "start", DAY_NUMBER_CAUSE)}
             {bad("true", "start", NO_TIME)} END
+        {bad(f"start IS NULL AND ({read.zone_offset('raw_zone')}) IS NULL", "zone", NO_ZONE)}
         {bad("start IS NULL", "start", "is out of range")}
         {bad("tenths IS NULL AND answered IS NULL", "answer", NO_TIME) if duration == "end" else ""}
+        {bad(f"CASE WHEN tenths IS NULL THEN {read.day_fraction('raw_seconds')} END", "seconds", IN_DAYS)}
         {bad("tenths IS NULL", duration, NO_LENGTH[duration])}
         {" ".join(destroyed(name, f"{name} IS NULL AND contains(raw_{name}, '+')") for name in NUMBERS)}
         {" ".join(destroyed(name, f"contains(raw_{name}, '+')") for name in ("call_id", "billed_number"))}
@@ -58,7 +65,8 @@ def fault_cases(has: Collection[str], *, plain: bool) -> str:
         {bad("payphone IS NULL", "payphone", "is neither yes nor no")}
         {bad("requests IS NULL", "requests", "is not a whole number")}
         WHEN service IN ({listed(ACCESS)}) THEN CASE
-            WHEN cic = '' THEN 'cic is blank'{trunks} WHEN office = '' THEN 'office is blank'{trunks}
-            WHEN direction = '' THEN 'direction is blank'{trunks} END
+            WHEN cic = '' THEN 'cic is blank'{trunks}
+            WHEN office <> '' AND direction <> '' THEN NULL WHEN starts_with(cic, '{TRUNK}') THEN NULL
+            WHEN office = '' THEN {quoted(NO_OFFICE)}{trunks} ELSE 'direction is blank'{trunks} END
         WHEN billed_number = '' THEN 'billed_number is blank'
         {bad("NOT regexp_full_match(billed_number, '[0-9]{1,20}')", "billed_number", "is not a number")}"""

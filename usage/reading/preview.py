@@ -23,7 +23,7 @@ def preview_rows(path: Path, profile: Profile, folder: Path, most: int = 20) -> 
                 coalesce(calling_text, replace(calling::VARCHAR, '-', '+')) AS "Calling",
                 coalesce(called_text, replace(called::VARCHAR, '-', '+')) AS "Called",
                 cic AS "CIC", office AS "Office", direction AS "Direction", routing AS "Routing", service AS "Service"
-            FROM {parquet([folder / "preview.parquet"])} ORDER BY line LIMIT {most}""")
+            FROM {parquet([folder / "preview.parquet"])} AS rows ORDER BY rows.line LIMIT {most}""")
         headers, rows = [column[0] for column in result.description], result.fetchall()
     return headers, [
         (*row[:3], row[3] and f"{row[3].replace(tzinfo=UTC).astimezone(profile.company_zone):%H:%M:%S}", *row[4:])

@@ -1,14 +1,17 @@
 """All that reading a file needs to know, as plain values that worker threads can share."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
+from datetime import date
 from zoneinfo import ZoneInfo
 
 from common.errors import Refused
-from customers.models import Company
+from common.timeline import Timeline
+from customers.models import Company, Office, Payer
 from customers.models.company import today
 from usage.directory import RECORDING_POINT, office_names
-from usage.models import Feed, Layout
-from usage.models.feeds import Labels
+from usage.models import Feed, FeedMap, Layout
+from usage.models.feeds import UNIX_TIME, trunk_name
 
 NEEDS = "needs a start, and either a duration or both answer and release times"
 
@@ -26,6 +29,8 @@ class Map:
     value: str
     ignore: bool
     labels: dict[str, str]
+    first: date = date.min
+    last: date = date.max
 
 
 @dataclass(frozen=True)
@@ -34,15 +39,20 @@ class Profile:
     columns: dict[str, Column]
     zone: ZoneInfo
     company_zone: ZoneInfo
-    this_year: int
-    encoding: str = ""
+    today: date
+    feed: Feed | None = None
     labels: dict[str, str] = field(default_factory=dict)
     maps: tuple[Map, ...] = ()
     recording_points: dict[str, str] = field(default_factory=dict)
+    zero_is_a_cic: bool = False  # an account pays for CIC 0000, which switches write for none
+
+    @property
+    def timing(self) -> str:
+        return self.feed.timing if self.feed else ""
 
 
-def _labels(record: Labels) -> dict[str, str]:
-    given = {name: getattr(record, name) for name in ("cic", "ocn", "office", "direction", "routing")}
+def _labels(record: Feed | FeedMap) -> dict[str, str]:
+    given = {name: getattr(record, name, "") for name in ("cic", "ocn", "office", "direction", "routing", "service")}
     return {name: str(value) for name, value in given.items() if value}
 
 
@@ -50,21 +60,46 @@ def is_complete(fields: set[str]) -> bool:
     return "start" in fields and bool({"seconds", "minutes_seconds"} & fields or {"answer", "end"} <= fields)
 
 
-def profile_for(layout: Layout | None, feed: Feed | None) -> Profile:
+def maps_of(feed: Feed) -> tuple[Map, ...]:
+    """An exact value before a pattern, and a longer pattern before a shorter."""
+    alike = defaultdict(list)
+    for row in feed.maps.select_related("office"):
+        alike[row.key, trunk_name(row.value)].append((row.starts, row))
+    maps = []
+    for (key, value), rows in alike.items():
+        timeline = Timeline(rows)
+        maps += [Map(key, value, row.ignore, _labels(row), first, timeline.until(first)) for first, row in timeline]
+    return tuple(sorted(maps, key=lambda row: (row.value.endswith("*"), -len(row.value), row.key)))
+
+
+def _zone(layout: Layout, feed: Feed | None, company_zone: ZoneInfo) -> ZoneInfo:
+    if feed and feed.time_zone and layout.time_format != UNIX_TIME:
+        return ZoneInfo(feed.time_zone)
+    return ZoneInfo("UTC") if layout.utc or layout.time_format == UNIX_TIME else company_zone
+
+
+def profile_for(layout: Layout | None, feed: Feed | None, office: Office | None = None) -> Profile:
+    """`office` is that of the records that name none, in place of the feed's."""
     layout = layout or (feed.layout if feed else Layout.objects.get(slug="csv"))
     columns = {c.field: Column(c.header, c.position or 0, c.width or 0) for c in layout.columns.all()}
     if not is_complete(set(columns)):
         raise Refused(f"The layout {layout} {NEEDS}.")
-    company_zone = Company.current().zone
-    zone = ZoneInfo(feed.time_zone) if feed and feed.time_zone else ZoneInfo("UTC") if layout.utc else company_zone
-    points = {name[1:]: clli for name, clli in office_names().items() if name.startswith(RECORDING_POINT)}
     if not feed and not {"cic", "ocn", "billed_number"} & set(columns):
         raise Refused(
             f"{layout} records name no CIC, office or direction; load the file through a feed that gives them."
         )
-    if not feed:
-        return Profile(layout, columns, zone, company_zone, today().year, recording_points=points)
-    # An exact value before a pattern, and a longer pattern before a shorter.
-    rows = sorted(feed.maps.select_related("office"), key=lambda row: (row.value.endswith("*"), -len(row.value)))
-    maps = tuple(Map(row.key, row.value, row.ignore, _labels(row)) for row in rows)
-    return Profile(layout, columns, zone, company_zone, today().year, feed.encoding, _labels(feed), maps, points)
+    if feed and feed.time_zone:
+        columns.pop("zone", None)  # some switches name their own zone, yet write UTC
+    company_zone = Company.current().zone
+    return Profile(
+        layout,
+        columns,
+        _zone(layout, feed, company_zone),
+        company_zone,
+        today(),
+        feed,
+        labels=(_labels(feed) if feed else {}) | ({"office": office.clli} if office else {}),
+        maps=maps_of(feed) if feed else (),
+        recording_points={name[1:]: clli for name, clli in office_names().items() if name.startswith(RECORDING_POINT)},
+        zero_is_a_cic=Payer.objects.filter(code="0000").exists(),
+    )

@@ -5,32 +5,37 @@ import shutil
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import F, Q
 from django.dispatch import Signal
 
 from common import storage
 from common.commands import Progress
 from common.dates import DAY, Month
 from common.errors import Refused
-from common.money import count
+from customers.models import Office
 from customers.models.company import today
 from usage.directory import office_names
-from usage.models import Batch, Feed, Layout, Part
-from usage.reading.duplicates import Held, drop_duplicates
-from usage.reading.profile import profile_for
-from usage.reading.stage import VERY_LONG_HOURS, Staged, days_of, stage_file
-from usage.services.manifest import Prepared, commit, describe_part, lock_store, new_folder
-from usage.store.engine import connect, parquet
-from usage.store.sums import write_sums
+from usage.models import Batch, Feed, Layout, Part, Tally
+from usage.reading.duplicates import CallFiles, Comparison
+from usage.reading.profile import Profile, maps_of, profile_for
+from usage.reading.repeats import Outcome
+from usage.reading.settling import Settled, count_rulings, settle
+from usage.reading.stage import Staged, days_of, stage_file
+from usage.services.manifest import Prepared, commit, lock_store, new_folder
+from usage.services.remarks import FILES_COMPARED, add_remarks, earlier_files
+from usage.services.restating import Overtaken, Shrunk, new_subfolder, recount, shrink, store_part
+from usage.store.engine import connect
 
 calls_loaded = Signal()
 REJECTS = "rejected.tsv"
+MARGIN = timedelta(seconds=61)  # by which the starts of one call may differ once their seconds are dropped
 
 
 @dataclass(frozen=True)
@@ -40,82 +45,143 @@ class Source:
     stored: str = ""  # if the original is already in the store
 
 
-class Overtaken(Exception):
-    """Another load of the same days finished first, so duplicates must be looked for again."""
+@dataclass
+class Earlier:
+    """A stored part whose calls the new ones may repeat."""
+
+    part: Part
+    offices: dict[str, str]
+
+    @cached_property
+    def tallies(self) -> list[Tally]:
+        return list(self.part.tallies.order_by("pk"))
+
+    @cached_property
+    def _billed_days(self) -> dict[tuple[str, str, str], list[tuple[date, date]]]:
+        days: dict[tuple[str, str, str], list[tuple[date, date]]] = {}
+        for tally in self.tallies:
+            if tally.invoice_number or tally.written_off:
+                key = tally.kind, tally.payer, self.offices.get(tally.office, tally.office)
+                days.setdefault(key, []).append((tally.first_day, tally.last_day))
+        return days
+
+    def is_billed(self, kind: str, payer: str, office: str, day: date) -> bool:
+        """A prepaid call is charged as soon as it is loaded."""
+        spans = self._billed_days.get((kind, payer, office), [])
+        return kind == "prepaid" or any(first <= day <= last for first, last in spans)
+
+    def files(self) -> CallFiles:
+        part, paths = self.part, [storage.local_path(name) for name in self.part.files]
+        return CallFiles(part.batch.name, paths, part.read - part.duplicate, part.batch.feed_id, self.is_billed)
 
 
-def _overlapping(staged: Sequence[Staged], *, estimate: bool = False) -> list[Part]:
-    days = {day for one in staged for piece in one.pieces for day in piece.days}
-    parts = Part.objects.filter(month__in={Month.of(day) for day in days}, batch__estimate=estimate)
-    parts = parts.exclude(batch__status="withdrawn").exclude(first_day=None).select_related("batch").order_by("pk")
-    return [part for part in parts if any(part.first_day <= day <= part.last_day for day in days)]  # type: ignore[operator]
+@dataclass
+class Load:
+    """One attempt at loading some files."""
+
+    batches: list[Batch]
+    folders: list[str] = field(default_factory=list)  # of the store, to remove if it fails
 
 
-def _held(parts: Sequence[Part]) -> list[Held]:
-    if purged := next((part for part in parts if part.batch.status == "purged"), None):
-        raise Refused(
-            f"the calls of {purged.month} were deleted when their retention ended, so duplicates cannot be told"
-        )
-    return [
-        Held([storage.local_path(name) for name in part.files], part.first_day or date.min, part.last_day or date.max)
-        for part in parts
-    ]
+def _times(staged: Sequence[Staged]) -> tuple[datetime, datetime]:
+    times = [moment for one in staged for moment in one.times]
+    return min(times) - MARGIN, max(times) + MARGIN
 
 
-def _warnings(staged: Staged, prepared: Prepared) -> str:
-    warnings, tomorrow = staged.shape.warnings + staged.warnings, today() + DAY
-    if very_long := staged.counts["very_long"]:
-        warnings.append(f"{count(very_long, 'call')} lasted over {VERY_LONG_HOURS} hours; check the switch")
-    if ahead := sum(calls for day, calls in days_of(staged.pieces).items() if day > tomorrow):
-        warnings.append(f"{count(ahead, 'call')} started in the future; check the switch's clock and the layout")
-    if not prepared.batch.read:
-        warnings.append("the file holds no call records")
-    recorded = {
-        (part.month, office, day) for part, _ in prepared.parts for office, days in part.days.items() for day in days
+def _overlapping(staged: Sequence[Staged]) -> list[Part]:
+    """The stored parts with calls near these in time. Those of release 0.1.0 know only their days."""
+    days = {
+        day + shift * DAY for day in days_of(piece for one in staged for piece in one.pieces) for shift in (-1, 0, 1)
     }
-    for guess in _overlapping([staged], estimate=True):
-        if any((guess.month, office, day) in recorded for office, days in guess.days.items() for day in days):
-            warnings.append(f"its calls replace {guess.batch}; if that was billed, the next bill credits it")
-    return "\n".join(warnings)
+    if not days:
+        return []
+    first, last = _times(staged)
+    by_day = Q(first_start=None, first_day__lte=max(days), last_day__gte=min(days))
+    parts = Part.objects.filter(by_day | Q(first_start__lte=last, last_end__gte=first))
+    parts = parts.filter(month__in=set(map(Month.of, days)), batch__estimate=False).exclude(batch__status="withdrawn")
+    return list(parts.select_related("batch").defer("days").order_by("batch", "pk"))
 
 
-def _prepare(batch: Batch, staged: Staged, held: list[Held], folder: Path) -> Prepared:
-    """Drop duplicates, work out the sums and put all in the store. `held` gains this file's calls."""
-    prepared = Prepared(batch)
-    read: Counter[Month] = Counter()
-    for piece in staged.pieces:
-        read[piece.month] += piece.calls
+def _require_kept(staged: Staged, parts: Sequence[Part]) -> None:
+    for part in parts:
+        first, last = part.first_day or date.max, part.last_day or date.min
+        if part.batch.status == "purged" and any(first <= day <= last for day in days_of(staged.pieces)):
+            raise Refused(
+                f"the calls of {part.month} were deleted when their retention ended, so duplicates cannot be told"
+            )
+
+
+def _compare(
+    db: Any, load: Load, staged: Sequence[Staged], seen: Sequence[Part], scratch: Path
+) -> tuple[list[Settled], list[Shrunk]]:
+    """Each new file without its repeats, and each stored part that loses a record to a longer one."""
+    offices = office_names()
+    earlier = [Earlier(part, offices) for part in seen if part.files]
+    sources = [one.files() for one in earlier]
+    for batch in {part.batch for part in seen if part.batch.doubtful}:
+        held = [storage.local_path(batch.doubts)]
+        sources.append(CallFiles(batch.name, held, batch.doubtful, batch.feed_id, lambda *call: True, held=True))
+    first_new = sum(len(source.paths) for source in sources)
+    for batch, one in zip(load.batches, staged, strict=True):
+        paths, calls = [piece.path for piece in one.pieces], one.counts["call"]
+        sources.append(
+            CallFiles(batch.name, paths, calls, batch.feed_id, trunks=one.trunks, doubts=one.findings.doubts)
+        )
+    ruled = {}
+    if any(one.pieces for one in staged):
+        Comparison(db, sources, offices, scratch).run(*_times(staged))
+        ruled = count_rulings(db)
+    shrunk, number = [], 0
+    for old in earlier:
+        numbered = enumerate(old.part.files, number)
+        if lines := {name: f"SELECT line FROM rulings WHERE file = {at}" for at, name in numbered if at in ruled}:
+            load.folders.append(new_subfolder(old.part.batch))
+            shrunk.append(shrink(db, old.part, old.tallies, lines, load.folders[-1], scratch))
+        number += len(old.part.files)
+    settled, number = [], first_new
+    for batch, one in zip(load.batches, staged, strict=True):
+        settled.append(settle(db, one, range(number, number + len(one.pieces)), ruled, scratch / batch.folder))
+        number += len(one.pieces)
+    return settled, shrunk
+
+
+def _store_rejects(batch: Batch, staged: Staged, folder: Path) -> None:
+    with (folder / REJECTS).open("w+b") as joined:
+        for path in staged.rejects:
+            with path.open("rb") as some:
+                shutil.copyfileobj(some, joined)
+        joined.seek(0)
+        storage.put(f"{batch.folder}/{REJECTS}", joined)
+
+
+def _prepare(db: Any, batch: Batch, staged: Staged, settled: Settled, folder: Path) -> Prepared:
+    """Calculate the sums, and put all in the store."""
+    prepared, read = Prepared(batch), +settled.read
     rejected = Counter({month: rows for month, rows in staged.rejected.items() if month})
     if undated := staged.rejected[None]:
         rejected[max(read, key=read.__getitem__, default=Month.of(today()))] += undated
-    with connect() as db, ThreadPoolExecutor(1) as keeper:
-        duplicates = drop_duplicates(db, staged.pieces, held, office_names())
-        for month in sorted({*read, *rejected}):
-            part = Part(batch=batch, month=month, read=read[month] + rejected[month])
-            part.duplicate, part.rejected, tallies = duplicates[month], rejected[month], []
-            if paths := [piece.path for piece in staged.pieces if piece.month == month and piece.path.exists()]:
-                names = [f"{batch.folder}/{month}/calls-{n}.parquet" for n in range(len(paths))]
-                files = keeper.map(storage.adopt, names, paths)
-                write_sums(db, parquet(paths), folder / "sums.parquet")
-                tallies, part.files = describe_part(db, part, folder / "sums.parquet"), list(files)
-                held.append(Held(paths, part.first_day or date.min, part.last_day or date.max))
-            prepared.parts.append((part, tallies))
+    for month in sorted({*read, *rejected}):
+        part, tallies = store_part(db, month, settled.paths[month], batch.folder)
+        part.batch, part.read = batch, read[month] + rejected[month]
+        part.duplicate, part.rejected = settled.dropped[month], rejected[month]
+        if tallies or settled.doubts:
+            part.first_start, part.last_end = min(settled.times), max(settled.times)
+        prepared.parts.append((part, tallies))
     if staged.rejects:
-        with (folder / REJECTS).open("w+b") as joined:
-            for path in staged.rejects:
-                with path.open("rb") as some:
-                    shutil.copyfileobj(some, joined)
-            joined.seek(0)
-            storage.put(f"{batch.folder}/{REJECTS}", joined)
-    batch.duplicate, batch.rejected = duplicates.total(), rejected.total()
-    batch.passed_over = staged.counts["passed_over"]
+        _store_rejects(batch, staged, folder)
+    if settled.doubts:
+        batch.doubts = storage.adopt(f"{batch.folder}/doubts.parquet", settled.doubts)
+    batch.duplicate, batch.doubtful = settled.dropped.total(), settled.outcomes[Outcome.DOUBTFUL]
+    batch.rejected, batch.passed_over = rejected.total(), staged.counts["passed_over"]
     batch.read, batch.header = read.total() + batch.rejected, staged.shape.header.replace("\0", "")
-    batch.warnings = _warnings(staged, prepared)
     return prepared
 
 
 def _require_unchanged(staged: Sequence[Staged], seen: Sequence[Part]) -> None:
-    if _overlapping(staged) != seen:
+    now, before = (
+        [(part.pk, part.files, part.batch.doubts) for part in parts] for parts in (_overlapping(staged), seen)
+    )
+    if now != before:
         raise Overtaken
 
 
@@ -141,40 +207,62 @@ def _require_same_reading(batch: Batch) -> None:
         )
 
 
-def _attempt(
-    sources: Sequence[Source], batches: list[Batch], progress: Progress, finish: Callable[[list[Batch]], None]
-) -> None:
-    profile = profile_for(batches[0].layout, batches[0].feed)
+def _stage_all(
+    sources: Sequence[Source], load: Load, profile: Profile, scratch: Path, progress: Progress
+) -> list[Staged]:
+    """Read every file, or refuse with each one's problem."""
+    staged, problems = [], []
+    for source, batch in zip(sources, load.batches, strict=True):
+        folder = scratch / batch.folder
+        folder.mkdir(parents=True)
+        batch.layout, batch.constants = profile.layout, profile.labels
+        try:
+            staged.append(stage_file(source.path, profile, folder, progress))
+            _require_kept(staged[-1], _overlapping(staged[-1:]))
+        except Refused as refusal:
+            problems += [f"{source.name}: {message}" for message in refusal.messages]
+            continue
+        batch.fingerprint = _fingerprint(source.path)
+    if problems:
+        raise Refused(problems)
+    return staged
+
+
+def _keep_original(source: Source, batch: Batch) -> str:
+    return source.stored or storage.put_file(f"{batch.folder}/original/{storage.plain_name(source.name)}", source.path)
+
+
+def _supersede(shrunk: Sequence[Shrunk]) -> None:
+    for one in shrunk:
+        gone = one.save()
+        Part.objects.filter(pk=one.part.pk).update(duplicate=F("duplicate") + gone)
+        recount(one.part.batch)
+
+
+def _attempt(sources: Sequence[Source], load: Load, progress: Progress, finish: Callable[[list[Batch]], None]) -> None:
+    batches, first = load.batches, load.batches[0]
+    profile = profile_for(first.layout, first.feed, first.office)
     with storage.scratch() as scratch, ThreadPoolExecutor(1) as copier:
-        staged, copies, problems = [], [], []
-        for source, batch in zip(sources, batches, strict=True):
-            folder = scratch / batch.folder
-            folder.mkdir(parents=True)
-            batch.layout = profile.layout
-            try:
-                staged.append(stage_file(source.path, profile, folder, progress))
-                _held(_overlapping(staged[-1:]))
-            except Refused as refusal:
-                problems += [f"{source.name}: {message}" for message in refusal.messages]
-                continue
-            batch.fingerprint = _fingerprint(source.path)
-            name = f"{batch.folder}/original/{storage.plain_name(source.name)}"
-            copies.append(copier.submit(lambda s=source, n=name: s.stored or storage.put_file(n, s.path)))  # type: ignore[misc]
-        if problems:
-            raise Refused(problems)
-        seen = _overlapping(staged)
-        held = _held(seen)
-        prepared = [
-            _prepare(batch, one, held, scratch / batch.folder) for batch, one in zip(batches, staged, strict=True)
-        ]
-        for batch, copy in zip(batches, copies, strict=True):
-            batch.original = copy.result()
+        staged = _stage_all(sources, load, profile, scratch, progress)
+        originals = copier.map(_keep_original, sources, batches)
+        seen, earlier, prepared = _overlapping(staged), earlier_files(first), []
+        with connect() as db:
+            settled, shrunk = _compare(db, load, staged, seen, scratch)
+            for batch, one, calls in zip(batches, staged, settled, strict=True):
+                prepared.append(_prepare(db, batch, one, calls, scratch / batch.folder))
+                add_remarks(batch, one, calls, [part for part, _ in prepared[-1].parts], earlier)
+                earlier = [batch, *earlier[: FILES_COMPARED - 1]]
+        for batch, original in zip(batches, originals, strict=True):
+            batch.original = original
         with transaction.atomic():  # before the scratch folder goes, since remove_abandoned relies on that
             lock_store()
             _require_unchanged(staged, seen)
-            for one in prepared:
-                _require_same_reading(one.batch)
-                commit(one)
+            if first.feed and maps_of(first.feed) != profile.maps:
+                raise Overtaken
+            for ready in prepared:
+                _require_same_reading(ready.batch)
+                commit(ready)
+            _supersede(shrunk)
             finish(batches)
 
 
@@ -183,22 +271,23 @@ def load_calls(
     *,
     layout: Layout | None = None,
     feed: Feed | None = None,
+    office: Office | None = None,
     user: Any = None,
     progress: Progress = lambda done, whole: None,
     finish: Callable[[list[Batch]], None] = lambda batches: None,
 ) -> list[Batch]:
     """Load all of the files or none. `finish` runs inside the transaction that commits them."""
+    alike = {"layout": layout, "feed": feed, "office": office, "loaded_by": user}
     while True:
-        batches = [
-            Batch(name=s.name[-255:], folder=new_folder(), layout=layout, feed=feed, loaded_by=user) for s in sources
-        ]
+        load = Load([Batch(name=source.name[-255:], folder=new_folder(), **alike) for source in sources])
+        load.folders += [batch.folder for batch in load.batches]
         try:
-            _attempt(sources, batches, progress, finish)
+            _attempt(sources, load, progress, finish)
         except (Overtaken, Refused, OSError) as error:
-            for batch in [] if Batch.objects.filter(folder=batches[0].folder).exists() else batches:
-                storage.remove_folder(batch.folder)
+            for folder in [] if Batch.objects.filter(folder=load.folders[0]).exists() else load.folders:
+                storage.remove_folder(folder)
             if not isinstance(error, Overtaken):
                 raise
         else:
             calls_loaded.send(Batch)
-            return batches
+            return load.batches

@@ -13,6 +13,7 @@ from common import jobs, storage
 from common.errors import Refused
 from common.mail import tell_admins
 from common.reading.codepage import name_of
+from customers.models import Office
 from usage.models import Batch, Feed, Layout, Upload
 from usage.services.loading import Source, load_calls
 
@@ -26,9 +27,17 @@ def keep_original(stream: IO[bytes], name: str) -> str:
 
 
 def queue_upload(
-    name: str, stored: str, *, layout: Layout | None = None, feed: Feed | None = None, user: Any = None
+    name: str,
+    stored: str,
+    *,
+    layout: Layout | None = None,
+    feed: Feed | None = None,
+    office: Office | None = None,
+    user: Any = None,
 ) -> Upload:
-    upload = Upload.objects.create(name=name[-255:], stored=stored, layout=layout, feed=feed, requested_by=user)
+    upload = Upload.objects.create(
+        name=name[-255:], stored=stored, layout=layout, feed=feed, office=office, requested_by=user
+    )
     jobs.send(Upload, upload.pk)
     return upload
 
@@ -42,7 +51,14 @@ def load_upload(upload: Upload) -> None:
         return
     source = Source(storage.local_path(upload.stored), upload.name, upload.stored)
     try:
-        load_calls([source], layout=upload.layout, feed=upload.feed, user=upload.requested_by, finish=finish)
+        load_calls(
+            [source],
+            layout=upload.layout,
+            feed=upload.feed,
+            office=upload.office,
+            user=upload.requested_by,
+            finish=finish,
+        )
     except Refused as refusal:
         if Upload.objects.filter(pk=upload.pk).exclude(batch=None).exists():
             return
@@ -51,12 +67,17 @@ def load_upload(upload: Upload) -> None:
         raise
 
 
-def load_again(batch: Batch, user: Any = None) -> Upload:
-    """Read the original once more, after a layout or map was mended. What is stored comes out as duplicates."""
+def load_again(batch: Batch, user: Any = None, office: Office | None = None) -> Upload:
+    """Read the original once more, after a layout or map was fixed. What is stored comes out as duplicates."""
     if not batch.original or batch.status == "purged":
         raise Refused("Its original is not kept.")
     return queue_upload(
-        batch.name, batch.original, layout=None if batch.feed else batch.layout, feed=batch.feed, user=user
+        batch.name,
+        batch.original,
+        layout=None if batch.feed else batch.layout,
+        feed=batch.feed,
+        office=office or batch.office,
+        user=user,
     )
 
 

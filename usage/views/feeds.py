@@ -1,35 +1,45 @@
+"""Feeds, and the dated maps that label their calls."""
+
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any
 
+from auditlog.models import LogEntry
 from django import forms
+from django.contrib import messages
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
-from common import storage
 from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link
-from common.pages.details import DetailPage
+from common.pages.dated import RowEditPage, timeline_sheet
+from common.pages.details import DetailPage, history_sheet
 from common.pages.lists import ListPage
-from common.pages.values import label_of, value_of
-from common.saving import save_record
+from common.pages.values import value_of
 from common.sheets import Link, Sheet
-from usage.models import Feed, FeedMap, Layout
-from usage.reading.preview import preview_rows
-from usage.reading.profile import profile_for
+from common.timeline import Timeline
+from usage.models import Feed, FeedMap
+from usage.models.feeds import trunk_name
+from usage.services.maps import follow_maps_if_few, invoices_behind, remove_map, save_map
 from usage.services.uploads import inbox_of
-from usage.views.files import BatchList, SourceForm
+from usage.views.files import BatchList
 
 LABELS = ("cic", "ocn", "office", "direction", "routing")
-FEED_FIELDS = ("name", "layout", "time_zone", "encoding", "inbox", *LABELS)
-MAP_FIELDS = ("key", "value", *LABELS, "ignore")
+FEED_FIELDS = ("name", "layout", "time_zone", "encoding", "inbox", *LABELS, "strip_prefixes", "timing")
+MAP_VALUES = (*LABELS, "service", "ignore")
+MAP_FIELDS = ("key", "value", *MAP_VALUES)
 
 
 class FeedList(ListPage):
     model = Feed
-    columns, more_columns = FEED_FIELDS[:5], LABELS
+    columns, more_columns = FEED_FIELDS[:5], FEED_FIELDS[5:]
+    import_kind = "feeds"
     search = ("name",)
     empty = "No feeds yet. The product's own CSV and EMI need none; a switch's own files do."
 
     def buttons(self) -> Iterable[Link]:
-        return [link("Layouts", "layout_list"), *super().buttons()]
+        return [link("Layouts", "layout_list"), link("Trunk maps", "feedmap_list"), *super().buttons()]
 
 
 class FeedDetail(DetailPage):
@@ -45,87 +55,126 @@ class FeedDetail(DetailPage):
         if self.record.inbox:
             yield "Inbox folder", str(inbox_of(self.record))
 
+    def history(self) -> Sheet:
+        own, maps = (
+            LogEntry.objects.get_for_object(self.record),
+            LogEntry.objects.get_for_objects(self.record.maps.all()),
+        )
+        entries = LogEntry.objects.filter(Q(pk__in=own.values("pk")) | Q(pk__in=maps.values("pk")))
+        return history_sheet(entries.select_related("actor", "content_type"), named=True)
+
+    def map_rows(self) -> Iterator[list[Any]]:
+        """Each trunk's timeline."""
+        alike = defaultdict(list)
+        for row in self.record.maps.select_related("office"):
+            alike[row.key, trunk_name(row.value)].append((row.starts, row))
+        for timeline in map(Timeline, alike.values()):
+            for first, row in timeline:
+                last = timeline.until(first)
+                days = [row.starts or "The beginning", "No end" if last == date.max else last]
+                actions = [
+                    link("Edit", "feedmap_edit", row, tone="action"),
+                    link("Remove", "feedmap_delete", row, tone="action"),
+                ]
+                yield [value_of(row, "key"), row.value, *days, *(value_of(row, name) for name in MAP_VALUES), *actions]
+
     def panels(self) -> Iterator[Any]:
-        rows = [
-            [*(value_of(row, name) for name in MAP_FIELDS), link("Remove", "feedmap_delete", row, tone="action")]
-            for row in self.record.maps.select_related("office")
+        headers = [
+            "When the",
+            "Is",
+            "From",
+            "Through",
+            "CIC",
+            "OCN",
+            "Office",
+            "Direction",
+            "Routing",
+            "Service",
+            "Skip",
+            "Edit",
+            "Remove",
         ]
-        headers = ["When the", "Is", "CIC", "OCN", "Office", "Direction", "Routing", "Pass over", "Action"]
+        links = [link("Import", "import_table", "trunks"), link("Add a map", "feed_map", self.record)]
         note = "A record's own value comes first, then a map, then the feed's constant."
-        yield Sheet("Maps", headers, rows, empty="None.", note=note, links=[link("Add a map", "feed_map", self.record)])
+        yield Sheet("Maps", headers, list(self.map_rows()), empty="None.", note=note, links=links)
         yield BatchList.panel("Files", feed=self.record)
 
 
 class FeedEdit(EditPage):
     model = Feed
     fields = FEED_FIELDS
-    intro = "CIC, office, direction and routing apply where neither the record nor a map gives them."
+    intro = (
+        "CIC, OCN, office, direction and routing apply where neither the record nor a map gives them. "
+        "An edit applies to files loaded from now on."
+    )
 
 
-class MapAdd(ActionPage):
+def let_calls_follow(request: HttpRequest) -> None:
+    for remark in follow_maps_if_few():
+        messages.info(request, remark)
+
+
+class MapPage(ActionPage):
+    """Once the map is saved, the calls that are already loaded follow it."""
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        response = super().post(request, **kwargs)
+        if isinstance(response, HttpResponseRedirect):
+            let_calls_follow(request)
+        return response
+
+
+class MapAdd(MapPage):
     model = Feed
     permission = "usage.change_feed"
     title = "Add a map to {record}"
-    form_class = forms.modelform_factory(FeedMap, fields=MAP_FIELDS)
-    done = "The map applies to files loaded from now on."
+    intro = "Unbilled calls that are already loaded follow the map too."
+    form_class = forms.modelform_factory(FeedMap, fields=(*MAP_FIELDS, "starts"))
+    done = "The map is saved."
+
+    def initial(self) -> dict[str, Any]:
+        return {"key": "trunk"}
 
     def form_options(self) -> dict[str, Any]:
         return {"instance": FeedMap(feed=self.record)}
 
     def perform(self, form: Any) -> None:
-        save_record(form.instance)
+        save_map(form.instance)
 
 
-class MapDelete(DeletePage):
+class MapEdit(MapPage, RowEditPage):
+    model = FeedMap
+    permission = "usage.change_feed"
+    fields = dated_fields = MAP_VALUES
+
+    def affected(self) -> QuerySet:
+        return super().affected().filter(number__in=invoices_behind(self.record))
+
+    def panels(self) -> Iterable[Any]:
+        return [timeline_sheet(self.record.timeline(), MAP_VALUES, "feedmap_edit"), *super().panels()]
+
+    def save_undated(self, form: Any) -> FeedMap:
+        return save_map(form.instance) if form.instance.pk is None else self.record
+
+    def correct(self, form: Any) -> FeedMap:
+        return save_map(form.instance, correct=True)
+
+
+class MapDelete(MapPage, DeletePage):
     model = FeedMap
 
     def perform(self, form: Any) -> Feed:
-        self.record.delete()
+        remove_map(self.record)
         return self.record.feed
 
 
-class LayoutList(ListPage):
-    model = Layout
-    columns = ("slug", "name", "style", "notes")
-
-    def buttons(self) -> Iterable[Link]:
-        yield link("Add layout", "admin:usage_layout_add", tone="primary")
-
-
-class LayoutDetail(DetailPage):
-    model = Layout
-    title = "{record.name}"
-    fields = ("slug", "style")
-
-    def more_facts(self) -> Iterator[tuple[str, Any]]:
-        unused = {"fixed": ("delimiter", "backslash"), "header": ("delimiter", "skip_lines", "record_length")}
-        for field in Layout._meta.concrete_fields:
-            if field.name not in ("id", "name", *self.fields, *unused.get(self.record.style, ["record_length"])):
-                yield label_of(Layout, field.name), value_of(self.record, field.name)
-
-    def actions(self) -> Iterable[Link]:
-        yield link("Preview a file", "layout_preview", layout=self.record)
-        yield link("Edit in admin", "admin:usage_layout_change", self.record, tone="primary")
-
-    def panels(self) -> Iterator[Any]:
-        rows = [[str(column), column.header, column.position, column.width] for column in self.record.columns.all()]
-        yield Sheet("Columns", ["Holds", "Header", "Position", "Width"], rows)
-
-
-class PreviewForm(SourceForm):
-    file = forms.FileField(help_text="Nothing is loaded or kept.")
-    field_order = ["file"]
-
-
-class LayoutPreview(ActionPage):
-    permission = "usage.view_layout"
-    title = "See how a file is read"
-    form_class = PreviewForm
-    previews = True
-    submit = ""
-
-    def preview(self, form: Any) -> Iterator[Any]:
-        profile = profile_for(form.cleaned_data["layout"], form.cleaned_data["feed"])
-        with storage.uploaded_copy(form.cleaned_data["file"]) as path, storage.scratch() as folder:
-            note = f"Days and times are the company's. Those with no offset were taken to be in {profile.zone}."
-            yield Sheet("The first rows", *preview_rows(path, profile, folder), note=note)
+class MapList(ListPage):
+    model = FeedMap
+    permission = "usage.view_feed"
+    title = "Trunk maps"
+    columns = ("value", "feed", "key", "starts", *MAP_VALUES)
+    labels = {"value": "Trunk or value", "key": "Matches"}
+    filters = ("feed",)
+    search = ("value", "cic", "ocn")
+    import_kind = "trunks"
+    empty = "No maps yet. Add one on a feed's page, or import a table."

@@ -1,3 +1,5 @@
+"""Call files and uploads."""
+
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
@@ -6,6 +8,7 @@ from django import forms
 from django.core.files.storage import default_storage
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
+from django.utils.text import capfirst
 
 from common import jobs
 from common.errors import Refused
@@ -17,8 +20,9 @@ from common.pages.details import DetailPage
 from common.pages.lists import ListPage
 from common.pages.panels import Alert, Figures
 from common.sheets import Link, Sheet
+from customers.models import Office
 from usage.models import Batch, CallExport, Feed, Layout, Upload
-from usage.services.batches import log_export, rejects_of, withdraw_batch
+from usage.services.batches import log_export, mark_reviewed, rejects_of, to_review, withdraw_batch
 from usage.services.uploads import keep_original, load_again, queue_upload
 
 COUNTS = ("read", "accepted", "duplicate", "suspended", "rejected")
@@ -27,10 +31,10 @@ COUNTS = ("read", "accepted", "duplicate", "suspended", "rejected")
 class BatchList(ListPage):
     model = Batch
     columns = ("name", "loaded", "feed", "status", *COUNTS)
-    more_columns = ("layout", "loaded_by", "passed_over", "warnings")
+    more_columns = ("layout", "loaded_by", "passed_over", "doubtful", "unread", "warnings", "review")
     filters = ("feed", "status", "loaded")
     search = ("name",)
-    subsets = {"with_rejected_rows": lambda rows: rows.filter(rejected__gt=0)}
+    subsets = {"with_rejected_rows": lambda rows: rows.filter(rejected__gt=0), "to_review": to_review}
     empty = "No calls yet. Upload a file from your switch."
 
     def buttons(self) -> Iterable[Link]:
@@ -38,17 +42,37 @@ class BatchList(ListPage):
         yield link("Upload calls", "upload_add", tone="primary")
 
 
+def _sentence(remark: str) -> str:
+    return f"{capfirst(remark).removesuffix('.')}."
+
+
 def outcome(batch: Batch) -> Iterator[Any]:
     yield Figures([(name.capitalize(), getattr(batch, name)) for name in COUNTS])
-    yield from (Alert(line[:1].upper() + line[1:]) for line in batch.warnings.splitlines())
-    if batch.suspended and batch.status == "loaded":
-        text = "Suspended calls are billed by the first run after their CIC, office or number is added."
+    if batch.review:
+        text = "\n".join(map(_sentence, batch.review.splitlines()))
+        yield Alert(text, "danger", [link("Mark as reviewed", "batch_reviewed", batch)])
+    yield from (Alert(_sentence(line)) for line in batch.warnings.splitlines())
+    if batch.status != "loaded":
+        return
+    if batch.doubtful:
+        text = (
+            f"Held as doubtful, and counted among the duplicates until you decide: {count(batch.doubtful, 'record')}."
+        )
+        yield Alert(text, "warning", [link("Decide", "batch_doubts", batch)])
+    if batch.stale:
+        yield Alert("A map was edited. A worker will read this file again, so that its calls follow the map.", "info")
+    if batch.suspended:
+        text = "Suspended calls are billed by the first run after their CIC, trunk, office or number is added."
         yield Alert(text, "info", [link("Suspense", "suspense")])
 
 
 class BatchDetail(DetailPage):
     model = Batch
-    fields = ("status", "loaded", "loaded_by", "feed", "layout", "passed_over")
+    fields = ("status", "loaded", "loaded_by", "feed", "layout", "office", "passed_over", "unread")
+
+    def more_facts(self) -> Iterator[tuple[str, Any]]:
+        if self.user.has_perm("usage.view_calls"):
+            yield "Examples of them", ", ".join(self.record.unread_examples.splitlines())
 
     def actions(self) -> Iterable[Link]:
         if self.record.original and self.record.status != "purged":
@@ -68,12 +92,15 @@ class BatchDetail(DetailPage):
         yield Sheet("By month", ["Month", "First day", "Last day", "Read", "Duplicate", "Rejected"], rows)
         if batch.rejected and self.user.has_perm("usage.view_calls"):
             rows = [[str(r.line), r.cause, r.text[:160]] for r in islice(rejects_of(batch), 50)]
-            links = [link("Rows to mend", "batch_rejects", batch), link("All causes", "batch_rejects", batch, causes=1)]
+            links = [
+                link("Rejected rows", "batch_rejects", batch),
+                link("All causes", "batch_rejects", batch, causes=1),
+            ]
             yield Sheet(
                 "Rejected rows",
                 ["Line", "Cause", "Row"],
                 rows,
-                note="Mend them and load them as a new file.",
+                note="Fix them and load them as a new file.",
                 links=links,
             )
 
@@ -92,7 +119,7 @@ class BatchOriginal(FilePage):
 
 
 class BatchRejects(FilePage):
-    """The rejected rows, to mend and load again."""
+    """The rejected rows, to fix and load again."""
 
     model = Batch
     permission = "usage.view_calls"
@@ -113,7 +140,7 @@ class BatchWithdraw(ActionPage):
     permission = "usage.change_batch"
     title = "Withdraw {record}?"
     intro = (
-        "Its calls will not be billed. Later files that repeated some of them are read again, so those are not lost."
+        "Its calls will not be billed. Other files that repeated some of them are read again, so those are not lost."
     )
     submit = "Withdraw"
     tone = "danger"
@@ -123,19 +150,43 @@ class BatchWithdraw(ActionPage):
         withdraw_batch(self.record, self.user)
 
 
+class OfficeForm(forms.Form):
+    office = forms.ModelChoiceField(
+        Office.objects.exclude(kind="wire_center"),
+        required=False,
+        help_text="Of the records that name none, such as EMI with no recording point.",
+    )
+
+
 class BatchAgain(ActionPage):
     model = Batch
     permission = "usage.add_batch"
     title = "Load {record} again?"
     intro = (
-        "Use this after you add a missing map: rows that were rejected are read afresh, and the rest are duplicates. "
+        "Use this after you add what was missing, such as an office: rows that were rejected are read afresh, "
+        "and the rest are duplicates. "
         "If the calls themselves would now be read differently, withdraw the file first."
     )
+    form_class = OfficeForm
     submit = "Load again"
     done = "The file is queued."
 
     def perform(self, form: Any) -> Upload:
-        return load_again(self.record, self.user)
+        return load_again(self.record, self.user, form.cleaned_data["office"])
+
+
+class BatchReviewed(ActionPage):
+    model = Batch
+    permission = "usage.change_batch"
+    title = "Mark {record} as reviewed?"
+    intro = "This takes the file off the home page. Its history keeps what was said."
+    submit = "Mark as reviewed"
+
+    def panels(self) -> Iterable[Any]:
+        return [Alert(_sentence(line)) for line in self.record.review.splitlines()]
+
+    def perform(self, form: Any) -> None:
+        mark_reviewed(self.record)
 
 
 class UploadList(ListPage):
@@ -150,7 +201,7 @@ class UploadList(ListPage):
 class UploadDetail(DetailPage):
     model = Upload
     permission = "usage.view_batch"
-    fields = ("received", "requested_by", "feed", "layout", "batch")
+    fields = ("received", "requested_by", "feed", "layout", "office", "batch")
 
     def busy(self) -> bool:
         return self.record.busy
@@ -164,16 +215,17 @@ class UploadDetail(DetailPage):
                 [Link("See the file", upload.batch.get_absolute_url()), link("Start a bill run", "billrun_add")],
             )
             if upload.batch.rejected:
-                text = f"{count(upload.batch.rejected, 'row')} could not be read, and will not be billed until mended."
+                text = f"{count(upload.batch.rejected, 'row')} could not be read. Fix and load them to bill them."
                 yield Alert(text, "warning", [link("See why", "batch", upload.batch)])
             yield from outcome(upload.batch)
         elif upload.job == "failed":
-            yield Alert(f"Nothing was loaded. {upload.error}", "danger", [link("Try again", "upload_retry", upload)])
+            links = [link("Try again", "upload_retry", upload), link("My file has other columns", "layout_from_file")]
+            yield Alert(f"Nothing was loaded. {upload.error}", "danger", links)
         else:
             yield Alert("A worker is reading the file." if upload.job == "running" else "Waiting for a worker.", "info")
 
 
-class SourceForm(forms.Form):
+class SourceForm(OfficeForm):
     feed = forms.ModelChoiceField(Feed.objects.all(), required=False, help_text="Gives the layout, time zone and maps.")
     layout = forms.ModelChoiceField(
         Layout.objects.all(), required=False, help_text="Blank: the feed's, or the product's own CSV."
@@ -181,8 +233,8 @@ class SourceForm(forms.Form):
 
 
 class UploadForm(SourceForm):
-    files = ManyFiles(help_text="Text, xlsx, gzip or zip. Loading a call twice bills it once.")  # type: ignore[assignment]
-    field_order = ["files"]
+    files = ManyFiles(help_text="Text, AMA, XML, xlsx, gzip or zip. Loading a call twice bills it once.")  # type: ignore[assignment]
+    field_order = ["files", "feed", "layout"]
 
 
 class UploadAdd(ActionPage):
@@ -194,6 +246,7 @@ class UploadAdd(ActionPage):
     atomic = False
 
     def buttons(self) -> Iterable[Link]:
+        yield link("My file has other columns", "layout_from_file")
         yield link("Preview a file", "layout_preview")
 
     def perform(self, form: Any) -> Any:
