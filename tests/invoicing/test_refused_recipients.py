@@ -1,20 +1,26 @@
 """Invoices, notices and alerts sent to a real SMTP server that refuses some of their addresses."""
 
 from contextlib import ExitStack
+from datetime import date
 
 import pytest
 from django.contrib.auth.models import User
+from django.urls import reverse
 
 from common import jobs
 from common.errors import Refused
 from common.mail import NotSent, PartlySent, send_mail, tell_admins
 from customers.models import Account
 from customers.models.company import today
+from customers.services.filings import send_reminders
 from disputes.services import collections
+from disputes.services.disputes import window_ends
 from invoicing.books.mailings import first_mailed, needing_attention
 from invoicing.models import Mailing
 from invoicing.services import documents
 from invoicing.services.invoices import cancel_invoice
+from tests.support import carriers, ledger
+from tests.support.api import Api
 from tests.support.books import work
 from tests.support.smtp import PickyServer
 
@@ -30,9 +36,13 @@ def server(settings):
         yield picky
 
 
-@pytest.fixture
-def invoice(march, monkeypatch):
+@pytest.fixture(autouse=True)
+def no_rendering(monkeypatch):
     monkeypatch.setattr(documents, "render_invoice", lambda invoice: b"%PDF")
+
+
+@pytest.fixture
+def invoice(march):
     Account.objects.update(email=f"{AP}, {GONE}")
     return march
 
@@ -126,6 +136,34 @@ def test_a_second_failure_takes_the_place_of_the_first_and_canceling_clears_it(i
     assert open_failures() == []
 
 
+def test_the_home_page_counts_a_failure_until_a_clerk_has_followed_it_up(invoice, server, signed_in):
+    mailing, clerk = email(invoice), signed_in("Clerk")
+    follow_up = reverse("mailing_follow_up", args=[mailing.pk])
+    assert "1 invoice that could not be emailed" in clerk.get("/").text
+    listed = clerk.get(reverse("mailing_list"), {"only": "needs_attention"}).text
+    assert ("1 of 2 sent" in listed, follow_up in listed) == (True, True)
+    [rejected] = Api("Viewer").get("email-recipients", status="rejected").json()["results"]
+    assert (rejected["address"], rejected["reply"], rejected["mailing"]) == (GONE, UNKNOWN, mailing.pk)
+    clerk.post(follow_up, {"remedy": "Sent on paper"})
+    assert "already marked as handled" in clerk.post(follow_up, {"remedy": "Phoned"}).text
+    mailing.refresh_from_db()
+    assert (mailing.remedy, mailing.handled_by, mailing.sent) == ("Sent on paper", clerk.user, None)
+    assert "could not be emailed" not in clerk.get("/").text
+
+
+def test_the_time_to_dispute_runs_from_the_first_address_reached_and_not_from_a_copy(db, server, time_machine):
+    """Granite allows 60 days from mailing (2.6)."""
+    ledger.open_account("granite")
+    invoice = ledger.issue("2026-03")
+    Account.objects.update(email=f"{AP}, {GONE}")
+    time_machine.move_to("2026-04-02 16:00Z")
+    documents.queue_copy(invoice, NEW)
+    work()
+    time_machine.move_to("2026-04-13 16:00Z")
+    email(invoice)
+    assert window_ends(invoice) == date(2026, 6, 12)
+
+
 def test_a_copy_neither_counts_as_the_bills_mailing_nor_hides_its_failure(invoice, server):
     assert documents.queue_copy(invoice, NEW)
     assert documents.queue_copy(invoice, NEW) is None
@@ -149,6 +187,16 @@ def test_a_partly_refused_notice_fails_without_being_sent_twice(invoice, server,
     notice.refresh_from_db()
     assert (notice.job, notice.sent, server.deliveries) == ("failed", None, [[AP]])
     assert GONE in notice.error
+
+
+def test_a_partly_refused_reminder_is_reported_to_the_admins_and_not_repeated(company, server):
+    carriers.open_account()
+    Account.objects.update(email=f"{AP} {GONE}")
+    User.objects.create_superuser("pat", "pat@telco.example")
+    for _ in range(2):
+        send_reminders(date(2026, 4, 15))
+    assert server.deliveries == [[AP], ["pat@telco.example"]]
+    assert GONE in server.messages[1].get_content()
 
 
 def test_an_alert_that_one_admin_does_not_get_is_logged(db, server, caplog):
