@@ -95,8 +95,11 @@ def sqlite_file(folder: Path) -> Path:
 
 
 def database(folder: Path) -> dict[str, Any]:
-    url = text("DATABASE_URL")
-    found = _named_database(url) if url else {"ENGINE": "django.db.backends.sqlite3", "NAME": sqlite_file(folder)}
+    found: dict[str, Any]
+    if url := text("DATABASE_URL"):
+        found = _named_database(url)
+    else:
+        found = {"ENGINE": "django.db.backends.sqlite3", "NAME": sqlite_file(folder)}
     if "sqlite" not in found["ENGINE"]:
         found.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
         return found

@@ -65,8 +65,9 @@ def _send_by_smtp(server: smtplib.SMTP, message: EmailMessage) -> None:
     """Django's own sending drops the list of refused addresses, and smtplib raises only if all are refused."""
     envelope = {address: sanitize_address(address, "utf-8") for address in message.to}
     sender = sanitize_address(message.from_email, "utf-8")
+    content = message.message().as_bytes(linesep="\r\n")  # type: ignore[call-arg]  # the stubs lack Django's own
     try:
-        answers = server.sendmail(sender, list(envelope.values()), message.message().as_bytes(linesep="\r\n"))
+        answers = server.sendmail(sender, list(envelope.values()), content)
     except smtplib.SMTPRecipientsRefused as error:
         # A server that hangs up (421) sends nothing, even to the addresses that it had taken or not yet seen.
         last = list(error.recipients.values())[-1]
