@@ -10,11 +10,13 @@ from common.dates import DAY, add_days
 from common.errors import Refused
 from common.models import Counter
 from common.money import dollars
-from common.saving import lock, save_record, update, upsert, validate
+from common.saving import lock, save_record, update, validate
 from customers.facts import terms_of
-from customers.models import Account, Factor, Order, OrderItem, Service
+from customers.models import Order, OrderItem
 from customers.rules import intervals
 from customers.services.charges import raise_charge
+from customers.services.order_factors import file_facility_piu, file_traffic_pius, has_facility_piu
+from customers.services.order_services import start_services, take_out_of_service
 from customers.services.quotes import items_of, places_of, quote_order
 from tariffs.rules.terms import OrderTerms
 
@@ -36,18 +38,14 @@ def require(order: Order, day: date | None, *states: str) -> None:
             raise Refused(f"That is before the order was {step} on {taken}.", "day")
 
 
-def has_facility_piu(account: Account) -> bool:
-    return account.factors.filter(kind="piu", traffic__in=["originating", "facility"]).exists()
-
-
 def charge_order(order: Order, day: date, element: str, **details: Any) -> None:
-    if not has_facility_piu(order.account):  # or a fee on a carrier's first order would hold its bill
-        _file_order_factors(order)
+    if not file_facility_piu(order, day) and not has_facility_piu(order.account):
+        file_traffic_pius(order)  # or a fee on a carrier's first order would hold its bill
     raise_charge(order.account, day, element, order=order, office=places_of(order)[0], **details)
 
 
 def _has_trunks_in_lata(order: Order) -> bool:
-    lata = order.office.lata if order.office else ""
+    lata = order.office.on(order.received).lata if order.office else ""
     in_service = order.account.orders.filter(kind="install", status="in_service", office__lata=lata)
     return in_service.exists() or order.account.services.filter(office__lata=lata, ends=None).exists()
 
@@ -56,9 +54,13 @@ def _has_own_price(item: OrderItem) -> bool:
     return item.monthly_rate is not None or item.installation is not None
 
 
-def _require_service_in_place(order: Order) -> None:
-    if order.service and lock(order.service).ends:
+def _require_service_in_place(order: Order, day: date) -> None:
+    if not order.service:
+        return
+    if lock(order.service).ends:
         raise Refused(f"{order.service} already ends on {order.service.ends}.", "service")
+    if (order.quantity or 0) > (in_place := order.service.on(day).quantity):
+        raise Refused(f"{order.service} has a quantity of only {in_place} on {day}.", "quantity")
 
 
 def _schedule(order: Order) -> intervals.Schedule:
@@ -87,8 +89,8 @@ def save_order(order: Order, user: Any = None) -> Order:
     else:
         order.number = f"ASR-{Counter.take('order'):05}"
     validate(order)
-    _require_service_in_place(order)
     schedule, new = _schedule(order), not order.pk
+    _require_service_in_place(order, schedule.due)
     order.interval, order.due = schedule.interval, schedule.due
     order.standard_days, order.standard_date = schedule.standard_days, schedule.standard_date
     order.save()
@@ -102,8 +104,8 @@ def add_facility(item: OrderItem) -> None:
     """An ICB price takes the standard interval away, so the date that it gave stands as the one offered."""
     order = item.order
     require(order, None, "received")
-    if order.kind == "disconnect":
-        raise Refused("An order to disconnect has no facilities.")
+    if order.kind == "disconnect" and order.service and item.element != order.service.element:
+        raise Refused("An order to disconnect has no facilities but its own service's.")
     save_record(item)
     if _has_own_price(item):
         order.offered = order.offered or order.standard_date
@@ -175,36 +177,11 @@ def forced_start(order: Order) -> date | None:
     return max(day, order.ready) if day else None
 
 
-def _start_services(order: Order, day: date) -> None:
-    office, wire_center = places_of(order)
-    for position, item in enumerate((item for item in items_of(order) if not item.one_off), 1):
-        taken = not item.circuit or Service.objects.filter(reference=item.circuit).exists()
-        service = Service(
-            reference=f"{item.circuit[:40]} {order.number}-{position}".strip() if taken else item.circuit,
-            account=order.account,
-            element=item.element,
-            quantity=item.quantity,
-            monthly_rate=item.monthly_rate,
-            office=office,
-            wire_center=wire_center,
-            starts=day,
-            order=order,
-        )
-        save_record(service)
-
-
-def _file_order_factors(order: Order) -> None:
-    for traffic in ("originating", "terminating", "facility"):
-        if (percent := getattr(order, f"{traffic}_piu")) is not None:
-            key = {"traffic": traffic, "kind": "piu", "office": None, "service": None, "source": "order"}
-            upsert(Factor, {"account": order.account, "received": order.received, **key}, {"percent": percent})
-
-
 @transaction.atomic
 def complete_order(order: Order, day: date, user: Any = None) -> None:
     """Start or end the services, and raise the order's charges for the next bill."""
     require(order, day, "confirmed")
-    _require_service_in_place(order)
+    _require_service_in_place(order, day)
     if order.advance and not order.advance_paid:
         raise Refused(f"The advance payment of {dollars(order.advance)} has not been received.")
     if (forced := forced_start(order)) and day > forced:
@@ -214,11 +191,18 @@ def complete_order(order: Order, day: date, user: Any = None) -> None:
     for line in quote_order(order, day).one_off:
         own = {"amount": line.amount, "description": line.description} if line.fixed else {}
         charge_order(order, day, line.element, quantity=line.quantity, **own)
-    if order.service and (order.installs or order.kind == "disconnect"):
-        order.service.ends = day - DAY if order.installs else day
-        save_record(order.service)
+    file_facility_piu(order, day)
+    file_traffic_pius(order)
+    what = "Disconnected" if order.kind == "disconnect" else "In service"
     if order.installs:
-        _start_services(order, day)
-    _file_order_factors(order)
+        start_services(order, day)
+    if order.service:
+        part, whole = order.part(day), order.service.on(day).quantity
+        update(order, quantity=part if part < whole else None)
+        what += f": {part} of the {whole} on {order.service}" if part < whole else ""
+    if order.service and (order.installs or order.kind == "disconnect"):
+        last_day = day - DAY if order.installs else day
+        if (billed_through := take_out_of_service(order, last_day)) > last_day:
+            what += f", billed through {billed_through} for the minimum period"
     update(order, status="in_service", completed=day)
-    note_step(order, day, "Disconnected" if order.kind == "disconnect" else "In service", user)
+    note_step(order, day, what, user)

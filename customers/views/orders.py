@@ -1,3 +1,5 @@
+"""The pages of access service requests."""
+
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -18,16 +20,17 @@ from common.pages.values import label_of, value_of
 from common.pdf import render_pdf
 from common.sheets import Link, Sheet
 from customers.forms import ElementInput
-from customers.models import Account, Company, Order, OrderItem, Service
+from customers.models import Account, Order, OrderItem, Service
 from customers.models.company import today
 from customers.services import orders
+from customers.services.order_factors import has_facility_piu, own_piu
 from customers.services.quotes import quote_order
 from customers.views.services import ChargeList, ServiceList
 
 ENTERED = (
     "account", "pon", "kind", "received", "requested", "offered", "contacts", "premises", "feature_group",
     "direction", "trunks", "bhmc", "office", "wire_center", "ss7", "toll_free", "originating_piu",
-    "terminating_piu", "facility_piu", "service", "change", "construction",
+    "terminating_piu", "facility_piu", "service", "quantity", "change", "construction",
 )  # fmt: skip
 DERIVED = (
     "status", "interval", "due", "standard_date", "confirmed", "first_date", "advance", "advance_due", "advance_paid",
@@ -42,7 +45,7 @@ NEEDED = {
 }
 # What each kind of order has no use for.
 NOT_ASKED = {
-    "install": ("service", "change"),
+    "install": ("service", "quantity", "change"),
     "change": (),
     "move": ("ss7", "toll_free"),
     "disconnect": ("offered", "premises", "office", "wire_center", "change", "construction", *TRUNKS, *PIUS),
@@ -59,7 +62,7 @@ def _told(order: Order, names: Iterable[str]) -> list[str]:
 def _sheets(order: Order) -> Iterator[Sheet]:
     quote = quote_order(order, order.completed if order.status == "in_service" else None)
     for title, lines, amount in (
-        ("One-off charges", quote.one_off, quote.one_off_total),
+        ("Nonrecurring charges", quote.one_off, quote.one_off_total),
         ("Monthly charges", quote.monthly, quote.monthly_total),
     ):
         rows = [[line.description, line.section, line.quantity, line.each, line.amount] for line in lines]
@@ -84,10 +87,11 @@ def warnings_on(order: Order) -> Iterator[str]:
         yield f"The order lapses unless {dollars(order.advance)} is paid ahead by {order.advance_due}."
     if forced := orders.forced_start(order):
         yield f"Unless the carrier accepts or cancels first, billing starts on {forced}."
-    if due < (first := Month(account.billing_starts).first):
+    if due < (first := account.cycle().first(Month(account.billing_starts))):
         yield f"The account's billing starts on {first}, so nothing dated earlier will be billed."
     no_piu = order.originating_piu is None and order.facility_piu is None
-    if order.installs and no_piu and not orders.has_facility_piu(account):
+    kept = order.service and own_piu(order.service, due)
+    if order.installs and no_piu and not kept and not has_facility_piu(account):
         yield "Neither the order nor the account has a PIU to split these charges by."
     if order.kind == "disconnect":
         for contract in account.contracts.filter(kind="contract", terminated=None, starts__lte=due, ends__gt=due):
@@ -150,7 +154,7 @@ class OrderDetail(DetailPage):
             for item in order.items.all()
         ]
         add = [link("Add a facility", "order_facility", order)] * open_
-        if order.kind != "disconnect":
+        if order.kind != "disconnect" or rows:
             headers = ["Element", "Quantity", "Circuit ID", "ICB monthly rate", "ICB installation"] + ["Action"] * open_
             yield Sheet("Facilities", headers, rows, empty="None.", links=add)
         if order.status != "cancelled":
@@ -206,7 +210,9 @@ class FacilityAdd(ActionPage):
         return {"instance": OrderItem(order=self.record)}
 
     def adjust(self, form: Any) -> None:
-        form.fields["element"].widget = ElementInput(("month", "each"), self.record.account.tariff)
+        form.fields["element"].widget = ElementInput(
+            ("month", "each"), self.record.account.on(self.record.priced_on).tariff
+        )
 
     def perform(self, form: Any) -> None:
         orders.add_facility(form.instance)
@@ -234,7 +240,8 @@ class OrderPdf(FilePage):
         context = {
             "order": order,
             "account": order.account,
-            "company": Company.current(),
+            "company": order.account.company,
+            "tariff": order.account.on(order.received).tariff,
             "facts": [(label_of(Order, name), value_of(order, name)) for name in names],
             "sheets": list(_sheets(order)),
             "section": orders.order_terms(order).order_section,
