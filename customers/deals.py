@@ -28,7 +28,7 @@ def deals_by_account(pairs: Collection[tuple[int, int]]) -> dict[tuple[int, int]
             contract.last_day,
             price.rate,
             price.discount,
-            promotion=price.promotion,
+            promotion=contract.pk if contract.kind == "promotion" else None,
             services=frozenset(named[contract.pk]),
         )
         if contract.account_id:

@@ -11,8 +11,8 @@ from common.reading.table import Row
 from common.saving import Outcome, upsert
 from customers.imports import find_service, with_account
 from customers.models import Company
-from disputes.models import Dispute, Ticket
-from disputes.services.disputes import resolve_dispute, save_dispute
+from disputes.models import ClaimReason, Dispute, Ticket
+from disputes.services.disputes import disputes_on, resolve_dispute, save_dispute
 from disputes.services.tickets import save_ticket
 from invoicing.imports import invoice_named
 
@@ -38,20 +38,28 @@ def load_interruption(row: Row, report: Report) -> tuple[Hashable, Outcome]:
     return reference, outcome
 
 
+def _reason(cell: str) -> ClaimReason:
+    if reason := ClaimReason.named(cell):
+        return reason
+    raise Refused(f"{cell!r} is not in your list of claim reasons; add it first")
+
+
 def load_dispute(row: Row, report: Report) -> tuple[Hashable, Outcome]:
+    """Whoever imports a dispute counts as having entered it."""
     texts = dict.fromkeys(("reason", "carrier_reference", "override"), cells.text)
-    values = with_account(row, received=cells.day, amount=row.money, resolved=cells.day, upheld=row.money, **texts)
+    amounts = dict.fromkeys(("amount", "withheld", "upheld"), row.money)
+    values = with_account(row, received=cells.day, resolved=cells.day, category=_reason, **amounts, **texts)
     resolved, upheld = values.pop("resolved", None), values.pop("upheld", None)
     if not (invoice := invoice_named(row, values["account"])):
         raise Refused("name the invoice, or its period")
     if (resolved is None) != (upheld is None):
         raise Refused("a decision needs both resolved and upheld; write 0 if the customer won nothing")
     reference = row.get("id", cells.identifier)
-    dispute, outcome = upsert(
-        Dispute, {"reference": reference}, values | {"invoice": invoice}, partial(save_dispute, user=report.user)
-    )
+    known = disputes_on(invoice).filter(reference=reference).first()  # perhaps on an invoice that this one replaced
+    values["invoice"] = known.invoice if known else invoice
+    dispute, outcome = upsert(Dispute, {"reference": reference}, values, partial(save_dispute, user=report.user))
     if resolved and (resolved, upheld) != (dispute.resolved, dispute.upheld):
-        resolve_dispute(dispute, resolved, upheld, user=report.user)
+        resolve_dispute(dispute, resolved, upheld, final=row.get("final", cells.flag, False), user=report.user)
         outcome = Outcome.CHANGED if outcome == Outcome.UNCHANGED else outcome
     return reference, outcome
 
@@ -71,7 +79,18 @@ register(
         "disputes",
         110,
         ["id", "ban", "received", "amount"],
-        ["invoice", "period", "reason", "resolved", "upheld", "carrier_reference", "override"],
+        [
+            "invoice",
+            "period",
+            "reason",
+            "resolved",
+            "upheld",
+            "carrier_reference",
+            "override",
+            "withheld",
+            "category",
+            "final",
+        ],
         "disputes.change_dispute",
         load_dispute,
     )

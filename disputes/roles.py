@@ -2,5 +2,8 @@
 
 from common.roles import may
 
-CLERK = {*may("add change", "disputes", "dispute ticket notice")}
-MANAGER = {*may("add change", "disputes", "suspension")}
+CLERK = {
+    *may("add change", "disputes", "dispute ticket notice"),
+    *may("add change delete", "disputes", "claim claimlayout"),
+}
+MANAGER = {*may("add change", "disputes", "suspension"), *may("add change delete", "disputes", "claimreason")}

@@ -1,7 +1,7 @@
 """The addresses of disputes, claims, tickets and collections."""
 
 from common.pages.routes import record_routes, route
-from disputes.views import collections, disputes, tickets
+from disputes.views import claim_files, claims, collections, disputes, tickets
 
 urlpatterns = [
     *record_routes(
@@ -15,6 +15,34 @@ urlpatterns = [
         withdraw=disputes.DisputeWithdraw,
         escalate=disputes.DisputeEscalate,
         letter=disputes.DisputeLetter,
+    ),
+    *record_routes(
+        "claims",
+        claims.ClaimList,
+        claims.ClaimDetail,
+        add=claims.ClaimEdit,
+        edit=claims.ClaimEdit,
+        delete=claims.ClaimDelete,
+        invoice=claims.ClaimInvoice,
+        settle=claims.ClaimSettle,
+        letter=claims.ClaimLetter,
+    ),
+    route("claims/import/", claim_files.ClaimImport, "claim_import"),
+    *record_routes(
+        "claim-layouts",
+        claim_files.LayoutList,
+        claim_files.LayoutDetail,
+        add=claim_files.LayoutAdd,
+        edit=claim_files.LayoutEdit,
+        delete=claim_files.LayoutDelete,
+    ),
+    *record_routes(
+        "claim-reasons",
+        claim_files.ReasonList,
+        claim_files.ReasonDetail,
+        add=claim_files.ReasonEdit,
+        edit=claim_files.ReasonEdit,
+        delete=claim_files.ReasonDelete,
     ),
     route("invoices/<int:invoice>/dispute/", disputes.DisputeEdit, "invoice_dispute"),
     *record_routes(

@@ -83,14 +83,6 @@ class ContractPrice(Record):
     def get_absolute_url(self) -> str:
         return self.contract.get_absolute_url()
 
-    @property
-    def promotion(self) -> int | None:
-        return self.contract_id if self.contract.kind == "promotion" else None
-
-    @property
-    def services(self) -> frozenset[int]:
-        return frozenset(service.pk for service in self.contract.services.all())
-
     def clean(self) -> None:
         if (self.rate is None) == (self.discount is None):
             raise ValidationError({"rate": "Give either a rate or a discount."})

@@ -76,13 +76,21 @@ class Quoter:
         element = self.pricer.book.elements.get(code)
         return element.name if element else code.replace("_", " ").capitalize()
 
-    def line(self, code: str, quantity: int = 1, service: int | None = None) -> Iterator[QuoteLine]:
-        """Nothing if the tariff has no such charge."""
+    def line(
+        self, code: str, quantity: int = 1, service: int | None = None, term_discount: Decimal = ZERO
+    ) -> Iterator[QuoteLine]:
+        """Nothing if the tariff has no such charge. A term discount comes off filed rates only."""
         element = self.pricer.book.elements.get(code)
         if element and quantity and (price := self.pricer.price(code, self.day, self.use, service)):
+            if term_discount and price.rate_id:
+                price = replace(price, discount=100 - (100 - (price.discount or ZERO)) * (100 - term_discount) / 100)
             yield QuoteLine(
                 code, element.name, quantity, _cost(price, quantity), element.section, each=_each(price, quantity)
             )
+
+    def _term_discount(self, service: Service) -> Decimal:
+        earned = self.pricer.book.term_discount(service.element, service.starts, service.term_months, self.day)
+        return earned.percent if earned else ZERO
 
     def monthly(self, item: OrderItem | Service) -> Iterator[QuoteLine]:
         if item.monthly_rate is not None:
@@ -94,12 +102,13 @@ class Quoter:
         element = self.pricer.book.elements.get(item.element)
         if not element and (price := self.pricer.price(item.element, self.day, self.use, service)):
             yield QuoteLine(item.element, self.name(item.element), item.quantity, _cost(price, item.quantity))
-        yield from self.line(item.element, item.quantity, service)
+        earned = self._term_discount(item) if isinstance(item, Service) else ZERO
+        yield from self.line(item.element, item.quantity, service, earned)
         if element and element.per_mile_element:
             if self.miles is None:
                 raise Missing(f"{element.name} is charged by the mile. Name the office and the wire center.")
             share = item.billing_percent if isinstance(item, Service) else None
-            for line in self.line(element.per_mile_element, item.quantity * self.miles, service):
+            for line in self.line(element.per_mile_element, item.quantity * self.miles, service, earned):
                 amount = line.amount if share is None else percent_of(line.amount, share)
                 words = f"{line.description}, {item.quantity} × {self.miles} miles"
                 yield replace(line, description=words, amount=amount)

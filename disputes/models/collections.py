@@ -16,13 +16,13 @@ class Notice(Job, Record):
     account = models.ForeignKey(Account, models.PROTECT, related_name="notices")
     kind = models.CharField(
         max_length=8,
-        choices=choices("reminder", unpaid="Disconnection for non-payment", breach="Disconnection for another breach"),
+        choices=choices("reminder", unpaid="Disconnection for nonpayment", breach="Disconnection for another breach"),
     )
     date = models.DateField()
     amount = MoneyField("overdue")
     earliest = models.DateField("earliest disconnection", null=True, blank=True)
     text = models.TextField(blank=True, max_length=4000)
-    to = models.CharField("mailed to", max_length=400, blank=True)
+    to = models.CharField("emailed to", max_length=400, blank=True)
     sent = models.DateTimeField(null=True, blank=True)
     file = models.CharField(max_length=200)
 

@@ -16,7 +16,9 @@ def moment(help_text: str) -> "models.DateTimeField[datetime | None, datetime | 
 
 
 class Ticket(Record):
-    reference = models.CharField("ID", max_length=60, unique=True, blank=True, help_text="Made up if left blank.")
+    reference = models.CharField(
+        "ID", max_length=60, unique=True, blank=True, help_text="Assigned automatically if left blank."
+    )
     services = models.ManyToManyField(Service, related_name="tickets")
     summary = models.CharField(max_length=200, blank=True)
     reported = models.DateTimeField(help_text="In the company's time zone.")

@@ -17,7 +17,7 @@ from common.money import dollars
 from common.notes import add_note
 from common.pdf import render_pdf
 from common.saving import lock, save_record, update
-from customers.facts import tariff_on
+from customers.facts import tariff_on, terms_of
 from customers.models import Account, Service
 from customers.models.accounts import addresses
 from customers.models.company import today
@@ -69,6 +69,7 @@ def give_notice(notice: Notice, *, mail: bool, user: Any = None) -> Notice:
         "company": account.company,
         "tariff": tariff,
         "terms": terms_on(tariff, notice.date),
+        "late_rate": terms_of(account, notice.date).payment.late_rate,
         "items": overdue_on(account, notice.date),
     }
     notice.file = storage.put(

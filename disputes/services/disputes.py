@@ -1,12 +1,13 @@
 """A claim from receipt to decision. The books hear of it through invoicing's services."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from common.dates import add_days
 from common.errors import Refused
@@ -15,20 +16,44 @@ from common.money import ZERO, dollars, total
 from common.saving import changed_fields, lock, update, validate
 from customers.models.company import local_day
 from disputes.models import Dispute
-from disputes.models.disputes import UNDECIDED
+from disputes.models.claims import UNDECIDED
 from disputes.rules.deadlines import Window, last_day_to_dispute
 from invoicing.books.mailings import first_mailed
-from invoicing.books.replay import open_books
-from invoicing.models import Invoice, InvoiceLine
+from invoicing.books.replay import open_books, terms_of_invoice
+from invoicing.books.standing import claim_left, still_billed
+from invoicing.models import Hold, Invoice, InvoiceLine
 from invoicing.rules.late_charges import late_charge
-from invoicing.services.adjustments import needs_approval, settle_hold, still_billed, withhold
+from invoicing.services.adjustments import needs_approval, settle_hold, withhold
 from invoicing.services.ledger import lock_books
-from tariffs.library import plain, terms_on
+from tariffs.library import plain
 from tariffs.models import Terms
 
 
 def terms_for(invoice: Invoice) -> Terms:
-    return terms_on(invoice.account.tariff, invoice.bill_date)
+    """An invoice keeps the terms that it was issued under."""
+    return terms_of_invoice(invoice)
+
+
+def with_cancelled(invoice: Invoice) -> QuerySet[Invoice]:
+    """The invoice and those of its period that were canceled, whose disputes pass to it."""
+    if invoice.status == "opening":
+        return Invoice.objects.filter(pk=invoice.pk)
+    return Invoice.objects.filter(account=invoice.account_id, period=invoice.period, status__in=["issued", "cancelled"])
+
+
+def in_force(invoice: Invoice) -> Invoice:
+    """The invoice, or if it was canceled, the one that replaced it."""
+    return with_cancelled(invoice).filter(status="issued").first() or invoice
+
+
+def disputes_on(invoice: Invoice) -> QuerySet[Dispute]:
+    return Dispute.objects.filter(invoice__in=with_cancelled(invoice))
+
+
+def denied(dispute: Dispute) -> Decimal:
+    """What neither the decision nor a correction gave the customer."""
+    hold = Hold.objects.get(key=dispute.key)
+    return max(dispute.amount - hold.won - hold.given_back, ZERO)
 
 
 def window_ends(invoice: Invoice) -> date | None:
@@ -39,32 +64,35 @@ def window_ends(invoice: Invoice) -> date | None:
 
 
 def open_to_dispute(invoice: Invoice, lines: Collection[InvoiceLine] = (), but: Dispute | None = None) -> Decimal:
-    """What was billed, and has been neither credited nor disputed."""
-    others = invoice.disputes.exclude(status="withdrawn").exclude(pk=but.pk if but else 0)
-    lost = total(other.amount - (other.upheld or ZERO) for other in others.filter(status="decided"))
-    own = total(hold.amount for hold in invoice.holds.filter(key=but.key if but else ""))
-    left = still_billed(invoice) + own - lost
-    if lines:
-        rivals = list(others.filter(lines__in=lines).distinct())
-        together = {*lines, *(line for rival in rivals for line in rival.lines.all())}
-        unclaimed = total(line.amount for line in together) - total(rival.amount for rival in rivals)
-        left = min(left, total(line.amount for line in lines), unclaimed)
+    """What stands billed, and is neither in dispute nor was denied. `but` is a dispute that is being amended."""
+    lost = disputes_on(invoice).filter(status="decided")
+    # What corrections gave back is part of what it claimed, and is taken off again when it is decided.
+    own = Hold.objects.get(key=but.key).amount if but else ZERO
+    left = still_billed(in_force(invoice)) + own - total(map(denied, lost))
+    if lines and invoice.status != "cancelled":
+        rivals = disputes_on(invoice).exclude(status="withdrawn").exclude(pk=but.pk if but else 0)
+        overlapping = list(rivals.filter(lines__in=lines).distinct())
+        together = {*lines, *(line for rival in overlapping for line in rival.lines.all())}
+        mine = own if but and but.lines.filter(pk__in=[line.pk for line in together]).exists() else ZERO
+        lost_here = total(denied(rival) for rival in overlapping if rival.status == "decided")
+        left = min(left, total(line.amount for line in lines), still_billed(invoice, together) + mine - lost_here)
     return max(left, ZERO)
 
 
 def _check_barred(dispute: Dispute) -> None:
     invoice, terms = dispute.invoice, terms_for(dispute.invoice)
-    section = f" (section {terms.dispute_section})" * bool(terms.dispute_section)
+    section = f" (section {terms.dispute_section})" if terms.dispute_section else ""
+    others = disputes_on(invoice).exclude(pk=dispute.pk)
+    settling = others.filter(accepted=True, resolved__lt=dispute.received).first()
     if (last := window_ends(invoice)) and dispute.received > last:
-        raise Refused(
-            f"The window for {invoice} closed on {last}{section}. Give a reason to take the claim anyway.", "override"
-        )
-    settling = invoice.disputes.filter(accepted=True, resolved__lt=dispute.received).exclude(pk=dispute.pk).first()
-    if terms.adjustment_settles and settling:
-        raise Refused(
-            f"The credit accepted on {settling} settled this period{section}. Give a reason to take the claim anyway.",
-            "override",
-        )
+        barred = f"The window for {invoice} closed on {last}{section}"
+    elif not dispute.pk and (final := others.filter(final=True).first()):
+        barred = f"The settlement of {final.claim or final} on {final.resolved} closed {invoice}"
+    elif terms.adjustment_settles and settling:
+        barred = f"The credit accepted on {settling} settled this period{section}"
+    else:
+        return
+    raise Refused(f"{barred}. Give a reason to accept the claim anyway.", "override")
 
 
 def _require_undecided(dispute: Dispute) -> None:
@@ -84,8 +112,14 @@ def save_dispute(dispute: Dispute, lines: Collection[InvoiceLine] | None = None,
         if changed_fields(dispute, "account_id", "invoice_id"):
             raise Refused("A claim cannot move to another invoice. Withdraw it, and enter a new one.")
         lines = list(dispute.lines.all()) if lines is None else lines
+        if user and dispute.amount > Dispute.objects.get(pk=dispute.pk).amount:
+            dispute.entered_by = user  # or one manager could both raise a claim and grant it
     else:
         dispute.entered_by = user
+        if dispute.category and not dispute.category.active:
+            raise Refused(f"The reason {dispute.category} is no longer in use.", "category")
+    if dispute.claim:
+        dispute.carrier_reference = dispute.claim.number
     dispute.reference = dispute.reference or Counter.free_name("DSP", Dispute)
     validate(dispute)
     if any(line.invoice_id != dispute.invoice_id for line in lines or ()):
@@ -101,7 +135,7 @@ def save_dispute(dispute: Dispute, lines: Collection[InvoiceLine] | None = None,
     dispute.answer_due = None if days is None else add_days(dispute.received, days)
     dispute.save()
     dispute.lines.set(lines or ())
-    withhold(dispute.key, dispute.invoice, str(dispute), dispute.amount, dispute.received)
+    withhold(dispute.key, dispute.invoice, dispute.label, dispute.amount, dispute.received, lines or ())
     return dispute
 
 
@@ -111,30 +145,56 @@ def start_review(dispute: Dispute) -> None:
     update(dispute, status="under_review")
 
 
-def _close(dispute: Dispute, day: date, upheld: Decimal, user: Any, **values: Any) -> None:
+def _to_credit(dispute: Dispute, upheld: Decimal) -> Decimal:
+    """What corrections gave back counts toward the decision, so it does not matter which of them came first."""
+    given_back = dispute.amount - claim_left(dispute.key)
+    return max(upheld - given_back, ZERO)
+
+
+def close_dispute(dispute: Dispute, day: date, upheld: Decimal, user: Any, **values: Any) -> None:
+    """Record the outcome and tell the books. The caller has checked who may grant it."""
     _require_undecided(dispute)
     if day < dispute.received:
         raise Refused(f"That is before the claim was received on {dispute.received}.", "resolved")
     if not ZERO <= upheld <= dispute.amount:
-        raise Refused(f"What is upheld must be between nothing and the claim of {dollars(dispute.amount)}.", "upheld")
+        raise Refused(f"The credit granted must be between zero and the claim of {dollars(dispute.amount)}.", "upheld")
     update(dispute, resolved=day, upheld=upheld, decided_by=user, **values)
-    settle_hold(dispute.key, day, upheld, user)
+    settle_hold(dispute.key, day, _to_credit(dispute, upheld), user, final=dispute.final)
+
+
+def require_approver(dispute: Dispute, credit: Decimal, user: Any, field: str) -> None:
+    """The approval limit is for all that is granted on one claim, however many disputes it has."""
+    together = list(dispute.claim.disputes.all()) if dispute.claim else [dispute]
+    granted = total(Hold.objects.filter(key__in=[one.key for one in together]).values_list("won", flat=True))
+    if not credit or not needs_approval(granted + credit):
+        return
+    entered_by = {one.entered_by_id for one in together} | {dispute.claim.entered_by_id if dispute.claim else None}
+    if not (user and user.pk not in entered_by and user.has_perm("invoicing.approve_adjustment")):
+        raise Refused("A credit this large must be decided by a manager who did not enter the claim.", field)
 
 
 @transaction.atomic
 def resolve_dispute(
-    dispute: Dispute, resolved: date, upheld: Decimal, decision: str = "", *, accepted: bool = False, user: Any = None
+    dispute: Dispute,
+    resolved: date,
+    upheld: Decimal,
+    decision: str = "",
+    *,
+    accepted: bool = False,
+    final: bool = False,
+    user: Any = None,
 ) -> None:
-    approver = user and user != dispute.entered_by and user.has_perm("invoicing.approve_adjustment")
-    if needs_approval(upheld) and not approver:
-        raise Refused("A credit this large must be decided by a manager who did not enter the claim.", "upheld")
-    _close(dispute, resolved, upheld, user, status="decided", decision=decision, accepted=accepted and upheld > 0)
+    """`upheld` includes what corrections gave back while it was open. `final` bars any further correction."""
+    _require_undecided(dispute)
+    require_approver(dispute, _to_credit(dispute, upheld), user, "upheld")
+    outcome = {"status": "decided", "decision": decision, "accepted": accepted and upheld > 0, "final": final}
+    close_dispute(dispute, resolved, upheld, user, **outcome)
 
 
 @transaction.atomic
 def withdraw_dispute(dispute: Dispute, resolved: date, user: Any = None) -> None:
-    """The sum is owed as if the claim were lost."""
-    _close(dispute, resolved, ZERO, user, status="withdrawn")
+    """The amount is owed as if the claim were lost."""
+    close_dispute(dispute, resolved, ZERO, user, status="withdrawn")
 
 
 @transaction.atomic
@@ -146,17 +206,22 @@ def escalate_dispute(dispute: Dispute, day: date, case: str) -> None:
 
 @dataclass(frozen=True)
 class Effect:
-    interest: Decimal
-    late_charge: Decimal  # on the disputed invoice, in all
-    still_open: Decimal
+    corrected: Decimal  # given back by corrections while it was open
+    credit: Decimal  # by the decision itself
+    denied: Decimal
+    interest: Decimal = ZERO
+    late_charge: Decimal = ZERO  # on the disputed invoice, in all
+    still_open: Decimal = ZERO
 
 
 def effect_on(dispute: Dispute, day: date) -> Effect:
-    """Where the disputed invoice stands at the end of a day."""
+    """What a decision came to, and where the disputed invoice stands at the end of a day."""
+    hold = Hold.objects.get(key=dispute.key)
+    decided = Effect(hold.given_back, hold.won, denied(dispute))
     books = open_books(dispute.account, day, for_billing=True)
-    debt = books.debt(dispute.invoice_id)
+    debt = books.debt(in_force(dispute.invoice).pk)
     if not (debt and debt.bill):
-        return Effect(ZERO, ZERO, ZERO)
-    credits = dispute.invoice.adjustments.filter(kind="dispute", reason__startswith=f"{dispute}, ")
-    interest = total(books.interest.get(credit.key, ZERO) for credit in credits)
-    return Effect(interest, late_charge(debt.bill, books.late_stretches(debt)), debt.open)
+        return decided
+    interest = books.interest.get(hold.credit.key, ZERO) if hold.credit else ZERO
+    late = late_charge(debt.bill, books.late_stretches(debt))
+    return replace(decided, interest=interest, late_charge=late, still_open=debt.open)

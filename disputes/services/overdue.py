@@ -9,10 +9,10 @@ from decimal import Decimal
 from django.db.models import Max
 
 from common.dates import DAY
-from common.money import ZERO, total
+from common.money import total
 from customers.models import Account
 from disputes.models import Dispute
-from disputes.services.disputes import terms_for
+from disputes.services.disputes import denied, in_force, terms_for
 from invoicing.books.overdue import overdue_items
 from invoicing.books.replay import open_items
 from invoicing.models import Invoice, OpenItem
@@ -31,7 +31,7 @@ class Overdue:
 
 
 def lost_sum_due(invoice: Invoice, decided: date) -> date:
-    """When a disputed sum that the customer did not win falls due (IntelePeer 2.6.2(G))."""
+    """When a disputed amount that the customer did not win falls due (IntelePeer 2.6.2(G))."""
     days = terms_for(invoice).lost_dispute_days
     return invoice.due_date if days is None else max(invoice.due_date, decided + days * DAY)
 
@@ -42,7 +42,7 @@ def _lost_but_not_due(day: date) -> dict[int | None, Decimal]:
     sums: dict[int | None, Decimal] = defaultdict(Decimal)
     for one in Dispute.objects.filter(resolved__range=(day - longest * DAY, day)).select_related("invoice"):
         if one.resolved and day <= lost_sum_due(one.invoice, one.resolved):
-            sums[one.invoice_id] += one.amount - (one.upheld or ZERO)
+            sums[in_force(one.invoice).pk] += denied(one)
     return sums
 
 

@@ -1,7 +1,11 @@
+"""The pages of a dispute on one invoice."""
+
 from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -9,7 +13,7 @@ from django.shortcuts import get_object_or_404
 from common.dates import DAY
 from common.errors import Refused
 from common.forms import attachment_field
-from common.money import ZERO, dollars
+from common.money import dollars
 from common.notes import add_note
 from common.pages.actions import ActionPage, EditPage
 from common.pages.base import FilePage, link, pdf_download, url_for
@@ -19,25 +23,27 @@ from common.pages.panels import Alert, Facts
 from common.pdf import render_pdf
 from common.sheets import Link, Sheet
 from customers.forms import DayForm, money_field
-from customers.models import Account, Company
+from customers.models import Account
 from customers.models.company import today
-from disputes.models import Dispute
-from disputes.models.disputes import UNDECIDED
+from disputes.models import ClaimReason, Dispute
+from disputes.models.claims import UNDECIDED
+from disputes.models.disputes import DISPUTABLE
 from disputes.services import disputes
 from disputes.services.overdue import lost_sum_due
+from invoicing.books.standing import claim_left
 from invoicing.documents.evidence import has_calls, working_of
 from invoicing.forms import InvoiceNumberInput
 from invoicing.models import Invoice, InvoiceLine
 
 MOST_CHECKBOXES = 15
-CLAIM = ("received", "amount", "reason", "carrier_reference", "lines", "override", "reference")
+CLAIM = ("received", "amount", "withheld", "category", "reason", "carrier_reference", "lines", "override", "reference")
 
 
 class DisputeList(ListPage):
     model = Dispute
     columns = ("reference", "account", "invoice", "received", "amount", "status", "answer_due", "upheld")
-    more_columns = ("carrier_reference", "resolved", "escalated", "reason")
-    filters = ("account", "invoice", "status", "received")
+    more_columns = ("claim", "carrier_reference", "category", "withheld", "resolved", "escalated", "reason")
+    filters = ("account", "invoice", "claim", "category", "status", "received")
     search = ("reference", "carrier_reference", "commission_case")
     subsets = {
         "undecided": lambda rows: rows.filter(status__in=UNDECIDED).order_by("answer_due", "received"),
@@ -50,16 +56,22 @@ class DisputeList(ListPage):
     empty = "No disputes. Enter one from the invoice that a customer contests."
 
 
+def in_words(day: date) -> str:
+    return f"{day:%b} {day.day}, {day.year}"
+
+
 def effect_facts(dispute: Dispute, title: str) -> Facts:
     day = dispute.resolved or today()
-    effect, lost = disputes.effect_on(dispute, day), dispute.amount - (dispute.upheld or ZERO)
-    late = f"; if unpaid, late after {lost_sum_due(dispute.invoice, day)}"
+    effect = disputes.effect_on(dispute, day)
+    corrected = [("Already given back by corrections", dollars(effect.corrected))] if effect.corrected else []
+    late = f"; if unpaid, late after {in_words(lost_sum_due(dispute.invoice, day))}" if effect.denied else ""
     rows = [
-        ("Credit on the next bill", dollars(dispute.upheld or ZERO)),
+        *corrected,
+        ("Credit on the next bill", dollars(effect.credit)),
         ("Interest on what was overpaid", dollars(effect.interest)),
-        ("Not upheld", dollars(lost) + late * (lost > 0)),
-        ("The invoice's late charges", f"{dollars(effect.late_charge)} in all, through {day}"),
-        ("Still open on the invoice", f"{dollars(effect.still_open)} on {day}"),
+        ("Denied", dollars(effect.denied) + late),
+        ("The invoice's late charges", f"{dollars(effect.late_charge)} in all, through {in_words(day)}"),
+        ("Still open on the invoice", f"{dollars(effect.still_open)} on {in_words(day)}"),
     ]
     return Facts(title, rows)
 
@@ -78,8 +90,9 @@ def lines_sheet(dispute: Dispute) -> Sheet:
 class DisputeDetail(DetailPage):
     model = Dispute
     fields = (
-        "account", "invoice", "status", "received", "amount", "carrier_reference", "reason", "override", "answer_due",
-        "resolved", "upheld", "decision", "escalated", "commission_case", "entered_by", "decided_by",
+        "account", "invoice", "claim", "status", "received", "amount", "withheld", "carrier_reference", "category",
+        "reason", "override", "answer_due", "resolved", "upheld", "decision", "escalated", "commission_case",
+        "entered_by", "decided_by",
     )  # fmt: skip
 
     def editable(self) -> bool:
@@ -101,6 +114,14 @@ class DisputeDetail(DetailPage):
         dispute = self.record
         if self.editable() and dispute.answer_due and dispute.answer_due < today():
             yield Alert(f"The answer was due on {dispute.answer_due}.", "danger")
+        if self.editable() and (left := claim_left(dispute.key)) < dispute.amount:
+            given_back = dollars(dispute.amount - left)
+            yield Alert(f"Corrections have given back {given_back} since, so {dollars(left)} is still claimed.", "info")
+        if (replacement := disputes.in_force(dispute.invoice)) != dispute.invoice:
+            words = f"{dispute.invoice} was canceled, so this dispute has passed to {replacement}."
+            yield Alert(words, "info", [Link(replacement.number, replacement.get_absolute_url())])
+        if dispute.final:
+            yield Alert(f"This settlement bars further correction of {replacement}.", "info")
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
         yield "Last day to claim", disputes.window_ends(self.record.invoice)
@@ -115,8 +136,8 @@ class DisputeDetail(DetailPage):
             ]
             for line in self.record.lines.select_related("invoice__snapshot")
         ]
-        whole = "The claim is against the invoice as a whole. Each of its lines opens its own working."
-        yield Sheet("Disputed lines", ["Line", "Working", "Amount", "Evidence"], rows, empty=whole)
+        whole = "The claim is against the invoice as a whole. Each of its lines opens its own calculation."
+        yield Sheet("Disputed lines", ["Line", "Calculation", "Amount", "Evidence"], rows, empty=whole)
         if self.record.resolved:
             yield effect_facts(self.record, "Effect")
 
@@ -160,9 +181,13 @@ class DisputeEdit(EditPage):
         invoice = (
             self.record.invoice
             if self.record
-            else get_object_or_404(Invoice, pk=self.kwargs["invoice"], status="issued")
+            else get_object_or_404(Invoice, pk=self.kwargs["invoice"], status__in=DISPUTABLE)
         )
         form.instance.invoice, form.instance.account = invoice, invoice.account
+        offered = Q(active=True) | Q(pk=form.instance.category_id)
+        form.fields["category"].queryset = ClaimReason.objects.filter(offered)
+        if form.instance.claim_id:
+            del form.fields["carrier_reference"]
         lines = form.fields["lines"]
         charged = invoice.lines.filter(amount__gt=0)
         if charged.count() <= MOST_CHECKBOXES:
@@ -172,12 +197,14 @@ class DisputeEdit(EditPage):
             lines.help_text += " Hold Ctrl or Shift to choose several."
         lines.queryset = charged
         lines.label_from_instance = lambda line: f"{line_words(line)}: {dollars(line.amount)}"
+        if invoice.status == "opening":
+            del form.fields["lines"]
         last, left = disputes.window_ends(invoice), disputes.open_to_dispute(invoice, but=self.record)
         self.title = "Edit {record}" if self.record else f"Dispute {invoice}"
         self.intro = f"Up to {dollars(left)} can be claimed{f', until {last}' if last else ''}."
 
     def save(self, form: Any) -> Dispute:
-        dispute = disputes.save_dispute(form.instance, list(form.cleaned_data["lines"]), self.user)
+        dispute = disputes.save_dispute(form.instance, list(form.cleaned_data.get("lines", [])), self.user)
         if upload := form.cleaned_data["attachment"]:
             add_note(dispute, "The claim as received", upload, self.user)
         return dispute
@@ -201,12 +228,21 @@ class ClosingForm(forms.Form):
 
 
 class DecisionForm(ClosingForm):
-    upheld = money_field("Upheld", "What the customer wins: nothing, a part or all.", required=True)
+    upheld = money_field(
+        "Credit granted",
+        "Nothing, a part or all. What corrections have given back counts toward it, and is not credited twice.",
+        required=True,
+    )
     decision = forms.CharField(
         widget=forms.Textarea, max_length=4000, help_text="The reasons, as the letter will state them."
     )
     accepted = forms.BooleanField(
         required=False, label="The customer accepts the credit, which under some tariffs settles the period"
+    )
+    final = forms.BooleanField(
+        required=False,
+        label="This is a settlement that bars further correction of the invoice",
+        help_text="Neither side can reopen it: it is not re-rated, and a new claim needs an override.",
     )
 
 
@@ -229,7 +265,7 @@ class DisputeDecide(Step):
 
 class DisputeWithdraw(Step):
     title = "The customer withdraws {record.reference}"
-    intro = "The sum is owed again, with late charges as for a claim that is lost."
+    intro = "The amount is owed again, with late charges as for a claim that is lost."
     form_class = ClosingForm
 
     def perform(self, form: Any) -> None:
@@ -260,7 +296,7 @@ class DisputeLetter(FilePage):
         context = {
             "dispute": dispute,
             "account": dispute.account,
-            "company": Company.current(),
+            "company": dispute.account.company,
             "terms": disputes.terms_for(dispute.invoice),
             "effect": effect_facts(dispute, "").rows,
             "lines": lines_sheet(dispute),
@@ -270,10 +306,10 @@ class DisputeLetter(FilePage):
 
 @extends(Invoice, "disputes.view_dispute")
 def disputes_of_invoice(invoice: Invoice) -> Iterator[Any]:
-    if invoice.status == "issued":
+    if invoice.status in DISPUTABLE:
         yield link("Dispute", "invoice_dispute", invoice)
-    if invoice.disputes.exists():
-        yield DisputeList.panel("Disputes", invoice=invoice)
+    if invoice.status != "draft" and (found := disputes.disputes_on(invoice).select_related("invoice")):
+        yield DisputeList.sheet("Disputes", found, without=["account"])
 
 
 @extends(Account, "disputes.view_dispute", 20)

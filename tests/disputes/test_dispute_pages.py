@@ -31,11 +31,11 @@ def test_a_claim_is_entered_reviewed_previewed_decided_and_answered_by_letter(cl
     assert clerk.get(reverse("dispute_letter", args=[dispute.pk])).status_code == 409
     send(clerk, "dispute_decide", dispute, **decision)
     letter = read_pdf(clerk, "dispute_letter", dispute)
-    for text in ("CL-9", "<i>Wrong</i> price", "We uphold $400.00 of it", "section 2.10.4", "Utilities Commission"):
+    for text in ("CL-9", "<i>Wrong</i> price", "We grant $400.00 of it", "section 2.10.4", "Utilities Commission"):
         assert text in letter
     assert "26-77-TP" in send(clerk, "dispute_escalate", dispute, day="2026-05-20", case="26-77-TP")
     assert dispute.reference in read(clerk, "dispute_list", only="at_the_commission")
-    assert "Upheld 400.00" in read(clerk, "credits", first="2026-04", last="2026-04")
+    assert "Credit granted 400.00" in read(clerk, "credits", first="2026-04", last="2026-04")
 
 
 def test_an_answer_shows_as_due_from_two_weeks_before_until_the_claim_ends(clerk):
@@ -45,7 +45,7 @@ def test_an_answer_shows_as_due_from_two_weeks_before_until_the_claim_ends(clerk
             assert (dispute.reference in read(clerk, "dispute_list", only="answer_due_soon")) == listed
     with time_machine.travel("2026-05-26 16:00Z"):
         assert "The answer was due on 2026-05-25" in read(clerk, "dispute", dispute)
-        assert "late after 2026-05-30" in send(clerk, "dispute_withdraw", dispute, resolved="2026-05-20")
+        assert "late after May 30, 2026" in send(clerk, "dispute_withdraw", dispute, resolved="2026-05-20")
         assert dispute.reference not in read(clerk, "dispute_list", only="answer_due_soon")
 
 

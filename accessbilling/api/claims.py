@@ -1,0 +1,87 @@
+"""Endpoints that enter, import and settle carriers' claims."""
+
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.response import Response
+
+from accessbilling.api.posting import DISPUTE, creating, new
+from accessbilling.api.protocol import KEY, post_once
+from accessbilling.api.reading import serializer_for
+from common import storage
+from disputes.models import Claim, ClaimLayout, Dispute
+from disputes.services.claim_files import import_claims
+from disputes.services.claims import add_to_claim, save_claim, settle_claim
+from disputes.services.disputes import save_dispute
+from disputes.views.claim_files import ClaimImport
+from disputes.views.claims import ENTERED, ClaimEdit, ClaimSettle
+from disputes.views.disputes import DisputeStart
+
+CLAIMED = new(Dispute, ("invoice", "lines", "amount", "withheld", "category", "reason"))(many=True, required=False)
+
+
+class Settlement(serializers.Serializer):
+    day = serializers.DateField()
+    lump_sum = serializers.DecimalField(max_digits=14, decimal_places=2)
+    decision = serializers.CharField(max_length=4000, required=False, help_text="The terms, for the letter.")
+    final = serializers.BooleanField(required=False, help_text="Whether it bars further correction of the invoices.")
+
+
+class ClaimFile(serializers.Serializer):
+    file = serializers.FileField()
+    layout = serializers.SlugRelatedField("name", queryset=ClaimLayout.objects.all())
+    number = serializers.CharField(max_length=60, required=False)
+    received = serializers.DateField(required=False)
+    override = serializers.CharField(max_length=200, required=False)
+
+
+def _claim(values: dict[str, Any], user: Any) -> Claim:
+    disputes = values.pop("disputes", [])
+    claim = save_claim(Claim(**values), user)
+    for claimed in disputes:
+        lines = claimed.pop("lines", [])
+        add_to_claim(claim, Dispute(**claimed), lines, user)
+    return claim
+
+
+def _dispute(values: dict[str, Any], user: Any) -> Dispute:
+    lines = values.pop("lines", [])
+    return save_dispute(Dispute(account=values["invoice"].account, **values), lines, user)
+
+
+class Claims(creating(ClaimEdit, new(Claim, ENTERED, disputes=CLAIMED), Claim, _claim)):  # type: ignore[misc]
+    pages = {"create": ClaimEdit, "settle": ClaimSettle, "spreadsheet": ClaimImport}
+
+    @extend_schema(request=Settlement, responses={201: serializer_for(Claim)}, parameters=[KEY])
+    @action(detail=True, methods=["post"])
+    def settle(self, request: Any, pk: str) -> Response:
+        """Decide all that is undecided, for a lump sum that is spread pro rata."""
+        claim = self.get_object()
+
+        def settle(values: dict[str, Any]) -> Any:
+            settle_claim(claim, **values, user=request.user)
+            return self.shown(claim)
+
+        return post_once(request, Settlement, settle)
+
+    @extend_schema(request=ClaimFile, responses={201: OpenApiTypes.OBJECT}, parameters=[KEY])
+    @action(detail=False, methods=["post"])
+    def spreadsheet(self, request: Any) -> Response:
+        """Import a carrier's own spreadsheet. The answer has the ids of its claims, a summary and any warnings."""
+
+        def load(values: dict[str, Any]) -> dict[str, Any]:
+            options = {name: value for name, value in values.items() if name != "file"}
+            with storage.uploaded_copy(values["file"]) as path:
+                done = import_claims(path, **options, user=request.user)
+            return {"claims": [claim.pk for claim in done.claims], "summary": done.summary, "warnings": done.warnings}
+
+        return post_once(request, ClaimFile, load)
+
+
+VIEWSETS = {
+    "claims": Claims,
+    "disputes": creating(DisputeStart, new(Dispute, (*DISPUTE, "withheld", "category")), Dispute, _dispute),
+}

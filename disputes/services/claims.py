@@ -1,0 +1,84 @@
+"""Entering a carrier's claim over several invoices, and settling it as a whole."""
+
+from collections.abc import Collection
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+
+from common.errors import Refused
+from common.money import ZERO, dollars, total
+from common.saving import changed_fields, lock, save_record, update
+from disputes.models import Claim, Dispute
+from disputes.models.claims import UNDECIDED
+from disputes.rules.settlements import pro_rata
+from disputes.services.disputes import close_dispute, require_approver, save_dispute
+from invoicing.books.standing import claim_left
+from invoicing.models import InvoiceLine
+from invoicing.services.ledger import lock_books
+
+
+def undecided(claim: Claim) -> list[Dispute]:
+    return list(claim.disputes.filter(status__in=UNDECIDED).select_related("invoice", "account").order_by("pk"))
+
+
+@transaction.atomic
+def save_claim(claim: Claim, user: Any = None) -> Claim:
+    """Enter a claim, or amend one of which nothing is decided yet. Its disputes follow it."""
+    lock_books()
+    if not claim.pk:
+        claim.entered_by = user
+        return save_record(claim)
+    moved = changed_fields(claim, "carrier_id", "number", "received")
+    if moved and claim.disputes.exclude(status__in=UNDECIDED).exists():
+        raise Refused("Part of this claim is decided, so its carrier, number and date can no longer change.")
+    received_before = Claim.objects.get(pk=claim.pk).received
+    save_record(claim)
+    for dispute in undecided(claim) if moved else []:
+        if dispute.received == received_before:
+            dispute.received = claim.received
+        dispute.override = dispute.override or claim.override
+        save_dispute(dispute, user=user)
+    return claim
+
+
+@transaction.atomic
+def add_to_claim(claim: Claim, dispute: Dispute, lines: Collection[InvoiceLine] = (), user: Any = None) -> Dispute:
+    lock_books()
+    if lock(claim).settled:
+        raise Refused(f"{claim} was settled on {claim.settled}. Enter a new claim.")
+    dispute.claim, dispute.account = claim, dispute.invoice.account
+    dispute.received = dispute.received or claim.received
+    dispute.override = dispute.override or claim.override
+    return save_dispute(dispute, lines, user)
+
+
+@transaction.atomic
+def delete_claim(claim: Claim) -> None:
+    if claim.disputes.exists():
+        raise Refused("A claim that has disputes is kept. Withdraw them instead.")
+    claim.delete()
+
+
+@transaction.atomic
+def settle_claim(
+    claim: Claim, day: date, lump_sum: Decimal, decision: str = "", *, final: bool = False, user: Any = None
+) -> None:
+    """Decide all that is undecided, spreading the lump sum over what is still claimed.
+
+    It comes on top of what corrections have already given back. `final` bars further correction of those invoices.
+    """
+    lock_books()
+    disputes = undecided(lock(claim))
+    if not disputes:
+        raise Refused(f"Nothing in {claim} is undecided.")
+    left = [claim_left(dispute.key) for dispute in disputes]
+    if not ZERO <= lump_sum <= total(left):
+        raise Refused(f"The lump sum must be between zero and the {dollars(total(left))} still claimed.", "lump_sum")
+    require_approver(disputes[0], lump_sum, user, "lump_sum")
+    for dispute, claimed, share in zip(disputes, left, pro_rata(lump_sum, left), strict=True):
+        granted = dispute.amount - claimed + share
+        outcome = {"status": "decided", "decision": decision, "accepted": granted > 0, "final": final}
+        close_dispute(dispute, day, granted, user, **outcome)
+    update(claim, settled=day, settlement=lump_sum)
