@@ -1,28 +1,46 @@
-"""Bill, pay, return, adjust, cancel and bill again, in seeded orders. A failure prints its steps."""
+"""Bill, key, load, return, adjust, cancel and close, in seeded orders. A failure prints its steps."""
 
 import random
 from collections import Counter
-from datetime import timedelta
+from dataclasses import dataclass, field
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
+import time_machine
 
 from common.dates import Month
 from common.errors import Refused
 from common.money import total
+from invoicing.banking.twins import live_payments
 from invoicing.books.balances import balance_of, balances, statement
 from invoicing.books.replay import issued
 from invoicing.models import Entry, Hold, Invoice, Payment, Refund
 from invoicing.services.adjustments import settle_hold, still_billed, withhold
+from invoicing.services.closing import close_books
 from invoicing.services.invoices import cancel_invoice
 from invoicing.services.payments import make_refund, move_payment, return_payment
+from invoicing.services.receipts import take_receipt
+from reports.checklist import ties
 from reports.journal import journal_rows
+from reports.postings import booked_in
+from reports.views.monthly import monthly_totals
+from tests.support.bank import bai2, load_bank, x12
 from tests.support.ledger import adjust, aging, assert_books_agree, deposit, issue, open_account, pay, serve
 
 TIMES = {
     "bill": 9, "pay": 8, "bounce": 3, "credit": 3, "charge": 1, "write_off": 2, "cancel": 5, "move": 2,
     "refund": 3, "dispute": 3, "decide": 3, "end_service": 2, "take_advance": 1,
+    "tell": 14, "close": 4,
 }  # fmt: skip
+
+
+@dataclass
+class Check:
+    number: str
+    day: date
+    amount: Decimal
+    ways: set = field(default_factory=set)
 
 
 class Machine:
@@ -30,6 +48,7 @@ class Machine:
 
     def __init__(self, tariff, seed):
         self.account, self.random, self.cash = open_account(tariff), random.Random(seed), Decimal(0)
+        self.checks, self.closed = [], {}
 
     def latest(self):
         return issued(self.account).order_by("period").last()
@@ -61,11 +80,43 @@ class Machine:
         self.cash += pay(self.some_amount(4000), str(self.some_day()), self.some_invoice()).amount
 
     def bounce(self):
-        payment = self.pick(Payment.objects.all())
-        self.cash -= return_payment(payment, self.some_day(payment.received)).amount
+        payment = self.pick(live_payments())
+        self.cash -= return_payment(payment, self.some_day(payment.received + timedelta(1))).receipt.amount
 
     def move(self):
-        move_payment(self.pick(Payment.objects.all()), self.some_invoice())
+        move_payment(self.pick(live_payments()), self.some_invoice())
+
+    def tell(self):
+        """Key a check, or load a file that has it. Most are checks that have been told of already."""
+        if len(self.checks) < 2 or self.random.random() < 0.2:
+            self.checks.append(Check(str(7001 + len(self.checks)), self.some_day(), self.some_amount() + 1))
+            self.cash += self.checks[-1].amount
+        check = self.random.choice([one for one in self.checks if not one.ways] or self.checks)
+        way = self.random.choice(["keyed", "same day", "final", "remittance"])
+        print(way, check)
+        if way == "keyed" and way not in check.ways:
+            parts = [Payment(account=self.account, amount=amount) for amount in (check.amount - 1, Decimal(1))]
+            take_receipt(check.day, check.amount, parts, check_number=check.number)
+        elif way == "remittance":
+            load_bank(x12(check.amount, f"RMR*11*A1**{check.amount}", trace=check.number, day=f"{check.day:%Y%m%d}"))
+        elif way != "keyed":
+            line = f"115,{int(check.amount * 100)},Z,B{check.number},{check.number},{way} BAN A1/"
+            load_bank(bai2(line, day=f"{check.day:%y%m%d}", modifier=2 if way == "final" else 3))
+        check.ways.add(way)
+
+    def reports_of(self, month):
+        journal = list(journal_rows(booked_in(month, month)))
+        return (
+            journal,
+            aging(month.first.replace(day=15)),
+            aging(month.last),
+            sorted(monthly_totals("kind", month, month)),
+        )
+
+    def close(self):
+        for closing in close_books(Month.of(self.some_day())):
+            assert not any(tie.difference for tie in ties(closing.month))
+            self.closed[closing.month] = self.reports_of(closing.month)
 
     def credit(self):
         invoice = self.some_invoice()
@@ -116,10 +167,13 @@ class Machine:
         rows, day = statement(self.account), self.some_day()
         assert total(item.open for item in self.account.open_items.all()) == (rows[-1].balance if rows else 0)
         aged = total(amount for sums in aging(day).values() for amount in sums[:-1])
-        assert aged == total(row.amount for row in rows if row.entry.date <= day)
+        assert aged == total(row.amount for row in rows if row.entry.booked <= day)
+        for month in self.random.sample(sorted(self.closed), min(len(self.closed), 2)):
+            assert self.reports_of(month) == self.closed[month]
 
 
 @pytest.mark.parametrize(("tariff", "seed"), [("access-one", 1), ("intelepeer", 2), ("horizon", 3)])
+@time_machine.travel("2029-01-15 15:00 +0000")
 def test_no_order_of_steps_puts_the_books_out(db, tariff, seed):
     machine, done = Machine(tariff, seed), Counter()
     steps = [step for step, times in TIMES.items() for _ in range(times)]
@@ -131,5 +185,6 @@ def test_no_order_of_steps_puts_the_books_out(db, tariff, seed):
         except Refused:
             pass
         machine.check()
+    assert {month: machine.reports_of(month) for month in machine.closed} == machine.closed
     assert_books_agree()
-    assert done.keys() >= {"bill", "pay", "bounce", "credit", "cancel"}
+    assert done.keys() >= {"bill", "pay", "bounce", "credit", "cancel", "tell", "close"}
