@@ -11,6 +11,7 @@ from common.money import ZERO, count, dollars, total
 from common.pages.base import link
 from common.sheets import Link
 from customers.models import Account, Company
+from invoicing.banking.twins import differing_lines
 from invoicing.books.balances import balances
 from invoicing.books.legs import LEDGER_OF_KIND, POSTED
 from invoicing.models import Adjustment, BankLine, Closing, Entry, Invoice, InvoiceLine, MonthTotal
@@ -107,6 +108,10 @@ def still_to_do(month: Month) -> Iterator[Link]:
     """What would be posted in a later month if this one were closed now."""
     if lines := BankLine.objects.filter(status="unmatched", date__lte=month.last).count():
         yield link(f"{count(lines, 'bank line')} to match", "bankline_list", status="unmatched", date_to=month.last)
+    if lines := differing_lines(BankLine.objects.filter(date__range=(month.first, month.last))).count():
+        yield link(
+            f"{count(lines, 'bank line')} whose payments have another amount", "bankline_list", only="payments_differ"
+        )
     if credits := Adjustment.objects.filter(status="awaiting_approval", date__lte=month.last).count():
         yield link(f"{count(credits, 'credit')} to approve", "adjustment_list", status="awaiting_approval")
     if drafts := Invoice.objects.filter(status="draft", period__lte=month).count():

@@ -7,10 +7,11 @@ from decimal import Decimal
 from typing import Any
 
 import msgspec
-from django.db.models import QuerySet
+from django.db.models import Max, Min, QuerySet
 
 from common.dates import Month
 from common.sheets import defuse
+from invoicing.books.balances import balances
 from invoicing.books.charts import chart_now
 from invoicing.models import Closing, Entry
 from invoicing.rules.charts import Chart
@@ -45,12 +46,20 @@ class JournalEntry:
         return entry.memo if entry.booked == entry.date else f"{entry.memo} (dated {entry.date})"
 
 
+def _charts(entries: QuerySet[Entry]) -> dict[Month, Chart]:
+    """For each month of the entries. A closed month keeps the chart that it was closed with."""
+    days = entries.aggregate(first=Min("booked"), last=Max("booked"))
+    months = Month.of(days["first"]).through(Month.of(days["last"])) if days["first"] else []
+    charts = dict.fromkeys(months, chart_now())
+    for month, kept in Closing.objects.filter(status="closed", month__in=months).values_list("month", "chart"):
+        charts[Month(month)] = msgspec.convert(kept, Chart)
+    return charts
+
+
 def journal(entries: QuerySet[Entry]) -> Iterator[JournalEntry]:
-    """Each posting under the general ledger's names. A closed month keeps the names that it was closed with."""
-    now = chart_now()
-    closed = dict(Closing.objects.filter(status="closed").values_list("month", "chart"))
-    charts = {month: msgspec.convert(chart, Chart) for month, chart in closed.items()}
-    for posting in postings(entries):
+    """Each posting under the general ledger's names."""
+    charts, now = _charts(entries), chart_now()
+    for posting in postings(entries, split=any(chart.rules for chart in charts.values())):
         chart = charts.get(Month.of(posting.entry.booked), now)
         sums: dict[str, Decimal] = defaultdict(Decimal)
         codes: dict[str, str] = {}
@@ -64,8 +73,13 @@ def journal(entries: QuerySet[Entry]) -> Iterator[JournalEntry]:
 
 def net_postings(entries: QuerySet[Entry]) -> dict[str, Decimal]:
     sums: dict[str, Decimal] = defaultdict(Decimal)
-    for one in journal(entries):
-        for name, amount in one.amounts.items():
+    for month, chart in _charts(entries).items():
+        of_month = entries.filter(booked__range=(month.first, month.last))
+        if chart.rules:
+            amounts = [pair for one in journal(of_month) for pair in one.amounts.items()]
+        else:  # the database can add these up
+            amounts = [(chart.names[code], amount) for code, amount in balances(of_month).items()]
+        for name, amount in amounts:
             sums[name] += amount
     return {name: sums[name] for name in sorted(sums) if sums[name]}
 

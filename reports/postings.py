@@ -81,9 +81,11 @@ def _parts(entries: Sequence[Entry], charged: Parts) -> Parts:
     for part, amount in charged.items():
         by_code[part.code] += amount
     for sign in (-1, 1):  # as charged, or reversed
-        if all(parts.get(Part(code), 0) == sign * amount for code, amount in by_code.items()):
-            whole = {part: amount for part, amount in parts.items() if part.code not in by_code}
-            return whole | {part: sign * charged[part] for part in sorted(charged)}
+        if charged and all(parts.get(Part(code), 0) == sign * amount for code, amount in by_code.items()):
+            split = {part: amount for part, amount in parts.items() if part.code not in by_code}
+            split |= {part: sign * charged[part] for part in sorted(charged)}
+            order = [*(part.code for part in parts), *sorted(by_code)]
+            return {part: split[part] for part in sorted(split, key=lambda part: order.index(part.code))}
     return parts
 
 
@@ -104,8 +106,8 @@ class _Customers:
         return self.closed[month].get(entry.account.pk, now)
 
 
-def postings(entries: QuerySet[Entry]) -> Iterator[Posting]:
-    """In the order of their journal numbers."""
+def postings(entries: QuerySet[Entry], *, split: bool = True) -> Iterator[Posting]:
+    """In the order of their journal numbers. Without `split`, no invoice's lines are read."""
     own = [field.name for field in Entry._meta.concrete_fields]
     rows = entries.select_related("account__tariff").only(
         *own, "account__ban", "account__name", "account__tariff__kind"
@@ -113,6 +115,6 @@ def postings(entries: QuerySet[Entry]) -> Iterator[Posting]:
     journals = (list(some) for _, some in groupby(rows.order_by("journal", "pk"), lambda entry: entry.journal))
     customers = _Customers()
     while batch := list(islice(journals, AT_ONCE)):
-        charged = _charged([some[0] for some in batch])
+        charged = _charged([some[0] for some in batch] if split else [])
         for some in batch:
             yield Posting(some[0], customers.of(some[0]), _parts(some, charged[some[0].source]))

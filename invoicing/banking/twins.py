@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet, Sum
 
 from common.money import total
 from invoicing.banking.naming import TOKEN, Named
@@ -156,3 +156,8 @@ def deposits_like(line: BankLine, named: Named) -> QuerySet[Deposit]:
     """A deposit or advance payment comes through the bank as any payment does."""
     days = (line.date - NEAR, line.date + NEAR)
     return Deposit.objects.filter(account__in=named.payers, amount=line.amount, received__range=days, taken_over=False)
+
+
+def differing_lines(lines: QuerySet[BankLine]) -> QuerySet[BankLine]:
+    """Matched lines whose payments have since been changed to another amount."""
+    return lines.filter(status="matched").alias(paid=Sum("payments__amount")).exclude(paid=F("amount"))

@@ -12,6 +12,7 @@ from django.db.models import Q, QuerySet, Sum
 
 from common.dates import Month
 from common.money import half_up
+from customers.models import Account
 from invoicing.drafting.waiting import price_waiting
 from invoicing.models import InvoiceLine
 
@@ -70,6 +71,8 @@ def _billed_ahead(month: Month) -> Iterable[Span]:
 def accruals_at(month: Month) -> Accruals:
     """As of the month's last day, for a month that is open."""
     found = Accruals()
+    if not Account.objects.filter(billing_starts__lte=month).exists():  # the month has only the old system's items
+        return found
     for span in _billed_later(month):
         found.add("unbilled", span, span.earned_by(month.last))
     for span in _billed_ahead(month):

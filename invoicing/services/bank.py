@@ -224,6 +224,18 @@ def offered(line: BankLine) -> list[Payment]:
     return list(dict.fromkeys(likely))[:MOST_OFFERED]
 
 
+def why_it_waits(line: BankLine) -> str:
+    """As of now: the same money may have been recorded since the line was loaded."""
+    if line.status == "matched":
+        return ""
+    if not line.is_return:
+        named = named_by(line)
+        twins = twins_of(line, named)
+        if doubts := [*twins.certain, *twins.possible, *deposits_like(line, named)]:
+            return may_be(doubts)
+    return line.why
+
+
 def _lock_waiting(line: BankLine) -> None:
     ledger.lock_books()
     if lock(line).status == "matched":

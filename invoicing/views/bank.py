@@ -16,6 +16,7 @@ from common.pages.lists import ListPage
 from common.pages.panels import Alert
 from common.sheets import Link, Sheet
 from customers.models import Account
+from invoicing.banking.twins import differing_lines
 from invoicing.forms import InvoiceNumberInput
 from invoicing.models import BankLine, OpenItem, Payment
 from invoicing.services import bank
@@ -37,6 +38,7 @@ class BankLineList(ListPage):
     title = "Lines of bank files"
     filters = ("status", "format", "date")
     search = ("reference", "text")
+    subsets = {"payments_differ": differing_lines}
     empty = "No bank files yet. Lines that name a BAN or an invoice are posted automatically."
 
     @classmethod
@@ -131,8 +133,8 @@ class BankMatch(ActionPage):
 
     def panels(self) -> Iterator[Any]:
         line = self.record
-        if line.why and line.status != "matched":
-            yield Alert(line.why)
+        if why := bank.why_it_waits(line):
+            yield Alert(why)
         yield facts_of(line, FIELDS[:5])
         yield from remittance_sheet(line)
         if line.is_return:

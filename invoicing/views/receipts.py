@@ -21,6 +21,7 @@ from customers.models.company import today
 from invoicing.banking.naming import named_by
 from invoicing.models import BankLine, Receipt
 from invoicing.rules.spreading import exact_match, oldest_first
+from invoicing.services.bank import why_it_waits
 from invoicing.services.receipts import return_receipt, take_receipt
 from invoicing.views.bank import remittance_sheet
 from invoicing.views.panels import facts_of, tell
@@ -141,8 +142,8 @@ class ReceiptAdd(ActionPage):
         if self.notice:
             yield Alert(self.notice)
         if self.line:
-            if self.line.why:
-                yield Alert(self.line.why, links=[link("Tie it to recorded payments", "bankline_match", self.line)])
+            if why := why_it_waits(self.line):
+                yield Alert(why, links=[link("Tie it to recorded payments", "bankline_match", self.line)])
             yield facts_of(self.line, ("date", "amount", "reference", "text"))
             yield from remittance_sheet(self.line)
 

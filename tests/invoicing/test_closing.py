@@ -77,8 +77,8 @@ def test_a_late_entry_keeps_its_own_date_for_late_charges(a1):
     close_books(Month("2026-04"))
     pay(2000, "2026-04-22", march)
     assert billed(issue("2026-04"), "late_charge") == []
+    days = {"date": day("2026-04-30"), "booked": day("2026-04-30")}
     with pytest.raises(IntegrityError, match="closed month"), transaction.atomic():
-        days = {"date": day("2026-04-30"), "booked": day("2026-04-30")}
         Entry.objects.create(journal=9, kind="payment", debit="cash", credit="receivable", amount=1, **days)
     with pytest.raises(IntegrityError), transaction.atomic():
         Entry.objects.filter(kind="payment").update(booked=day("2026-04-22"))

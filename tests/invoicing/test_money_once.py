@@ -8,10 +8,13 @@ from pathlib import Path
 import pytest
 from django.db import transaction
 
+from common.dates import Month
 from common.errors import Refused
+from invoicing.banking.twins import differing_lines
 from invoicing.books.balances import balances
 from invoicing.models import BankLine, Entry, Payment, Receipt
-from invoicing.services.bank import split_line, tie_line, unmatch_line
+from invoicing.services.bank import split_line, tie_line, unmatch_line, why_it_waits
+from reports.checklist import still_to_do
 from tests.support.bank import bai2, bill_carrier, load_bank, nacha, numbered, owing, x12
 from tests.support.books import load
 from tests.support.ledger import account, assert_books_agree, billed, issue, pay
@@ -98,6 +101,15 @@ def test_a_final_line_with_no_reference_and_other_text_waits():
     load_bank(bai2("195,25000,Z,,,WIRE INV-000002/", modifier=3))
     load_bank(bai2("195,25000,Z,,,INCOMING WIRE INV-000002/"))
     assert (cash(), len(waiting())) == (250, 1)
+
+
+def test_a_waiting_line_points_to_money_recorded_since_and_a_changed_payment_is_noticed():
+    load_bank(bai2("165,45000,Z,R1,,ACH CREDIT/"))
+    load_bank(x12("450", *PAID))
+    assert why_it_waits(waiting()[0]) == "It may be the same money as Payment PAY-00001, Payment PAY-00002."
+    assert not differing_lines(BankLine.objects.all())
+    load(payments="id,ban,received,amount\nPAY-00001,ACME02,2026-05-10,25")
+    assert "1 bank line whose payments have another amount" in map(str, still_to_do(Month("2026-05")))
 
 
 def test_a_remittance_names_the_invoices_of_money_that_the_bank_put_on_the_account():
