@@ -9,8 +9,7 @@ from django.db.models import Q, QuerySet, Sum
 
 from common.money import ZERO
 from customers.models import Account, Company
-from invoicing.books.history import Item, kept_items
-from invoicing.books.replay import open_items
+from invoicing.books.daily import Item, items_on, kept_items, replayed
 from invoicing.models import Closing, Entry, Hold, OpenItem
 
 BUCKETS = ("Current", "1-30", "31-60", "61-90", "Over 90")  # days past due
@@ -55,13 +54,11 @@ class Aging:
             self.replayed = kept_items(as_of, company.pk if company else None)
             return
         accounts = Account.objects.filter(company=company) if company else Account.objects.all()
-        moved = accounts.in_bulk(_moved_since(as_of))
+        moved = _moved_since(as_of).intersection(accounts.values_list("pk", flat=True))
         # The kept list serves for each account to which nothing has happened since.
         self.kept = OpenItem.objects.filter(account__in=accounts).exclude(account__in=moved)
-        self.replayed = {}
-        for pk, account in moved.items():
-            if items := [(item.due_date, item.open, item.disputed) for item in open_items(account, as_of)]:
-                self.replayed[pk] = items
+        found = ((account.pk, items_on(daily, as_of)) for account, daily in replayed(dict.fromkeys(moved, (as_of,))))
+        self.replayed = {pk: items for pk, items in found if items}
 
     def accounts(self) -> QuerySet[Account]:
         """Those that owe or are owed."""

@@ -12,15 +12,20 @@ from django.db.models import Q, QuerySet, Sum
 
 from common.dates import Month
 from common.money import ZERO, half_up, total
-from customers.models import Account, Company
+from customers.models import Company
 from invoicing.books.charts import chart_now
-from invoicing.books.replay import open_books
+from invoicing.books.histories import load_histories
+from invoicing.books.replay import FOR_EVER
 from invoicing.models import Adjustment, Entry, Invoice, InvoiceLine, Snapshot
 from invoicing.models.ledger import REVENUE_ACCOUNTS
+from invoicing.rules.history import History
+from invoicing.rules.lines import charge_of
+from invoicing.rules.replaying import books_on
 from reports.postings import postings
 
 ByJurisdiction = dict[str, Decimal]
 SERVICE_KINDS = ("usage", "recurring", "nonrecurring")
+COUNTED = ("minute", "query")
 
 
 def revenue_by_account(entries: QuerySet[Entry], purpose: str) -> dict[tuple[str, str], ByJurisdiction]:
@@ -71,42 +76,46 @@ def tariff_year(year: int) -> tuple[date, date]:
     return date(year, 7, 1), date(year + 1, 6, 30)
 
 
-def _shares_paid(account: Account) -> dict[int, Fraction]:
+def _shares_paid(history: History) -> Iterator[tuple[int, Fraction]]:
     """For each invoice, the part of its charges for service that is neither open, credited nor written off."""
-    credits = {one.key: one for one in account.adjustments.filter(status="posted", amount__lt=0).defer("lines")}
-    shares = {}
-    for debt in open_books(account).debts:
-        if not debt.bill or debt.bill.services <= 0:
+    credits = [one for one in history.adjustments if one.amount < 0]
+    # A credit that names another invoice reaches this one only as money that was overpaid there.
+    unnamed = {one.key for one in credits if not one.invoice}
+    for debt in books_on(history, FOR_EVER).debts:
+        if not (bill := debt.bill):
             continue
-        # A credit that names another invoice reaches this one only as money that was overpaid there.
-        unnamed = total(one.amount for one in debt.paid if one.key in credits and not credits[one.key].invoice_id)
-        own = [part for one in credits.values() if one.invoice_id == debt.bill.id for part in one.parts]
-        corrected = total(part.difference for part in own if part.kind in (*SERVICE_KINDS, "tax"))
-        forgiven = unnamed - total(part.difference for part in own if not part.kind)
-        standing = debt.bill.services + corrected
-        shares[debt.bill.id] = Fraction(max(standing - debt.services - forgiven, ZERO)) / Fraction(standing or 1)
-    return shares
+        parts = [part for one in credits if one.invoice == bill.id for part in one.parts]
+        lines = [line for line in history.lines if line.corrects_id == bill.id and line.applied]
+        corrected = total(part.difference for part in parts if part.kind in (*SERVICE_KINDS, "tax"))
+        corrected += total(line.amount for line in lines if line.kind in (*SERVICE_KINDS, "tax"))
+        forgiven = total(funds.amount for funds in debt.paid if funds.key in unnamed)
+        forgiven -= total(part.difference for part in parts if not part.kind)
+        if (standing := bill.services + corrected) > 0:
+            yield bill.id, Fraction(max(standing - debt.services - forgiven, ZERO)) / Fraction(standing)
 
 
 def _charges(lines: QuerySet[InvoiceLine]) -> Iterator[tuple[int, Demand, Decimal, Decimal]]:
-    """Each invoice's demand and amount. A correction changes the amount of the charge that it names."""
-    fields = ("invoice", "jurisdiction", "direction", "element", "unit")
-    sums = lines.order_by().values_list(*fields).annotate(Sum("quantity"), Sum("amount"))
-    for invoice, jurisdiction, direction, element, unit, quantity, amount in sums:
-        counted = quantity if unit in ("minute", "query") else ZERO
-        yield invoice, Demand(jurisdiction, direction, element, unit), counted or ZERO, amount
-    corrections = Adjustment.objects.filter(status="posted", invoice__in=lines.values("invoice")).defer("lines")
-    for one in corrections.select_related("invoice"):
-        named = {
-            (line.element, line.jurisdiction, line.office, line.key): line for line in lines.filter(invoice=one.invoice)
-        }
+    """Each invoice's demand and amount. A correction counts with the invoice and the charge that it corrects."""
+    fields = ("corrects", "invoice", "jurisdiction", "direction", "element", "unit")
+    units: dict[tuple[int, str], str] = {}
+    for corrects, invoice, *about, quantity, amount in (
+        lines.order_by().values_list(*fields).annotate(Sum("quantity"), Sum("amount"))
+    ):
+        demand = Demand(*about)
+        units[invoice, demand.element] = demand.unit
+        counted = quantity if demand.unit in COUNTED and quantity and not corrects else ZERO
+        yield corrects or invoice, demand, counted, amount
+    for one in Adjustment.objects.filter(status="posted", invoice__in=lines.values("invoice")).defer("lines"):
+        if not (one.invoice_id and one.changes):
+            continue
+        in_year = set(map(charge_of, lines.filter(invoice=one.invoice_id)))
+        on_invoice = set(map(charge_of, InvoiceLine.objects.filter(invoice=one.invoice_id)))
         for part in one.parts:
-            alike = [line for key, line in named.items() if key[:3] == (part.element, part.jurisdiction, part.office)]
-            line = next((line for line in alike if line.key == part.charge), alike[0] if alike else None)
-            if line and part.kind in SERVICE_KINDS:
+            if part.kind in SERVICE_KINDS and part.charge not in on_invoice - in_year:
+                unit = units.get((one.invoice_id, part.element), "")
                 yield (
-                    line.invoice_id,
-                    Demand(line.jurisdiction, line.direction, line.element, line.unit),
+                    one.invoice_id,
+                    Demand(part.jurisdiction, part.direction, part.element, unit),
                     ZERO,
                     part.difference,
                 )
@@ -116,13 +125,11 @@ def billed_and_collected(year: int, company: Company | None) -> dict[Demand, Bil
     """Access service given in the year from July 1, and the part of it that has been paid so far."""
     first, last = tariff_year(year)
     invoices = _issued(company).filter(period__gte=Month.of(first).plus(-2)).exclude(account__tariff__kind="retail")
-    in_year = Q(first_day__range=(first, last)) | Q(
-        first_day=None, invoice__period__range=(Month.of(first), Month.of(last))
-    )
-    lines = InvoiceLine.objects.filter(in_year, invoice__in=invoices, kind__in=SERVICE_KINDS, corrects=None)
-    shares: dict[int, Fraction] = {}
-    for account in Account.objects.filter(pk__in=lines.values("invoice__account")):
-        shares |= _shares_paid(account)
+    undated = Q(first_day=None, invoice__period__range=(Month.of(first), Month.of(last)))
+    in_year = Q(first_day__range=(first, last)) | undated
+    lines = InvoiceLine.objects.filter(in_year, invoice__in=invoices, kind__in=SERVICE_KINDS)
+    histories = load_histories(list(invoices.order_by().values_list("account", flat=True).distinct()), whole=False)
+    shares = {invoice: share for history in histories.values() for invoice, share in _shares_paid(history)}
     found: dict[Demand, Billed] = defaultdict(Billed)
     for invoice, demand, quantity, amount in _charges(lines):
         row, share = found[demand], shares.get(invoice, Fraction(1))

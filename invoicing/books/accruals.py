@@ -51,8 +51,7 @@ class Accruals:
 
 
 def _spans(lines: QuerySet[InvoiceLine]) -> Iterator[Span]:
-    """The charges themselves, without corrections of earlier invoices."""
-    own = lines.filter(invoice__status="issued", corrects=None, applied=False).order_by()
+    own = lines.filter(invoice__status="issued").order_by()
     fields = ("invoice__account", "element", "jurisdiction", "first_day", "last_day", "invoice__period")
     for account, element, jurisdiction, first, last, period, amount in own.values_list(*fields).annotate(Sum("amount")):
         yield Span(account, element, jurisdiction, first or period.first, last or first or period.last, amount)

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from django.db.models import QuerySet, Sum
 
-from common.money import ZERO
+from common.money import ZERO, total
 from customers.models import Account
 from invoicing.books.replay import earlier_lines
 from invoicing.models import Deposit, Entry
@@ -56,3 +56,10 @@ def statement(account: Account, last: date = date.max) -> list[StatementRow]:
 def deposits_held(account: Account) -> list[Deposit]:
     returned = set(earlier_lines(account).filter(ledger="deposits").values_list("key", flat=True))
     return [deposit for deposit in account.deposits.all() if deposit.key not in returned]
+
+
+def amount_held(account: Account) -> Decimal:
+    """Its deposits and advance payments, less any part of an advance that a bill has already used."""
+    held = deposits_held(account)
+    used = earlier_lines(account).filter(key__in=[f"{deposit.key}:used" for deposit in held])
+    return total(deposit.amount for deposit in held) + total(used.values_list("amount", flat=True))

@@ -155,6 +155,11 @@ class Deposit(Record):
     def key(self) -> str:
         return f"deposit:{self.pk}"
 
+    @property
+    def line_keys(self) -> list[str]:
+        """The keys of the invoice lines that credit it, its interest, or a part of it."""
+        return [self.key, f"{self.key}:interest", f"{self.key}:used"]
+
 
 class BankLine(Record):
     """One transaction of a file. Lines from several kinds of file may be tied to the same payments."""

@@ -20,7 +20,7 @@ from customers.models.company import today
 from invoicing.books.accruals import Accruals, Accrued, accruals_at
 from invoicing.books.balances import change_to
 from invoicing.books.charts import chart_now, market_of
-from invoicing.books.history import History, between, histories
+from invoicing.books.daily import Daily, between, daily_items
 from invoicing.models import ClosedAccount, Closing, Entry, LedgerMapping, MonthTotal
 from invoicing.services import ledger
 from invoicing.services.totals import add_to_totals
@@ -37,7 +37,7 @@ class Figures:
     """All that closing needs of the books. It takes a while to gather, so that is done before the lock is taken."""
 
     accruals: dict[Month, Accruals]
-    histories: list[tuple[Account, History]]
+    open_items: list[tuple[Account, Daily]]
 
 
 def months_to_close(last: Month) -> list[Month]:
@@ -51,7 +51,7 @@ def months_to_close(last: Month) -> list[Month]:
 
 def _gather(last: Month) -> Figures:
     months = months_to_close(last)
-    found = list(histories(months[0].first, last.last)) if months else []
+    found = daily_items(months[0].first, last.last) if months else []
     return Figures({month: accruals_at(month) for month in months}, found)
 
 
@@ -82,7 +82,7 @@ def _post_accruals(closing: Closing, accruals: Accruals) -> None:
             ledger.post_entries("accrual", day, account, closing.key, text, entries)
 
 
-def _keep_accounts(closing: Closing, found: list[tuple[Account, History]]) -> None:
+def _keep_accounts(closing: Closing, found: list[tuple[Account, Daily]]) -> None:
     """Each account that had anything open or posted in the month, under the name that it then had."""
     month = Month(closing.month)
     posted = Entry.objects.filter(booked__range=(month.first, month.last)).order_by()
@@ -107,7 +107,7 @@ def _keep_accounts(closing: Closing, found: list[tuple[Account, History]]) -> No
 def _close(month: Month, figures: Figures, user: Any) -> Closing:
     closing = Closing.objects.get_or_create(month=month, last_day=month.last)[0]
     _post_accruals(closing, figures.accruals[month])
-    _keep_accounts(closing, figures.histories)
+    _keep_accounts(closing, figures.open_items)
     chart, unpriced = msgspec.to_builtins(chart_now()), "\n".join(figures.accruals[month].unpriced)
     return update(closing, status="closed", closed_at=timezone.now(), closed_by=user, chart=chart, unpriced=unpriced)
 

@@ -138,8 +138,7 @@ def save_held_deposit(deposit: Deposit) -> Deposit:
     ledger.lock_books()
     validate(deposit)
     if deposit.pk:
-        keys = [deposit.key, f"{deposit.key}:interest"]
-        if line := earlier_lines(Deposit.objects.get(pk=deposit.pk).account).filter(key__in=keys).first():
+        if line := earlier_lines(Deposit.objects.get(pk=deposit.pk).account).filter(key__in=deposit.line_keys).first():
             raise Refused(f"{line.invoice} has credited this deposit or its interest, so it cannot be changed.")
         ledger.undo(deposit.key, f"{deposit}, corrected")
     deposit.save()

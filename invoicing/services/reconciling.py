@@ -35,15 +35,14 @@ def replace(posted: Sequence[Payment], others: Sequence[Payment]) -> None:
     """Put other payments in place of those that bank lines posted, with the return if there was one."""
     for line in lines_of(posted):
         tie(line, others)
-    returned = next((one for one in posted if one.returned), None)
-    withdraw(posted)
-    if returned:
+    if returned := next((one for one in posted if one.returned), None):
         for position, payment in enumerate(others):
             payment.refresh_from_db()
             if not payment.returned:  # one check came back, so any further receipt draws no fee
                 payment.returned, payment.bank_fee = returned.returned, returned.bank_fee
                 payment.fee_waived = returned.fee_waived or position > 0
                 record_payment(payment)
+    withdraw(posted)
 
 
 def _posted_by(line: BankLine) -> list[Payment]:

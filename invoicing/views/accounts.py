@@ -9,7 +9,7 @@ from common.pages.details import extends
 from common.pages.panels import Alert, Figures
 from customers.models import Account, Carrier, Order
 from customers.models.company import today
-from invoicing.books.balances import deposits_held, statement
+from invoicing.books.balances import amount_held, statement
 from invoicing.books.overdue import refunds_due
 from invoicing.views.invoices import InvoiceList
 from invoicing.views.panels import open_invoices_sheet
@@ -29,7 +29,7 @@ def books_of(account: Account) -> Iterator[Any]:
         "Balance": total(item.open for item in items),
         "Overdue": total(item.open - item.disputed for item in items if item.due_date and item.due_date < now),
         "In dispute": total(item.disputed for item in items),
-        "Deposits held": total(deposit.amount for deposit in deposits_held(account)),
+        "Deposits held": amount_held(account),
     }
     yield Figures([(label, dollars(amount)) for label, amount in figures.items()])
     for item, when in refunds_due(now, account):

@@ -238,8 +238,7 @@ class DepositDetail(DetailPage):
         yield "State", "Held" if self.held() else "Credited on a bill"
 
     def panels(self) -> Iterator[Any]:
-        key = self.record.key
-        lines = earlier_lines(self.record.account).filter(key__in=[key, f"{key}:interest"]).select_related("invoice")
+        lines = earlier_lines(self.record.account).filter(key__in=self.record.line_keys).select_related("invoice")
         rows = [[line.invoice, line.description, line.amount] for line in lines]
         yield Sheet("Credited so far", ["Invoice", "What", "Amount"], rows, empty="Nothing yet.")
 

@@ -10,7 +10,7 @@ from django.db.models import Count, F, Max, Q, Sum
 from common.models import Counter
 from common.money import total
 from customers.models import Account
-from invoicing.books.balances import Leg, balances, change_to, deposits_held
+from invoicing.books.balances import Leg, amount_held, balances, change_to
 from invoicing.books.legs import credit_legs
 from invoicing.books.replay import open_books, open_items
 from invoicing.models import BankLine, Closing, Entry, Receipt
@@ -28,7 +28,7 @@ def _postings_wanted(account: Account) -> Iterator[tuple[str, date, list[Leg]]]:
         yield deposit.key, deposit.received, [("opening" if deposit.taken_over else "cash", "deposits", deposit.amount)]
     for item in account.invoices.filter(status="opening"):
         yield f"invoice:{item.pk}", item.bill_date, [("receivable", "opening", item.total)]
-    for credit in account.adjustments.filter(status="posted", amount__lt=0).select_related("invoice").defer("lines"):
+    for credit in account.adjustments.filter(status__in=["posted", "reversed"], amount__lt=0).defer("lines"):
         yield credit.key, credit.date, credit_legs(credit)
 
 
@@ -59,7 +59,7 @@ def check_account(account: Account) -> Iterator[str]:
     posted = balances(account.entries.all())
     if posted["receivable"] != (replayed := open_books(account).balance):
         yield f"BAN {account.ban}: the ledger says {posted['receivable']} is owed, and its open items {replayed}"
-    if -posted["deposits"] != total(deposit.amount for deposit in deposits_held(account)):
+    if -posted["deposits"] != amount_held(account):
         yield f"BAN {account.ban}: the ledger does not hold its deposits"
     if posted["unbilled"] or posted["advance_billing"]:
         yield f"BAN {account.ban}: an accrual was not reversed"

@@ -129,7 +129,7 @@ class TariffYear(Worksheet):
         found, names = worksheets.billed_and_collected(options["year"], options.get("company")), element_names()
         rows: list[list[Any]] = []
         for key, one in found.items():
-            counted = key.unit in ("minute", "query")
+            counted = key.unit in worksheets.COUNTED
             about = [in_words(key.jurisdiction), in_words(key.direction), names.get(key.element, in_words(key.element))]
             demand = [in_words(key.unit), one.quantity, one.quantity_paid] if counted else ["", None, None]
             rows.append([*about, *demand, one.amount, one.amount_paid])

@@ -19,8 +19,10 @@ from invoicing.rules.charts import Chart, Rule
 from invoicing.services.closing import adopt_part32, close_books, reopen_books
 from invoicing.services.invoices import cancel_invoice
 from invoicing.services.payments import move_payment
+from invoicing.services.rerating import rerate_invoice
 from reports.checklist import ties
 from reports.views.monthly import monthly_totals
+from reports.worksheets import Billed, billed_and_collected
 from tests.support.api import Api
 from tests.support.books import load, manage
 from tests.support.ledger import adjust, aging, assert_books_agree, billed, call, day, issue, open_account, pay
@@ -213,3 +215,19 @@ def test_each_company_has_its_own_ledger_totals_and_one_company_sees_no_filter(a
     for report, options in [("aging", {"as_of": "2026-04-30"}), ("aging", {}), ("revenue", {}), ("part-32", {})]:
         assert "600.00" in api.get(f"reports/{report}", company=second.pk, **options).json()["tables"][0]["totals"]
     assert [tie.first for tie in ties(Month("2026-04"), second) if not tie.difference] == [600, 600, 0]
+
+
+def test_a_correction_shows_under_the_element_and_jurisdiction_that_it_corrects(a1):
+    call("2026-03-10", 1000)
+    march = issue("2026-03")
+    load("--correct", rates="tariff,element,effective,rate\naccess-one,local_switching,2004-12-19,0.005")
+    rerate_invoice(march, day("2026-04-20"), "Mistyped rate")
+    LedgerMapping.objects.create(code="usage", element="local_switching", jurisdiction="intrastate", name="5082.2")
+    assert net("2026-04")["5082.2"] == "-5.00"
+    pay(2005, "2026-04-21")
+    issue("2026-04")
+    assert ("2026-04", "Local switching", Decimal("-0.82")) in monthly_totals("element", "2026-04", "2026-04")
+    assert "No jurisdiction" not in [label for _, label, _ in monthly_totals("jurisdiction", "2026-04", "2026-04")]
+    switching = billed_and_collected(2025, None)["intrastate", "originating", "local_switching", "minute"]
+    assert switching == Billed(quantity=1000, amount=5, quantity_paid=1000, amount_paid=5)
+    assert [tie.difference for tie in ties(Month("2026-04"))] == [0, 0, 0]

@@ -52,7 +52,7 @@ def test_a_check_is_spread_by_the_page_and_recorded_once(invoices, signed_in):
     assert "have changed since" in clerk.post(url, sent | {"once": "other"}).text
     assert "has this check number and amount" in clerk.post(url, check(amount="600")).text
 
-    clerk.post(reverse("receipt_return", args=[Receipt.objects.get().pk]), {"returned": "2026-05-15"})
+    clerk.post(reverse("receipt_return", args=[Receipt.objects.get().pk]), {"returned": "2026-05-15", "bank_fee": "0"})
     assert sum(owing().values()) == 550
     assert [billed(issue("2026-05", ban=ban), "returned_check") for ban in ("ACME01", "ACME02")] == [["25.00"], []]
     assert_books_agree()

@@ -1,27 +1,29 @@
 """What was open on each day of a month, in the form that closing keeps."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
 import msgspec
 
 from customers.models import Account
+from invoicing.books.histories import load_histories
 from invoicing.books.replay import open_items
 from invoicing.models import ClosedAccount, Entry, Hold
 
+ACCOUNTS_AT_ONCE = 200
 Item = tuple[date | None, Decimal, Decimal]  # due, open, in dispute
-History = list[tuple[date, list[Item]]]  # each day from which the open items differ, oldest first
+Daily = list[tuple[date, list[Item]]]  # each day from which the open items differ, oldest first
 
 
-def items_on(history: History, day: date) -> list[Item]:
-    return next((items for since, items in reversed(history) if since <= day), [])
+def items_on(daily: Daily, day: date) -> list[Item]:
+    return next((items for since, items in reversed(daily) if since <= day), [])
 
 
-def between(history: History, first: date, last: date) -> History:
-    later = [(day, items) for day, items in history if first < day <= last]
-    at_first = items_on(history, first)
+def between(daily: Daily, first: date, last: date) -> Daily:
+    later = [(day, items) for day, items in daily if first < day <= last]
+    at_first = items_on(daily, first)
     return [(first, at_first), *later] if at_first else later
 
 
@@ -41,14 +43,22 @@ def _change_days(first: date, last: date) -> dict[int, set[date]]:
     return days
 
 
-def _history(account: Account, days: Sequence[date]) -> History:
-    return [(day, [(item.due_date, item.open, item.disputed) for item in open_items(account, day)]) for day in days]
+def replayed(days: Mapping[int, Collection[date]]) -> Iterator[tuple[Account, Daily]]:
+    """Each account's open items on the days that are given for it."""
+    ids = sorted(days)
+    for start in range(0, len(ids), ACCOUNTS_AT_ONCE):
+        some = ids[start : start + ACCOUNTS_AT_ONCE]
+        histories = load_histories(some, whole=False)
+        for account in Account.objects.filter(pk__in=some).select_related("tariff"):
+            daily = []
+            for day in sorted(days[account.pk]):
+                items = open_items(account, day, histories[account.pk])
+                daily.append((day, [(item.due_date, item.open, item.disputed) for item in items]))
+            yield account, daily
 
 
-def histories(first: date, last: date) -> Iterator[tuple[Account, History]]:
-    days = _change_days(first, last)
-    for pk, account in Account.objects.select_related("tariff").in_bulk(days).items():
-        yield account, _history(account, sorted(days[pk]))
+def daily_items(first: date, last: date) -> list[tuple[Account, Daily]]:
+    return list(replayed(_change_days(first, last)))
 
 
 def kept_items(day: date, company_id: int | None = None) -> dict[int, list[Item]]:
@@ -56,5 +66,5 @@ def kept_items(day: date, company_id: int | None = None) -> dict[int, list[Item]
     rows = ClosedAccount.objects.filter(closing__month=f"{day.year:04}-{day.month:02}", closing__status="closed")
     if company_id:
         rows = rows.filter(account__company=company_id)
-    found = ((pk, items_on(msgspec.convert(kept, History), day)) for pk, kept in rows.values_list("account", "history"))
+    found = ((pk, items_on(msgspec.convert(kept, Daily), day)) for pk, kept in rows.values_list("account", "history"))
     return {pk: items for pk, items in found if items}
