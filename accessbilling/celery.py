@@ -18,6 +18,7 @@ app.conf.beat_schedule = {
     "monthly run": {"task": "invoicing.keep_schedule", "schedule": settings.JOB_STALL_SECONDS / 2},
     "prepaid cards": {"task": "invoicing.tend_cards", "schedule": crontab(minute="5")},
     "orders and filings": {"task": "customers.keep_deadlines", "schedule": crontab(minute="15")},
+    "corrections to make": {"task": "invoicing.restate_invoices", "schedule": crontab(minute="45", hour="7")},
     "retention": {"task": "disputes.purge_old_calls", "schedule": crontab(minute="25", hour="7")},
     "tidy": {"task": "accessbilling.tidy", "schedule": crontab(minute="35")},
 }

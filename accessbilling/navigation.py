@@ -12,7 +12,8 @@ from common.sheets import Link
 MENU = {
     "Billing": {
         "Bill runs": "billrun_list", "Invoices": "invoice_list", "Invoice lines": "invoiceline_list",
-        "Mailings": "mailing_list", "Adjustments": "adjustment_list",
+        "Mailings": "mailing_list", "Adjustments": "adjustment_list", "Corrections to make": "finding_list",
+        "Back-billing": "backbilling_list",
     },
     "Money": {
         "Receipts": "receipt_list", "Payments": "payment_list",
@@ -46,6 +47,7 @@ MENU = {
     },
     "Set-up": {
         "Company": "company_home", "Offices": "office_list", "Routes": "route_list", "Feeds": "feed_list",
+        "Trunk maps": "feedmap_list",
         "File layouts": "layout_list", "Taxes": "tax_list", "Ledger names": "ledgername_list",
         "Ledger mappings": "ledgermapping_list", "Take over": "takeover",
         "Import": "import_index", "Settings": "settings",

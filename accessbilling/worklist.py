@@ -32,6 +32,8 @@ FROM_LISTS = [
     ("adjustments", {"status": "awaiting_approval"}, "credit to approve", "credits to approve"),
     ("bank-lines", {"status": "unmatched"}, "bank item to match", "bank items to match"),
     ("notices", {"only": "not_emailed"}, "notice that could not be emailed", "notices that could not be emailed"),
+    ("corrections-to-make", {}, "invoice to correct", "invoices to correct"),
+    ("call-files", {"only": "to_review"}, "call file that needs a look", "call files that need a look"),
     ("uploads", {"job": "failed"}, "upload that failed", "uploads that failed"),
     (
         "mailings",

@@ -3,7 +3,7 @@ from celery import shared_task
 from common import jobs
 from customers.models.company import today
 from invoicing.models import Document, Mailing, RunItem
-from invoicing.services import documents, prepaid, runs, schedule
+from invoicing.services import documents, findings, prepaid, runs, schedule
 
 
 @shared_task(name=RunItem.task)
@@ -30,3 +30,8 @@ def keep_schedule() -> None:
 def tend_cards() -> None:
     prepaid.debit_cards()
     prepaid.expire_cards(today())
+
+
+@shared_task(name=findings.TASK)
+def restate_invoices() -> None:
+    findings.restate_invoices()

@@ -9,7 +9,7 @@ from django.db.models import Max, Min, Q, QuerySet, Sum
 from common.dates import Month
 from common.money import count
 from usage.directory import Directory, Verdict, live_tallies
-from usage.models import Part, Tally
+from usage.models import Batch, Part, Tally
 from usage.sorting import sets_of, sort_calls
 
 STATES = ("billed", "waiting", "not_chargeable", "duplicate", "suspended", "rejected")
@@ -72,4 +72,12 @@ def suspense_warnings(period: Month) -> list[str]:
     for row in unbillable(live_tallies().filter(month__lte=period)):
         if row.verdict.state == "suspended" and not row.verdict.account:
             calls[row.verdict.cause] += row.calls
-    return [f"{count(number, 'call')} in suspense will be billed to nobody: {why}." for why, number in calls.items()]
+    found = [f"{count(number, 'call')} in suspense will be billed to nobody: {why}." for why, number in calls.items()]
+    files = Batch.objects.filter(
+        status="loaded", doubtful__gt=0, pk__in=Part.objects.filter(month__lte=period).values("batch")
+    )
+    if doubtful := files.aggregate(records=Sum("doubtful"))["records"]:
+        found.append(
+            f"{count(doubtful, 'record')} may repeat other calls, and will not be billed until someone decides."
+        )
+    return found

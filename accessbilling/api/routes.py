@@ -9,6 +9,7 @@ from accessbilling.api import factors  # noqa: F401
 from accessbilling.api.pages import page_routes
 from accessbilling.api.posting import VIEWSETS
 from accessbilling.api.reading import Reading, viewset_for
+from accessbilling.api.rerating import Adjustments
 from common.pages.lists import ListPage
 from common.pages.routes import LISTS
 from customers.views.companies import CompanyList
@@ -24,8 +25,9 @@ def api_routes() -> list[Any]:
     router = DefaultRouter()
     router.include_format_suffixes = False
     lists = {**LISTS, "company": CompanyList, "settings": SettingsList}
+    viewsets = {**VIEWSETS, "adjustments": Adjustments}
     for address, page in lists.items():
-        router.register(address, viewset_for(page, VIEWSETS.get(address, Reading)), f"api_{address}")
+        router.register(address, viewset_for(page, viewsets.get(address, Reading)), f"api_{address}")
     docs = SpectacularSwaggerSplitView.as_view(url_name="api_schema", template_name="accessbilling/api_docs.html")
     return [
         path("schema/", SpectacularAPIView.as_view(), name="api_schema"),

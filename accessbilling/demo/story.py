@@ -8,20 +8,22 @@ from typing import Any
 from accessbilling.demo import traffic
 from accessbilling.demo.tables import (
     AURORA,
+    AURORA_INDIANA,
     BAKERY,
     BEACON,
     CARDINAL,
     DELMAR,
     DENTIST,
     EVERGREEN,
+    FAIRWAY,
     NORTHSIDE,
     WIRE_CENTER,
     load,
     set_up,
 )
-from common import jobs
 from common.dates import DAY, Month
 from common.money import percent_of
+from common.saving import update
 from customers.models import Account, Contract, ContractPrice, Office, Order, OrderItem
 from customers.services import orders
 from customers.services.contracts import save_contract
@@ -52,22 +54,26 @@ class Story:
             self.bill(at)
         yield "Loading this month so far"
         self.this_month()
-        self.calls(3)
 
     def calls(self, at: int) -> None:
-        month = self.months[at]
-        if days := [day for n in range(month.last.day) if (day := month.first + n * DAY) < self.today]:
-            traffic.load_days(days, self.serials, surge=at >= 2, stranger=at >= 2)
-            prepaid.debit_cards()
+        """Up to the 9th of the next month, since one account is billed on the 10th. The last takes all so far."""
+        first = self.on(at, 10) if at else self.months[0].first
+        last = self.today - DAY if at == 2 else self.on(at + 1, 9)
+        for month in self.months[at : at + 2]:
+            days = [day for n in range(month.last.day) if first <= (day := month.first + n * DAY) <= last]
+            if days:
+                is_recent = month >= self.months[2]
+                traffic.load_days(days, self.serials, surge=is_recent, stranger=is_recent)
+        prepaid.debit_cards()
 
     def bill(self, at: int) -> None:
         """The last run keeps two drafts, so that there is something to review."""
         kept = Account.objects.filter(ban__in=[CARDINAL.ban, DENTIST] if at == 2 else [])
-        for accounts, issue in ((Account.objects.exclude(pk__in=kept), True), (kept, False)):
+        due = [one for one in Account.objects.exclude(pk__in=kept) if one.cycle().last(self.months[at]) < self.today]
+        for accounts, issue in ((due, True), (kept, False)):
             if accounts:
                 options = {"accounts": list(accounts), "issue": issue, "pdf": False, "user": self.user}
-                for pk in runs.start_run(self.months[at], queue=False, **options)[1]:
-                    jobs.perform(RunItem, pk, runs.bill_account, retry=False)
+                runs.bill_here(runs.start_run(self.months[at], queue=False, **options)[1], lambda done, whole: None)
         if problems := runs.problems(RunItem.objects.all()):
             raise RuntimeError("\n".join(problems))
         for invoice in Invoice.objects.filter(period=self.months[at], status="issued") if self.pdf else []:
@@ -117,8 +123,10 @@ class Story:
     def second_month(self) -> None:
         assert self.installation.due
         orders.complete_order(self.installation, self.installation.due, self.user)
-        for ban in (AURORA.ban, CARDINAL.ban, DELMAR.ban, EVERGREEN.ban, BAKERY, DENTIST):
+        for ban in (AURORA.ban, CARDINAL.ban, DELMAR.ban, EVERGREEN.ban, FAIRWAY.ban, BAKERY, DENTIST):
             self.pay(ban, 0, 18)
+        self.pay(AURORA_INDIANA.ban, 0, 28)
+        self.merger()
         self.pay(BEACON.ban, 0, 27)
         outage = {"reported": f"{self.on(1, 20)} 06:10", "restored": f"{self.on(1, 20)} 19:40"}
 
@@ -128,8 +136,14 @@ class Story:
             disputes=[self.claim(DELMAR.ban, 0, "Our test calls were billed.")],
         )
 
+    def merger(self) -> None:
+        """Aurora takes Fairway's traffic over on the 16th, and Fairway's account closes with that month."""
+        load(payers=[{"ban": AURORA.ban, "cic": FAIRWAY.cic, "starts": self.on(1, 16)}])
+        update(Account.objects.get(ban=FAIRWAY.ban), billing_ends=self.months[1])
+
     def third_month(self) -> None:
-        for ban in (CARDINAL.ban, DELMAR.ban, EVERGREEN.ban, DENTIST):
+        self.pay(AURORA_INDIANA.ban, 1, 28)
+        for ban in (CARDINAL.ban, FAIRWAY.ban, DELMAR.ban, EVERGREEN.ban, DENTIST):
             self.pay(ban, 1, 16)
         self.pay(AURORA.ban, 1, 19, percent=90)
         self.pay(BAKERY, 1, 10, returned=self.on(2, 15))

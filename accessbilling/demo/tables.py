@@ -12,6 +12,7 @@ from common.importing import import_tables, tables_in
 from common.saving import update
 from tariffs.files import load_shipped
 from tariffs.models import Tariff
+from tariffs.services import copy_tariff
 
 Rows = Iterable[Mapping[str, Any]]
 DOWNTOWN, NORTHSIDE, MILLBROOK, WIRE_CENTER = "DEMOOH01DS0", "DEMOOH02DS0", "DEMOOH03RS0", "DEMOOH90WC0"
@@ -33,7 +34,11 @@ BEACON = Carrier("614A0002", "Beacon Networks", "BCN", "5102", "access-one", 500
 CARDINAL = Carrier("614G0001", "Cardinal Communications", "CRD", "5103", "granite", 900, 30)
 DELMAR = Carrier("614H0001", "Delmar Telecom", "DLM", "5104", "horizon", 700, 42)
 EVERGREEN = Carrier("614I0001", "Evergreen Voice", "EVG", "5105", "intelepeer", 600, 35)
-CARRIERS = (AURORA, BEACON, CARDINAL, DELMAR, EVERGREEN)
+FAIRWAY = Carrier("614A0003", "Fairway Telecom", "FWY", "5106", "access-one", 200, 40)  # merges into Aurora
+CARRIERS = (AURORA, BEACON, CARDINAL, DELMAR, EVERGREEN, FAIRWAY)
+# Aurora again, at a sister company in Indiana, where it is billed on the 10th.
+AURORA_INDIANA = Carrier("765A0001", AURORA.name, "AUR", AURORA.cic, "example-indiana", 250, 38)
+INDIANA_OFFICE, INDIANA_OCN = "DEMOIN01DS0", "0001"
 UNKNOWN_CIC = "5199"
 
 BAKERY, DENTIST = "R0001", "R0002"
@@ -149,6 +154,27 @@ def _services(first: Month) -> Rows:
         yield {"id": f"TN-{number}", "ban": ban, "element": element, "number": number, "starts": starts}
 
 
+def _indiana(first: Month) -> None:
+    one = AURORA_INDIANA
+    tariff = copy_tariff(Tariff.objects.get(slug="granite"), one.tariff, "Example Indiana Access Tariff")
+    update(tariff, state="IN", example=True, notes="A made-up tariff, with Granite's Ohio rates and terms.")
+    tariff.terms.update(commission="")
+    company = {"ocn": INDIANA_OCN, "name": "Example Telephone of Indiana", "invoice_prefix": "IN"}
+    company |= {"address": "9 Court Street\nSpecimen, IN 47000", "phone": "765-555-0100"}
+    account = {"ban": one.ban, "name": one.name, "acna": one.acna, "tariff": one.tariff, "billing_starts": first}
+    account |= {"address": "Access Bill Audit\n100 Example Parkway\nSampleton, OH 43000", "email": "access@aur.example"}
+    filed = {"ban": one.ban, "source": "order", "received": first.first, "percent": one.interstate}
+    load(
+        companies=[company],
+        offices=[
+            {"clli": INDIANA_OFFICE, "name": "Specimen", "v": 6130, "h": 2925, "state": "IN", "company": INDIANA_OCN}
+        ],
+        accounts=[{**account, "company": INDIANA_OCN, "bill_day": 10}],
+        payers=[{"ban": one.ban, "cic": one.cic, "state": "IN"}],
+        factors=[{**filed, "traffic": traffic} for traffic in ("originating", "terminating", "toll_free")],
+    )
+
+
 def set_up(first: Month) -> None:
     for name in ("access-one", "granite", "horizon", "intelepeer", "new-horizons"):
         load_shipped(name)
@@ -171,3 +197,4 @@ def set_up(first: Month) -> None:
     )
     for sheet in Tariff.objects.filter(slug__in=SHEETS):
         update(sheet, example=True)
+    _indiana(first)

@@ -5,9 +5,11 @@ from datetime import date
 from random import Random
 
 from accessbilling.demo.tables import (
+    AURORA_INDIANA,
     CARDINAL,
     CARRIERS,
     DOWNTOWN,
+    INDIANA_OFFICE,
     MILLBROOK,
     NORTHSIDE,
     RETAIL_NUMBERS,
@@ -22,7 +24,8 @@ HEADER = "start,seconds,call_id,calling,called,cic,office,direction,routing,serv
 HOURS = (0, 5, 6, 7, 7, *[8, 12, 17, 18, 19] * 3, *[9, 10, 11, 13, 14, 15, 16] * 5, 20, 20, 21, 22, 23)
 OFFICES = (*[DOWNTOWN] * 6, *[NORTHSIDE] * 3, MILLBROOK)
 OHIO = (216, 330, 419, 440, 513, 740, 937)
-ELSEWHERE = (212, 305, 312, 313, 317, 412, 415, 502, 615, 713)
+INDIANA = (219, 260, 317, 574, 812)
+ELSEWHERE = (212, 305, 312, 313, 314, 412, 415, 502, 615, 713)
 
 
 class Switch:
@@ -43,15 +46,17 @@ class Switch:
 
     def access(self, day: date, carrier: Carrier, growth: float) -> Iterator[str]:
         random = self.random
+        in_indiana = carrier.ban == AURORA_INDIANA.ban
+        within = INDIANA if in_indiana else OHIO
         usual = carrier.calls_a_day * growth * (0.55 if day.weekday() > 4 else 1.15)
         for _ in range(int(usual * random.uniform(0.9, 1.1))):
-            ours, kind = self.number([614]), random.random()
-            far = self.number(ELSEWHERE if random.randrange(100) < carrier.interstate else OHIO)
+            ours, kind = self.number([765 if in_indiana else 614]), random.random()
+            far = self.number(ELSEWHERE if random.randrange(100) < carrier.interstate else within)
             if kind < 0.08:
                 ends = f"{ours},{self.number([800, 888, 877])}"
             else:
                 ends = f"{ours},{far}" if kind < 0.45 else f"{far if kind < 0.96 else ''},{ours}"
-            office = random.choice(OFFICES)
+            office = INDIANA_OFFICE if in_indiana else random.choice(OFFICES)
             routing = "direct" if office == DOWNTOWN and random.random() < 0.35 else "tandem"
             yield f"{self.opening(day)},{ends},{carrier.cic},{office},{'O' if kind < 0.45 else 'T'},{routing},,,\n"
 
@@ -74,13 +79,13 @@ class Switch:
 
 def load_days(days: Sequence[date], serials: Sequence[str], *, surge: bool, stranger: bool) -> None:
     """`surge` nearly doubles one carrier's calls; `stranger` adds those of a CIC that has no account."""
-    name = f"switch-{days[0]:%Y-%m}.csv"
+    name = f"switch-{days[0]}.csv"
     switch, unknown = Switch(name), Carrier("", "", "", UNKNOWN_CIC, "", 12, 40)
     with storage.scratch() as folder:
         with (folder / name).open("w") as file:
             file.write(HEADER)
             for day in days:
-                for carrier in (*CARRIERS, *[unknown] * stranger):
+                for carrier in (*CARRIERS, AURORA_INDIANA, *([unknown] if stranger else [])):
                     file.writelines(switch.access(day, carrier, 1.8 if surge and carrier is CARDINAL else 1))
                 file.writelines([*switch.retail(day), *switch.prepaid(day, serials)])
         load_calls([Source(folder / name, name)])

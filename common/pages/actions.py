@@ -34,6 +34,7 @@ class ActionPage(Page):
     tone = "primary"
     done = "Done."
     previews = False
+    preview_writes = True  # off for a slow preview that only reads, which then holds no lock
     panels_first = True  # whether panels() stand above the form
     # Off for services that are slow and already safe to repeat: SQLite has one write lock.
     atomic = True
@@ -75,6 +76,14 @@ class ActionPage(Page):
         result = self.perform(form) or self.record
         return result if isinstance(result, str) else result.get_absolute_url()
 
+    def previewed(self, form: Any) -> list[Any]:
+        if not self.preview_writes:
+            return list(self.preview(form))
+        with transaction.atomic():
+            panels = list(self.preview(form))
+            transaction.set_rollback(True)
+        return panels
+
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         key = request.POST.get("once", "")[:64] or uuid.uuid4().hex
         sent = {name: values for name, values in request.POST.lists() if name != "csrfmiddlewaretoken"}
@@ -87,10 +96,7 @@ class ActionPage(Page):
             if not _is_valid(form):
                 return self.show(form, key)
             if self.previews and ("preview" in request.POST or not self.submit):
-                with transaction.atomic():
-                    preview = list(self.preview(form))
-                    transaction.set_rollback(True)
-                return self.show(form, key, preview)
+                return self.show(form, key, self.previewed(form))
             url = once(self.user, key, digest, lambda: self.next_url(form)) if self.atomic else self.next_url(form)
         except Refused as refusal:
             form.add_error(refusal.field if refusal.field in form.fields else None, refusal.messages)

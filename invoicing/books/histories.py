@@ -96,8 +96,9 @@ def _charged(accounts: Collection[int]) -> dict[int, Mapping[str, Decimal]]:
     found: dict[int, Mapping[str, Decimal]] = {}
     rows = Invoice.objects.filter(account__in=accounts, status__in=["issued", "cancelled"])
     for pk, summary in rows.values_list("pk", "summary"):
-        others = {kind: Decimal(amount) for kind, amount in summary["other"].items() if kind in CHARGED}
-        found[pk] = {"usage": total(map(Decimal, summary["usage"].values())), **others}
+        as_released = {"usage": total(map(Decimal, summary["usage"].values())), **summary["other"]}
+        by_kind = summary.get("charged", as_released)
+        found[pk] = {kind: Decimal(by_kind.get(kind, 0)) for kind in CHARGED}
     return found
 
 

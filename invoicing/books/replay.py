@@ -45,8 +45,9 @@ def terms_of_invoice(invoice: Invoice) -> Terms:
         first_day = account.billing_days()[0]
         return terms_on(account.on(first_day).tariff, max(first_day, invoice.bill_date))
     terms = terms_on(account.timeline().on(Month(invoice.period).first).tariff, invoice.bill_date)
-    kept = invoice.snapshot.inputs.claim_terms
-    for name, value in asdict(kept).items() if kept else []:
+    kept, window = invoice.snapshot.inputs.claim_terms, invoice.snapshot.printed.dispute_window
+    printed = {"dispute_days": window["days"], "dispute_months": window["months"]}  # all that release 0.1.0 kept
+    for name, value in (asdict(kept) if kept else printed).items():
         setattr(terms, name, value)
     return terms
 

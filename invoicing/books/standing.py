@@ -11,6 +11,7 @@ from invoicing.books.legs import LEDGER_OF_KIND
 from invoicing.models import Hold, Invoice, InvoiceLine
 from invoicing.rules import standing
 from invoicing.rules.differences import Difference
+from invoicing.rules.history import History
 from invoicing.rules.lines import charge_of
 from invoicing.rules.naming import spread
 from invoicing.rules.standing import Posting
@@ -19,17 +20,20 @@ from invoicing.rules.standing import Posting
 class Standing:
     """Of an invoice, or for a cancelled one of whichever replaced it."""
 
-    def __init__(self, invoice: Invoice) -> None:
-        self.history = history_of(invoice.account_id)
+    def __init__(self, invoice: Invoice, history: History | None = None) -> None:
+        self.history = history or history_of(invoice.account_id)
         self.id = self.history.current(invoice.pk) or invoice.pk
         self.postings = [one for one in standing.postings(self.history) if one.invoice == self.id]
         self.lines = InvoiceLine.objects.filter(invoice=self.id)
 
     @property
+    def own_charges(self) -> Decimal:
+        """Nothing for a draft."""
+        return standing.own_charges(self.history, self.id) if self.id in self.history.by_id else ZERO
+
+    @property
     def whole(self) -> Decimal:
-        if self.id not in self.history.by_id:  # a draft
-            return ZERO
-        return standing.stands_billed(standing.own_charges(self.history, self.id), self.postings, self.id)
+        return standing.stands_billed(self.own_charges, self.postings, self.id)
 
     def by_charge(self) -> dict[str, Decimal]:
         found: dict[str, Decimal] = defaultdict(Decimal)

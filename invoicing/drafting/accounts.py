@@ -14,6 +14,7 @@ from common.timeline import Cycle, Timeline
 from customers.deals import deals_by_account
 from customers.filed import factors_by_account
 from customers.models import Account, Charge, Company, Payer
+from customers.models.company import today
 from customers.rules.factors import Factor, in_effect
 from customers.rules.pricing import Deal, Pricer
 from invoicing.books.histories import load_histories
@@ -43,6 +44,7 @@ class Installation:
     stored_terms: Mapping[int, Timeline[tariffs.Terms]]  # by the tariff's id
     letterheads: Mapping[int, Letterhead]  # by the company's id
     zone: ZoneInfo
+    today: date
     sites: Sites
     levies: Sequence[items.DatedLevy]
 
@@ -58,6 +60,7 @@ def load_installation(library: Library | None = None) -> Installation:
         {tariff: Timeline(rows) for tariff, rows in terms.items()},
         {company.pk: plain(Letterhead, company) for company in companies},
         (companies[0] if companies else Company()).zone,
+        today(),
         all_sites(),
         items.all_levies(),
     )

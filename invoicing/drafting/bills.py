@@ -22,6 +22,7 @@ from invoicing.drafting.restating import replaced_by_invoice
 from invoicing.drafting.stored_lines import StoredLines, stored_form
 from invoicing.drafting.usage import Calls
 from invoicing.models import Invoice, Snapshot
+from invoicing.rules.history import charged_by_kind
 from invoicing.rules.lines import Line, Rated
 from invoicing.rules.snapshot import ClaimTerms, Customer, Inputs, PaymentShown, Printed
 from invoicing.rules.standing import given_back
@@ -53,7 +54,7 @@ def summarize(rated: Rated) -> dict[str, dict[str, Decimal]]:
                 found["minutes"][line.jurisdiction] += line.quantity or 0
         else:
             found["other"][line.kind] += line.amount
-    return found
+    return {**found, "charged": charged_by_kind(rated.lines)}
 
 
 def _payments_shown(entries: Sequence[CashEntry]) -> list[PaymentShown]:

@@ -118,6 +118,8 @@ class BillLines:
     def calculate(self, replaced: Mapping[str, set[int]]) -> list[Line]:
         account, rated, history = self.account, self.rated, self.account.history
         self.warn_of_calls()
+        if self.last_day >= account.installation.today:
+            rated.warn(f"Its period runs through {self.last_day}, so later calls will be on its next bill.")
         self.add_usage(replaced)
         self.add_services()
         check_states(self.facts, rated.lines, rated)

@@ -28,7 +28,7 @@ class Finding(models.Model):
         return f"{self.invoice}: {self.text}"
 
     def get_absolute_url(self) -> str:
-        return url_for("invoice_rerate", self.invoice_id)
+        return url_for("invoice", self.invoice_id)
 
 
 class BackBilling(Record):

@@ -71,7 +71,7 @@ def _why_returned(deposit: Deposit, occasion: Occasion, books: Books, months: in
     return f"after {months} months of prompt payment" if earned else ""
 
 
-def _interest(deposit: Deposit, through: date, terms: Timeline[DepositTerms]) -> tuple[Decimal, str]:
+def deposit_interest(deposit: Deposit, through: date, terms: Timeline[DepositTerms]) -> tuple[Decimal, str]:
     """Simple interest once it has been held long enough, each day at the percent of that day."""
     percents = Timeline.merged((day, one.deposit_interest_percent) for day, one in terms)
     first = max(deposit.received, deposit.interest_paid_to or date.min)
@@ -111,7 +111,7 @@ def deposit_lines(
             yield line
         if deposit.kind == "deposit":
             through = books.as_of if why else last_anniversary(deposit.received, books.as_of)
-            interest, words = _interest(deposit, through, terms)
+            interest, words = deposit_interest(deposit, through, terms)
             line = Line("interest_credit", "deposit_interest", f"Interest on the deposit: {words}", ZERO - interest)
             line.key, line.reference, line.section = f"{deposit.key}:interest", deposit.name, now.deposit_section
             yield from difference(line, billed)

@@ -90,12 +90,11 @@ class History:
 
     def with_draft(self, bill: Bill, lines: Sequence[Line]) -> "History":
         """As it will be with these lines of the bill that is being drafted. The bill itself adds no debt yet."""
-        charged = {kind: total(line.amount for line in lines if line.kind == kind) for kind in CHARGED}
         return replace(
             self,
             bills=[*self.bills, bill],
             lines=[*self.lines, *(replace(line, invoice_id=DRAFT) for line in lines if _is_read_later(line))],
-            charged={**self.charged, DRAFT: charged},
+            charged={**self.charged, DRAFT: charged_by_kind(lines)},
         )
 
     def billed_by_key(self) -> dict[str, Decimal]:
@@ -123,6 +122,12 @@ class History:
                 replaced.add(key)
                 found += [replace(one, invoice_id=line.invoice_id) for one in latest[key]]
         return found
+
+
+def charged_by_kind(lines: Sequence[Line]) -> dict[str, Decimal]:
+    """A bill's own charges, without its corrections of earlier invoices."""
+    own = [line for line in lines if not line.charge and "counts" not in line.detail]
+    return {kind: total(line.amount for line in own if line.kind == kind) for kind in CHARGED}
 
 
 def _is_read_later(line: Line) -> bool:

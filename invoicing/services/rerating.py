@@ -18,13 +18,20 @@ from invoicing.models import Adjustment, Invoice
 from invoicing.services import ledger
 from invoicing.services.adjustments import make_adjustment
 from tariffs.services import mark_rates_used
+from usage.services.maps import follow_maps
+
+
+def find_reratings(invoices: QuerySet[Invoice], day: date) -> Reratings:
+    """Loaded calls first follow any trunk map that was edited since."""
+    follow_maps()
+    return work_out_reratings(invoices, day)
 
 
 def _one(invoice: Invoice, day: date) -> Reratings:
     rows = Invoice.objects.filter(pk=invoice.pk, status="issued")
     if not rows.exists():
         raise Refused("Only an issued invoice is re-rated. Recalculate a draft.")
-    reratings = work_out_reratings(rows, day)
+    reratings = find_reratings(rows, day)
     if reratings.settled:
         raise Refused(f"A settlement bars any further correction of {invoice}.")
     return reratings
@@ -70,7 +77,7 @@ def post_reratings(reratings: Reratings, day: date, reason: str, user: Any = Non
 
 
 def rerate_invoices(invoices: QuerySet[Invoice], day: date, reason: str, user: Any = None) -> list[Adjustment]:
-    return post_reratings(work_out_reratings(invoices, day), day, reason, user)
+    return post_reratings(find_reratings(invoices, day), day, reason, user)
 
 
 def rerate_invoice(invoice: Invoice, day: date, reason: str, user: Any = None) -> Adjustment | None:

@@ -25,6 +25,7 @@ from invoicing.rules.swings import swing
 from invoicing.services import invoices
 from invoicing.services.documents import queue_mailing
 from tariffs.rules.book import Library
+from usage.services.maps import follow_maps
 
 ACCOUNTS_AT_ONCE = 200  # more would hold a bill's facts too long before it is issued
 
@@ -41,6 +42,11 @@ def bill_day_in(period: Month) -> Coalesce:
     """For a query of accounts: the bill day that each has in that period."""
     earlier = EarlierAccount.objects.filter(record=OuterRef("pk"), ends__gte=period.first).order_by("ends")
     return Coalesce(Subquery(earlier.values("bill_day")[:1]), "bill_day")
+
+
+def bill_days_in_use() -> list[int]:
+    now, earlier = (model.objects.order_by().values_list("bill_day", flat=True) for model in (Account, EarlierAccount))
+    return sorted({*now.distinct(), *earlier.distinct()})
 
 
 def bill_days_of(accounts: QuerySet[Account], period: Month) -> list[int]:
@@ -161,6 +167,8 @@ def bill_account(
     def calculate() -> Draft | None:
         if ready:
             return ready
+        if not drafter:
+            follow_maps()
         own = drafter or Drafter(period, {item.account_id: item.bill_date}, load_installation(library))
         try:
             return own.draft(item.account_id)
@@ -190,6 +198,7 @@ def bill_account(
 
 def bill_here(pks: Sequence[int], progress: Progress) -> None:
     """Perform a run's jobs in this process, reading the facts of many accounts at a time."""
+    follow_maps()
     installation = load_installation()
     batch_of = {
         pk: pks[at : at + ACCOUNTS_AT_ONCE]

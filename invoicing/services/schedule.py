@@ -9,9 +9,8 @@ from common.dates import Month, add_months
 from common.mail import tell_admins
 from common.saving import lock
 from customers.models import Account
-from customers.models.accounts import EarlierAccount
 from invoicing.models import BillingSettings, BillRun, RunItem
-from invoicing.services.runs import bill_day_in, problems, start_run
+from invoicing.services.runs import bill_day_in, bill_days_in_use, problems, start_run
 
 
 def _report_finished_runs() -> None:
@@ -49,11 +48,7 @@ def _start_next_cycle(today: date) -> None:
     settings = BillingSettings.objects.first()
     if not settings or not lock(settings).draft_day or BillRun.objects.filter(report_due=True).exists():
         return
-    in_use = {
-        *Account.objects.values_list("bill_day", flat=True),
-        *EarlierAccount.objects.values_list("bill_day", flat=True),
-    }
-    for period, bill_day in sorted((_next_period(settings, day, today), day) for day in in_use or {1}):
+    for period, bill_day in sorted((_next_period(settings, day, today), day) for day in bill_days_in_use() or [1]):
         if today < period.plus(1).first.replace(day=max(bill_day, settings.draft_day or 1)):
             _record(settings, bill_day, period.plus(-1))
             continue

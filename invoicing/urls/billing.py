@@ -1,7 +1,7 @@
 """The addresses of runs, invoices, corrections and billing settings."""
 
 from common.pages.routes import record_routes, route
-from invoicing.views import adjustments, corrections, invoices, lines, mailings, runs, setup
+from invoicing.views import adjustments, back_billing, corrections, invoices, lines, mailings, runs, setup
 
 urlpatterns = [
     *record_routes(
@@ -23,6 +23,13 @@ urlpatterns = [
         adjustments.AdjustmentDetail,
         add=adjustments.AdjustmentAdd,
         decide=adjustments.AdjustmentDecide,
+        unrelated=adjustments.AdjustmentUnrelated,
+    ),
+    route("rerate/", corrections.RerateMany, "rerate"),
+    *record_routes("corrections-to-make", corrections.FindingList),
+    route("corrections-to-make/check/", corrections.FindingCheck, "finding_check"),
+    *record_routes(
+        "back-billing", back_billing.BackBillingList, back_billing.BackBillingDetail, add=back_billing.BackBillingAdd
     ),
     *record_routes("taxes", setup.TaxList, setup.TaxDetail, add=setup.TaxEdit, edit=setup.TaxEdit),
     route("settings/", setup.SettingsHome, "settings"),

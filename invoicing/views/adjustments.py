@@ -1,3 +1,5 @@
+"""Credits, extra charges and write-offs."""
+
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -10,21 +12,24 @@ from common.pages.actions import ActionPage, EditPage
 from common.pages.base import link
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
+from common.pages.panels import Alert
 from common.sheets import Link, Sheet
 from customers.models import Account
 from customers.models.company import today
 from invoicing.books.replay import earlier_lines
+from invoicing.books.standing import Standing
 from invoicing.forms import narrow_invoices
-from invoicing.models import Adjustment, Invoice
+from invoicing.models import Adjustment, Invoice, InvoiceLine
 from invoicing.rules.differences import Difference
-from invoicing.services.adjustments import decide_adjustment, make_adjustment
+from invoicing.services.adjustments import decide_adjustment, make_adjustment, mark_unrelated
+from invoicing.views.lines import postings_sheet
 from invoicing.views.panels import facts_of
 
 
 class AdjustmentList(ListPage):
     model = Adjustment
     columns = ("date", "account", "kind", "invoice", "amount", "reason", "status")
-    more_columns = ("billing_error", "entered_by", "approved_by")
+    more_columns = ("billing_error", "unrelated", "entered_by", "approved_by")
     filters = ("account", "invoice", "kind", "status", "date")
     search = ("reason",)
     empty = "No adjustments yet. Credits, extra charges, write-offs and re-ratings show here."
@@ -37,6 +42,8 @@ class AdjustmentDetail(DetailPage):
     def actions(self) -> Iterable[Link]:
         if self.record.status == "awaiting_approval":
             yield link("Approve or decline", "adjustment_decide", self.record, tone="primary")
+        elif self.record.status == "posted" and self.record.names_only_invoice:
+            yield link("Same error or a different one", "adjustment_unrelated", self.record)
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
         if self.record.status == "posted":
@@ -51,6 +58,7 @@ class AdjustmentDetail(DetailPage):
 class AdjustmentForm(forms.ModelForm):
     what = forms.ChoiceField(choices=choices(credit="A credit", charge="An extra charge", write_off="A write-off"))
     amount = NumberInput(decimal_places=2, max_digits=17, validators=POSITIVE)
+    line = forms.ModelChoiceField(InvoiceLine.objects.all(), required=False, widget=forms.HiddenInput)
     field_order = ["account", "invoice", "what", "amount"]
 
     class Meta:
@@ -71,6 +79,16 @@ class AdjustmentAdd(EditPage):
     def adjust(self, form: Any) -> None:
         narrow_invoices(form)
 
+    def panels(self) -> Iterator[Any]:
+        """What was done about the invoice so far, so that nobody does it again."""
+        ids = {name: self.request.GET.get(name, "")[:18] for name in ("invoice", "line")}
+        if ids["line"].isdecimal() and (line := InvoiceLine.objects.filter(pk=ids["line"]).first()):
+            yield Alert(
+                f"This is for line {line.position}, {line.description}. Any tax on it follows by itself.", "info"
+            )
+        if ids["invoice"].isdecimal() and (invoice := Invoice.objects.filter(pk=ids["invoice"]).first()):
+            yield from corrections_of(invoice)
+
     def save(self, form: Any) -> Adjustment:
         adjustment, what = form.instance, form.cleaned_data["what"]
         if what == "write_off" and not self.user.has_perm("invoicing.approve_adjustment"):
@@ -78,7 +96,7 @@ class AdjustmentAdd(EditPage):
         adjustment.kind = "write_off" if what == "write_off" else "adjustment"
         adjustment.amount *= 1 if what == "charge" else -1
         adjustment.billing_error &= what == "credit"
-        make_adjustment(adjustment, self.user)
+        make_adjustment(adjustment, self.user, [line] if (line := form.cleaned_data["line"]) else [])
         self.done = "Posted." if adjustment.status == "posted" else "It is over the limit, so it waits for a manager."
         return adjustment
 
@@ -103,17 +121,57 @@ class AdjustmentDecide(ActionPage):
         decide_adjustment(self.record, self.user, approve=form.cleaned_data["decision"] == "approve")
 
 
+class UnrelatedForm(forms.Form):
+    unrelated = forms.TypedChoiceField(
+        label="If its invoice is corrected later",
+        choices=[
+            ("no", "It was for the same error. Count it toward the correction."),
+            ("yes", "It was for a different error. Post the correction in full."),
+        ],
+        coerce=lambda answer: answer == "yes",
+        widget=forms.RadioSelect,
+    )
+
+
+class AdjustmentUnrelated(ActionPage):
+    model = Adjustment
+    permission = "invoicing.approve_adjustment"
+    title = "Was it for a different error?"
+    intro = (
+        "A credit that names only an invoice counts toward any later correction of it, "
+        "so that one error is credited once."
+    )
+    form_class = UnrelatedForm
+
+    def initial(self) -> dict[str, Any]:
+        return {"unrelated": "yes" if self.record.unrelated else "no"}
+
+    def panels(self) -> Iterator[Any]:
+        yield facts_of(self.record, AdjustmentList.columns)
+
+    def perform(self, form: Any) -> None:
+        mark_unrelated(self.record, unrelated=form.cleaned_data["unrelated"])
+
+
 @extends(Account, "invoicing.view_adjustment", 11)
 def adjustments_to_come(account: Account) -> Iterator[Any]:
     shown = set(earlier_lines(account).filter(key__startswith="adjustment:").values_list("key", flat=True))
-    if waiting := [one for one in account.adjustments.exclude(status="declined") if one.key not in shown]:
+    if waiting := [
+        one for one in account.adjustments.exclude(status__in=["declined", "reversed"]) if one.key not in shown
+    ]:
         yield AdjustmentList.sheet("Adjustments not yet on a bill", waiting, without=["account"])
 
 
 @extends(Invoice, "invoicing.view_adjustment")
 def adjustments_of(invoice: Invoice) -> Iterator[Any]:
-    if invoice.adjustments.exists():
-        yield AdjustmentList.panel("Later adjustments", invoice=invoice)
+    yield from corrections_of(invoice)
+    if waiting := list(invoice.adjustments.exclude(status="posted")):
+        yield AdjustmentList.sheet("Adjustments that are not posted", waiting, without=["account", "invoice"])
+
+
+def corrections_of(invoice: Invoice) -> Iterator[Sheet]:
+    if invoice.status != "draft" and (standing := Standing(invoice)).postings and standing.id == invoice.pk:
+        yield postings_sheet("What stands billed", standing.own_charges, standing.postings)
 
 
 def changes_sheet(changes: Sequence[Difference], title: str = "Differences") -> Sheet:

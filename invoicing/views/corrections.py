@@ -1,19 +1,36 @@
-"""Cancelling and re-rating invoices."""
+"""Cancelling and re-rating invoices, and the list of those that need it."""
 
+import hashlib
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django import forms
+from django.db import transaction
 
+from common import jobs
 from common.errors import Refused
+from common.fields import MonthInput
 from common.forms import reason_field
+from common.money import count, dollars, total
 from common.pages.actions import ActionPage
+from common.pages.base import link, url_for
+from common.pages.details import extends
+from common.pages.lists import ListPage
+from common.pages.panels import Alert
+from common.sheets import Link, Sheet
 from customers.forms import DayForm
+from customers.models import Account
+from customers.models.company import today
 from invoicing.books.replay import day_for_next_bill
-from invoicing.models import Invoice
+from invoicing.drafting.rerating import Reratings, issued_between
+from invoicing.drafting.restating import Rerating
+from invoicing.models import Finding, Invoice
+from invoicing.services import findings
 from invoicing.services.invoices import cancel_invoice, check_cancellable
-from invoicing.services.rerating import rerate_invoice, work_out_rerating
+from invoicing.services.rerating import find_reratings, post_reratings, rerate_invoice, work_out_rerating
 from invoicing.views.adjustments import changes_sheet
+
+NOTHING = "Nothing would change. Correct the rate, route, price or payer first."
 
 
 class ReasonForm(forms.Form):
@@ -24,11 +41,14 @@ class InvoiceCancel(ActionPage):
     model = Invoice
     permission = "invoicing.cancel_invoice"
     title = "Cancel {record}?"
-    intro = "It keeps its number and is reversed in the ledger. Its calls and charges can then be billed again."
+    intro = (
+        "It keeps its number and is reversed in the ledger. Its calls and charges can then be billed again. "
+        "Its payments, disputes and credits pass to the invoice that replaces it."
+    )
     form_class = ReasonForm
     submit = "Cancel the invoice"
     tone = "danger"
-    done = "The invoice is cancelled."
+    done = "The invoice is canceled."
 
     def panels(self) -> Iterable[Any]:
         check_cancellable(self.record)  # say no before a reason is typed
@@ -36,6 +56,31 @@ class InvoiceCancel(ActionPage):
 
     def perform(self, form: Any) -> None:
         cancel_invoice(self.record, form.cleaned_data["reason"], self.user)
+
+
+def remarks_on(rerating: Rerating) -> Iterator[Alert]:
+    """What a person should weigh before posting it."""
+    invoice = rerating.invoice
+    counted: dict[str, list[Any]] = {}
+    for change in (change for change in rerating.changes if change.counts):
+        counted.setdefault(change.counts, []).append(change)
+    for key, changes in counted.items():
+        amount = dollars(abs(total(change.difference for change in changes)))
+        other = (
+            []
+            if changes[0].charge
+            else [link("It was for a different error", "adjustment_unrelated", key.partition(":")[2])]
+        )
+        yield Alert(f"{invoice}: {amount} of the difference is not posted again. {changes[0].what}.", links=other)
+    if rerating.moves:
+        yield Alert(f"{invoice}. {rerating.moves_in_words}", "info")
+    if rerating.barred:
+        amount = dollars(total(change.difference for change in rerating.barred))
+        since = invoice.account.cycle().first(invoice.period)  # type: ignore[arg-type]
+        approve = link("Approve billing it", "backbilling_add", account=invoice.account_id, since=since)
+        yield Alert(
+            f"{invoice}: {amount} is older than the back-billing limit, and is not chargeable.", links=[approve]
+        )
 
 
 class RerateForm(DayForm):
@@ -46,7 +91,10 @@ class InvoiceRerate(ActionPage):
     model = Invoice
     permission = "invoicing.cancel_invoice"
     title = "Re-rate {record}"
-    intro = "The same calls and factors at the rates and routes as now corrected. The difference goes on the next bill."
+    intro = (
+        "Its calls, factors and taxes are kept, and priced by the facts as now corrected. "
+        "The difference goes on the next bill."
+    )
     form_class = RerateForm
     submit = "Post the difference"
     done = "The difference is recorded."
@@ -55,10 +103,119 @@ class InvoiceRerate(ActionPage):
     def initial(self) -> dict[str, Any]:
         return {"day": max(day_for_next_bill(self.record.account), self.record.bill_date)}
 
+    def buttons(self) -> Iterable[Link]:
+        yield link("Re-rate every invoice from this period on", "rerate", first=self.record.period)
+
     def panels(self) -> Iterator[Any]:
-        yield changes_sheet(work_out_rerating(self.record).changes)
+        rerating = work_out_rerating(self.record, self.initial()["day"] if self.record.status == "issued" else None)
+        yield from remarks_on(rerating)
+        yield changes_sheet(rerating.changes)
 
     def perform(self, form: Any) -> Any:
         if adjustment := rerate_invoice(self.record, **form.cleaned_data, user=self.user):
             return adjustment
-        raise Refused("Nothing would change. Correct the rate or route first.")
+        raise Refused(NOTHING)
+
+
+class RerateManyForm(forms.Form):
+    first = MonthInput(label="From the period")
+    last = MonthInput(label="Through the period", required=False, help_text="Leave it blank for the latest.")
+    account = forms.ModelChoiceField(Account.objects.all(), required=False, empty_label="All")
+    day = forms.DateField(label="Date", initial=today, help_text="The differences go on bills dated this day or later.")
+    reason = reason_field()
+    seen = forms.CharField(widget=forms.HiddenInput, required=False)
+
+
+def _digest(reratings: Reratings) -> str:
+    posted = [(one.invoice.pk, one.changes, one.moves) for one in reratings.to_post]
+    return hashlib.sha256(repr(posted).encode()).hexdigest()
+
+
+class RerateMany(ActionPage):
+    permission = "invoicing.cancel_invoice"
+    title = "Re-rate invoices"
+    intro = "Every invoice that your corrections affect is found and re-rated together. Preview the differences first."
+    form_class = RerateManyForm
+    submit = "Post the differences"
+    previews = True
+    preview_writes = False
+    atomic = False
+
+    def initial(self) -> dict[str, Any]:
+        oldest = Finding.objects.values_list("invoice__period", flat=True).first()
+        return {"first": oldest or Invoice.objects.filter(status="issued").values_list("period", flat=True).first()}
+
+    def find(self, form: Any) -> Reratings:
+        asked = form.cleaned_data
+        if asked["last"] and asked["last"] < asked["first"]:
+            raise Refused("That is before the first period.", "last")
+        accounts = [asked["account"]] if asked["account"] else []
+        return find_reratings(issued_between(asked["first"], asked["last"], accounts), asked["day"])
+
+    def preview(self, form: Any) -> Iterator[Any]:
+        reratings = self.find(form)
+        form.data = form.data.copy()
+        form.data["seen"] = _digest(reratings)
+        for invoice, why in reratings.problems.items():
+            yield Alert(f"{invoice} cannot be priced again: {why}", "danger")
+        for invoice in reratings.settled:
+            yield Alert(f"{invoice} is skipped, since a settlement bars its correction.", "info")
+        for one in reratings.found:
+            yield from remarks_on(one)
+        found = reratings.to_post
+        rows = [
+            [one.invoice, one.invoice.account, one.invoice.period, len(one.changes), one.difference] for one in found
+        ]
+        totals = ["Total", "", "", sum(len(one.changes) for one in found), total(one.difference for one in found)]
+        title = f"{len(found):,} of {count(reratings.checked, 'invoice')} would change"
+        yield Sheet(title, ["Invoice", "Account", "Period", "Lines", "Difference"], rows, totals, NOTHING)
+        for one in found:
+            sheet = changes_sheet(one.changes, f"The differences on {one.invoice}")
+            sheet.folded = len(found) > 1
+            yield sheet
+
+    def perform(self, form: Any) -> str:
+        reratings, asked = self.find(form), form.cleaned_data
+        if not (reratings.to_post or reratings.problems):
+            raise Refused(NOTHING)
+        if asked["seen"] != _digest(reratings):
+            raise Refused("Press Preview, and check the differences before you post them.")
+        posted = post_reratings(reratings, asked["day"], asked["reason"], self.user)
+        self.done = f"{count(len(posted), 'invoice')} re-rated. The differences go on the next bills."
+        if waiting := sum(one.status != "posted" for one in posted):
+            self.done += f" {waiting:,} of them must first be approved by another manager."
+        return url_for("adjustment_list", kind="rerating")
+
+
+class FindingList(ListPage):
+    model = Finding
+    permission = "invoicing.view_invoice"
+    intro = (
+        "Each night, every issued invoice is calculated again from today's facts. These differ from what stands billed."
+    )
+    columns = ("invoice", "invoice__account", "invoice__period", "amount", "text", "found")
+    filters = ("invoice__account", "invoice__period")
+    empty = "No issued invoice differed at the last check."
+
+    def buttons(self) -> Iterable[Link]:
+        yield link("Check now", "finding_check")
+        yield link("Re-rate", "rerate", tone="primary")
+
+
+class FindingCheck(ActionPage):
+    permission = "invoicing.add_billrun"
+    title = "Check every issued invoice"
+    intro = "A worker calculates each one again from today's facts. Nothing is posted."
+    submit = "Check"
+    done = "A worker is checking the invoices. Reload this page in a few minutes."
+
+    def perform(self, form: Any) -> str:
+        transaction.on_commit(lambda: jobs.deliver(findings.TASK))
+        return url_for("finding_list")
+
+
+@extends(Invoice, "invoicing.view_invoice", 5)
+def finding_of(invoice: Invoice) -> Iterator[Any]:
+    if finding := Finding.objects.filter(invoice=invoice).first():
+        words = f"Today's facts would change it by {dollars(finding.amount)}. {finding.text}"
+        yield Alert(words, links=[link("Re-rate it", "invoice_rerate", invoice)])

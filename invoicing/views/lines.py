@@ -1,6 +1,8 @@
-"""Invoice lines, each with its working and its calls."""
+"""Invoice lines, each with its calculation, its corrections and its calls."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -15,8 +17,10 @@ from common.pages.lists import ListPage
 from common.pages.panels import Facts
 from common.pages.values import label_of, value_of
 from common.sheets import CONTENT_TYPES, Link, Sheet
+from invoicing.books.standing import story_of
 from invoicing.documents.evidence import export_calls, has_calls, working_of
 from invoicing.models import InvoiceLine
+from invoicing.rules.standing import Posting
 
 
 def _days(line: InvoiceLine) -> str:
@@ -50,6 +54,20 @@ def line_sheet(title: str, lines: Sequence[InvoiceLine]) -> Sheet:
     return Sheet(title, ["Line", "For", "Jurisdiction", "Section", "Figures", "Amount"], rows, totals, "None.")
 
 
+def postings_sheet(title: str, billed: Decimal | None, postings: Sequence[Posting]) -> Sheet:
+    """What was billed, and each correction since. A re-rating's many differences are one row."""
+    sums: dict[tuple[date, str, str], Decimal] = defaultdict(Decimal)
+    for one in (one for one in postings if not one.billed_anew):
+        sums[one.day, one.source, one.words] += one.amount
+    rows: list[list[Any]] = [] if billed is None else [["Billed", None, "", billed]]
+    for (day, source, words), amount in sums.items():
+        kind, _, name = source.partition(":")
+        by = link("Adjustment", "adjustment", name) if kind == "adjustment" else f"The bill for {Month(name).label}"
+        rows.append([words, day, by, amount])
+    totals = ["Total" if billed is None else "Stands billed", "", "", total(row[-1] for row in rows)]
+    return Sheet(title, ["What", "Date", "Posted by", "Amount"], rows, totals)
+
+
 class LineList(ListPage):
     model = InvoiceLine
     permission = "invoicing.view_invoice"
@@ -74,6 +92,9 @@ class LineDetail(Page):
     title = "Line {record.position} of {record.invoice}"
 
     def buttons(self) -> Iterable[Link]:
+        line, invoice = self.record, self.record.invoice
+        if invoice.status == "issued" and line.amount > 0 and not line.charge:
+            yield link("Adjust this line", "adjustment_add", account=invoice.account_id, invoice=invoice, line=line)
         if has_calls(self.record):
             yield link("The calls as CSV", "invoiceline_calls", self.record, tone="primary")
 
@@ -90,11 +111,16 @@ class LineDetail(Page):
             "service",
         )
         facts = [(label_of(InvoiceLine, path), value_of(line, path)) for path in paths]
-        facts += [("Traffic", line.traffic_words), ("Amount", dollars(line.amount))]
+        facts += [("Traffic", line.traffic_words), ("Amount", dollars(line.amount)), ("Corrects", line.corrects)]
         yield Facts("", [fact for fact in facts if fact[1]])
         yield Sheet(
-            "The working", ["Step", "Figures"], working_of(line), empty="Its description is all of its working."
+            "The calculation", ["Step", "Figures"], working_of(line), empty="Its description is all of its calculation."
         )
+        story = story_of(line)
+        if line.invoice.status == "issued" and line.amount >= 0 and not line.charge:
+            yield postings_sheet("What stands billed", story.billed, story.postings)
+        if story.of_invoice:
+            yield postings_sheet("Credits and charges that name only its invoice", None, story.of_invoice)
         if calls := line.detail.get("calls"):
             rows = [[*call[:3], Decimal(call[3]), Decimal(call[4])] for call in calls]
             yield Sheet("Calls", ["Start", "From", "To", "Quantity", "Amount"], rows)

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.core.cache import cache
 from django.core.paginator import Paginator
-from django.db.models import Count, Max, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import Count, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
@@ -29,11 +29,13 @@ from invoicing.models import BillRun, Invoice, MonthTotal, RunItem
 from invoicing.services import documents, runs
 from invoicing.views.mailings import mail_notice
 from tariffs.rules.federal import CAVEAT
+from usage.accounting import suspense_warnings
 
 READY = Q(job="done", outcome="draft", invoice__status="draft")
 SUBSETS = {
     "drafts": READY,
     "flagged": Q(flagged=True),
+    "warnings": ~Q(warnings=""),
     "held": Q(job="failed") | Q(job="done", outcome__in=["held", "changed"]),
     "issued": Q(job="done", outcome="issued"),
 }
@@ -58,7 +60,8 @@ class RunList(ListPage):
 
 class RunForm(forms.Form):
     period = MonthInput()
-    bill_date = forms.DateField(required=False, help_text="Blank for the first of the next month.")
+    bill_date = forms.DateField(required=False, help_text="Leave it blank for each account's bill day.")
+    bill_day = forms.TypedChoiceField(label="Bill cycle", required=False, coerce=int, empty_value=None)
     account = forms.ModelChoiceField(Account.objects.all(), required=False, empty_label="All")
 
 
@@ -70,7 +73,7 @@ def require_begun(period: Month) -> None:
 class RunStart(ActionPage):
     permission = "invoicing.add_billrun"
     title = "Draft a month's bills"
-    intro = "Existing drafts are worked out afresh. Issued invoices are left alone."
+    intro = "Existing drafts are calculated again. Issued invoices are left alone."
     form_class = RunForm
     submit = "Draft"
     done = "The run has started."
@@ -78,17 +81,23 @@ class RunStart(ActionPage):
     def initial(self) -> dict[str, Any]:
         return {"period": Month.of(today()).plus(-1)}
 
+    def adjust(self, form: Any) -> None:
+        days = runs.bill_days_in_use()
+        form.fields["bill_day"].choices = [("", "All"), *((day, f"Bill day {day}") for day in days)]
+        if len(days) < 2:
+            del form.fields["bill_day"]
+
     def perform(self, form: Any) -> BillRun:
-        period, bill_date, account = form.cleaned_data.values()
+        asked = dict(form.cleaned_data)
+        period, account = asked.pop("period"), asked.pop("account")
         require_begun(period)
-        return runs.start_run(period, bill_date=bill_date, accounts=account and [account], user=self.user)[0]
+        return runs.start_run(period, accounts=account and [account], user=self.user, **asked)[0]
 
 
 def federal_warnings(run: BillRun, state: object) -> Iterator[Sheet]:
     period = Month(run.period)
-    key = "stimulation:" + hashlib.sha256(repr((run.pk, state)).encode()).hexdigest()
-    stimulation = cache.get_or_set(key, lambda: checks.stimulation_warnings(period), 600) or []
-    if found := [*checks.rate_warnings(checks.pairs_in_use(), period.last), *stimulation]:
+    key = "federal:" + hashlib.sha256(repr((run.pk, state)).encode()).hexdigest()
+    if found := cache.get_or_set(key, lambda: checks.federal_warnings(period), 600):
         title = f"Federal checks: {count(len(found), 'warning')}"
         yield Sheet(title, ["Warning"], [[text] for text in found], note=CAVEAT, folded=len(found) > 5)
 
@@ -102,6 +111,7 @@ class RunDetail(DetailPage):
             busy=Count("pk", filter=Q(job__in=["queued", "running"])),
             latest=Max("alive_at"),
             dated=Max("bill_date"),
+            dated_first=Min("bill_date"),
             sum=Sum("invoice__total"),
             **{f"{name}_count": Count("pk", filter=test) for name, test in SUBSETS.items()},
         )
@@ -112,7 +122,8 @@ class RunDetail(DetailPage):
 
     def actions(self) -> Iterable[Link]:
         run, counts = self.record, self.counts
-        yield link("Recalculate", "billrun_add", period=run.period, bill_date=counts["dated"])
+        one_date = counts["dated"] == counts["dated_first"] and len(runs.bill_days_in_use()) < 2
+        yield link("Recalculate", "billrun_add", period=run.period, bill_date=counts["dated"] if one_date else None)
         if counts["issued_count"]:
             yield link("Mail all", "billrun_mail", run)
             yield link("One PDF to print", "billrun_pdf", run)
@@ -125,6 +136,8 @@ class RunDetail(DetailPage):
             yield Custom("invoicing/progress.html", {"done": counts["all"] - counts["busy"], "all": counts["all"]})
         figures = [(name.capitalize(), counts[f"{name}_count"]) for name in SUBSETS]
         yield Figures([*figures, ("New charges", dollars(counts["sum"] or ZERO))])
+        for warning in [] if self.busy() else suspense_warnings(Month(self.record.period)):
+            yield Alert(warning, links=[link("See the suspense", "suspense")])
 
     def panels(self) -> Iterator[Any]:
         only = self.request.GET.get("only", "")
@@ -182,6 +195,9 @@ class RunIssue(ActionPage):
         )
         if flagged := sum(row[1] for row in rows):
             yield Alert(f"Flagged as swings among them: {flagged}.")
+        if warned := self.chosen().filter(SUBSETS["warnings"]).count():
+            see = link("See them", "billrun", self.record, only="warnings")
+            yield Alert(f"{warned:,} of them {'has' if warned == 1 else 'have'} warnings.", links=[see])
 
     def perform(self, form: Any) -> None:
         if form.cleaned_data["seen"] != self.seen():

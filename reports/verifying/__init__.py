@@ -8,6 +8,7 @@ from reports.verifying.calls import check_calls
 from reports.verifying.cards import check_cards
 from reports.verifying.invoices import check_invoices
 from reports.verifying.ledger import check_account, check_journals
+from reports.verifying.standing import check_credits
 
 
 def verify() -> Iterator[str]:
@@ -16,6 +17,7 @@ def verify() -> Iterator[str]:
         yield f"the database has lost its trigger {name}; run migrate"
     yield from check_calls()
     yield from check_invoices()
+    yield from check_credits()
     yield from check_journals()
     for account in Account.objects.all():
         yield from check_account(account)

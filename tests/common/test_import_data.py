@@ -74,7 +74,7 @@ def test_a_name_that_does_not_say_asks_for_the_kind(name):
 
 
 def test_the_manual_names_every_kind_and_column():
-    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text().splitlines()
+    manual = (Path(__file__).parents[2] / "docs" / "tables.md").read_text().splitlines()
     for kind in kinds().values():
         row = next((line for line in manual if line.startswith(f"| `{kind.name}` |")), "")
         assert [column for column in (*kind.required, *kind.optional) if column not in row] == [], kind.name

@@ -38,7 +38,7 @@ def test_two_workers_that_share_no_folder_load_bill_and_print_through_s3(twenty,
         machine.home.mkdir()
     site.run(*BILL, "--queue")
     # Each is held on its first account, so that both are sure to have a share.
-    workers = [machine.start_paused("invoicing.services.runs.work_out", *WORKER) for machine in machines]
+    workers = [machine.start_paused("invoicing.drafting.bills.Drafter.draft", *WORKER) for machine in machines]
     for worker in [worker.reached() for worker in workers]:
         worker.go_on()
     site.wait_until_idle()

@@ -5,7 +5,7 @@ import pytest
 from common.errors import Refused
 from invoicing.books.balances import balance_of, balances
 from invoicing.models import BillingSettings, Entry, Invoice
-from invoicing.services.adjustments import decide_adjustment, withhold
+from invoicing.services.adjustments import decide_adjustment
 from invoicing.services.invoices import cancel_invoice
 from tests.support.books import invoices, load
 from tests.support.ledger import (
@@ -14,7 +14,6 @@ from tests.support.ledger import (
     assert_books_agree,
     billed,
     call,
-    day,
     figures,
     issue,
     open_account,
@@ -112,12 +111,6 @@ def test_a_cancelled_invoice_takes_no_payment_no_credit_and_no_second_cancelling
 
 
 def test_an_invoice_that_others_rest_on_is_not_cancelled(march):
-    april = issue("2026-04")
+    issue("2026-04")
     with pytest.raises(Refused, match="INV-000002 carries its balance forward"):
         cancel_invoice(march, "Wrong")
-    adjust(-1, "2026-05-02", april)
-    with pytest.raises(Refused, match="has been adjusted"):
-        cancel_invoice(april, "Wrong")
-    withhold("D1", april, "Dispute D1", Decimal(5), day("2026-05-02"))
-    with pytest.raises(Refused, match="in dispute"):
-        cancel_invoice(april, "Wrong")

@@ -1,16 +1,20 @@
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
 
 from common.errors import Refused
+from common.timeline import Timeline
 from invoicing.books.balances import deposits_held
 from invoicing.books.overdue import refunds_due
-from invoicing.rules.interest import deposit_interest
+from invoicing.rules.deposits import Deposit as PlainDeposit
+from invoicing.rules.deposits import DepositTerms, deposit_interest
 from invoicing.services.invoices import cancel_invoice
 from invoicing.services.payments import release_deposit
 from tests.support.ledger import account, assert_books_agree, billed, day, deposit, issue, open_account, pay, still_open
 
 pytestmark = pytest.mark.django_db
+HELD = PlainDeposit("deposit:1", "Deposit", "deposit", day("2026-01-01"), Decimal(1000))
 
 
 @pytest.mark.parametrize(
@@ -56,7 +60,16 @@ def test_retail_and_constructively_ordered_service_take_no_deposit(tariff, const
 
 
 def test_interest_runs_from_the_first_day_once_a_deposit_is_held_180():
-    assert [str(deposit_interest(Decimal(1000), days, Decimal(3), 180)) for days in (179, 180)] == ["0.00", "14.79"]
+    terms = Timeline.always(DepositTerms(Decimal(3), 180, 12, ""))
+    held = (HELD.received + timedelta(days) for days in (179, 180))
+    assert [str(deposit_interest(HELD, through, terms)[0]) for through in held] == ["0.00", "14.79"]
+
+
+def test_each_day_of_interest_takes_the_percent_of_that_day():
+    terms = Timeline(
+        [(None, DepositTerms(Decimal(3), 0, 12, "")), (day("2026-03-15"), DepositTerms(Decimal(6), 0, 12, ""))]
+    )
+    assert deposit_interest(HELD, day("2026-05-27"), terms) == (18, "$1,000.00 × (3% × 73/365 + 6% × 73/365)")
 
 
 def test_an_advance_is_credited_on_the_first_bill_and_held_again_if_that_is_cancelled():

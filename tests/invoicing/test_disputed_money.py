@@ -70,8 +70,8 @@ def test_a_dispute_takes_back_the_late_charge_on_its_sum_and_losing_it_brings_th
     dispute(march, 600, opened="2026-05-02")
     assert billed(issue("2026-05"), "late_charge") == ["-9.00"]
     settle_hold("D1", day("2026-06-05"), Decimal(0))
-    # 600 for 40 days; then the 9.00 taken back had paid some of it, so 591 for 30.
-    assert billed(issue("2026-06"), "late_charge")[0] == "20.87"
+    # 600 for 70 days. The 9.00 taken back paid none of it, since a sum in dispute comes last.
+    assert billed(issue("2026-06"), "late_charge")[0] == "21.00"
 
 
 def test_what_is_won_reduces_the_disputed_invoice_and_was_never_late():

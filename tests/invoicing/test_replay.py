@@ -27,16 +27,21 @@ def day_by_day(bills, payments, claim, grace, as_of):
     owed = {bill.id: [bill.services, bill.late] for bill in bills}
     spare, dollar_days = Decimal(0), [Decimal(0)] * len(bills)
 
-    def pay(pk, amount):
+    def pay(pk, amount, spared=0):
+        most = max(sum(owed.get(pk, [])) - spared, 0)
         for part in (0, 1) if pk in owed else ():
-            taken = min(amount, owed[pk][part])
+            taken = min(amount, most, max(owed[pk][part] - (0 if part else spared), 0))
+            most -= taken
             owed[pk][part] -= taken
             amount -= taken
         return amount
 
-    def to_the_oldest(amount):
-        for bill in bills:
-            amount = pay(bill.id, amount) if bill.bill_date <= today else amount
+    def to_the_oldest(amount, credited=False):
+        """The sum in dispute comes last."""
+        contested = claim.amount - claim.won * credited if today <= claim.decided else 0
+        for spared in (contested, 0):
+            for bill in bills:
+                amount = pay(bill.id, amount, 0 if bill.id else spared) if bill.bill_date <= today else amount
         return amount
 
     for today in (START + timedelta(n) for n in range(DAYS + 1)):
@@ -53,7 +58,7 @@ def day_by_day(bills, payments, claim, grace, as_of):
                 spare = to_the_oldest(spare)
         for payment in payments:
             spare += to_the_oldest(pay(payment.bill, payment.amount)) if payment.day == today else 0
-        spare += to_the_oldest(pay(0, claim.won)) if claim.decided == today else 0
+        spare += to_the_oldest(pay(0, claim.won), credited=True) if claim.decided == today else 0
     return [half_up(total * Decimal("0.0005")) for total in dollar_days], [sum(parts) for parts in owed.values()], spare
 
 

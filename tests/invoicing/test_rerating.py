@@ -103,7 +103,7 @@ def test_days_not_served_are_then_credited_at_the_corrected_price():
     assert_books_agree()
 
 
-def test_a_credit_already_given_is_corrected_after_the_charge_that_it_undid():
+def test_a_credit_already_given_is_corrected_with_the_charge_that_it_undid():
     open_account(monthly=0)
     serve(DS1, "2025-06-01")
     march = issue("2026-03")
@@ -111,7 +111,8 @@ def test_a_credit_already_given_is_corrected_after_the_charge_that_it_undid():
     april = issue("2026-04")
     correct(DS1, 200)
     assert rerate(april, "2026-05-02") is None
-    assert (rerate(march, "2026-05-02").amount, rerate(april, "2026-05-02").amount) == (-54, Decimal("13.50"))
+    assert rerate(march, "2026-05-02").amount == Decimal("-40.50")  # 27.00 a month, for the 45 days that stand
+    assert rerate(april, "2026-05-02") is None
 
 
 def test_a_services_later_quantity_and_own_price_are_no_correction():

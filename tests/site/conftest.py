@@ -34,6 +34,7 @@ def demo(django_db_setup, django_db_blocker, tmp_path_factory):
     ):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(traffic, "CARRIERS", [replace(one, calls_a_day=12) for one in tables.CARRIERS])
+            patch.setattr(traffic, "AURORA_INDIANA", replace(tables.AURORA_INDIANA, calls_a_day=12))
             patch.setattr(tables, "CARRIERS", [replace(one, name=HOSTILE + one.name) for one in tables.CARRIERS])
             printed = manage("demo", "--no-pdf").out
         add_the_rest()

@@ -8,7 +8,19 @@ from tests.site.pages import all_pages
 from tests.site.test_roles import may
 from tests.support.api import Api
 
-POSTED = ("payments", "factors", "orders", "disputes", "tickets", "uploads", "runs")
+POSTED = (
+    "payments",
+    "factors",
+    "orders",
+    "disputes",
+    "tickets",
+    "uploads",
+    "runs",
+    "receipts",
+    "deposits",
+    "old-charges",
+)
+POSTED_BY_MANAGERS = ("refunds", "opening-items", "closed-months", "ledger-mappings")
 
 
 @pytest.mark.parametrize("role", ["None", "Viewer", "Clerk", "Manager", "Tariff admin"])
@@ -23,6 +35,7 @@ def test_a_token_may_do_what_its_user_may(role):
             assert api.get(f"{address}/{first['id']}").json() == first
             assert not {"code_hash", "fingerprint", "stored", "folder"} & set(first)
         writes = address in POSTED and role in ("Clerk", "Manager")
+        writes |= address in POSTED_BY_MANAGERS and role == "Manager"
         assert api.post(address, {}).status_code in ((400,) if writes else (403, 405)), address
 
 

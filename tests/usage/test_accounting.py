@@ -95,7 +95,7 @@ def test_a_lost_day_is_billed_once_as_the_mean_of_the_same_weekday():
         estimate_day(office, date(2026, 3, 16))
     lines = books.bill("2026-03")["A1"]["lines"]
     assert sorted((line["quantity"], line["amount"]) for line in lines) == [("2000.00", "9.55"), ("4000.00", "19.09")]
-    assert "stands in for" in load(csv_of(row(start="2026-03-16 09:00:00"))).err
+    assert "its calls replace Estimate" in load(csv_of(row(start="2026-03-16 09:00:00"))).err
 
 
 def test_the_companys_time_zone_is_fixed_once_calls_are_loaded():

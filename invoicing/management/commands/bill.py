@@ -9,6 +9,7 @@ from common.money import count, dollars
 from common.reading import cells
 from common.saving import finder
 from customers.models import Account
+from invoicing.drafting.checks import federal_warnings
 from invoicing.models import Document
 from invoicing.services import documents, runs
 from usage.accounting import suspense_warnings
@@ -71,6 +72,7 @@ class Command(commands.Command):
             self.warn([f"No account is billed for {period}: check the month in which each one's billing starts."])
         self.warn(runs.warnings(items))
         self.warn(suspense_warnings(period))
+        self.warn(f"Federal check: {warning}" for warning in federal_warnings(period))
         self.warn(runs.problems(items))
         if items.filter(job="failed").exists() or unmade.exists():
             raise CommandError("some bills or PDFs failed. Run the command again to finish them.", returncode=4)

@@ -11,9 +11,9 @@ from common.reading import cells
 from common.saving import finder
 from customers.models import Account
 from customers.models.company import today
-from invoicing.drafting.rerating import issued_between, work_out_reratings
+from invoicing.drafting.rerating import issued_between
 from invoicing.drafting.restating import Rerating
-from invoicing.services.rerating import post_reratings, require_priced
+from invoicing.services.rerating import find_reratings, post_reratings, require_priced
 
 
 class Command(commands.Command):
@@ -57,7 +57,7 @@ class Command(commands.Command):
         if not 0 < len(reason.strip()) <= 200:
             raise Refused("Give a reason of up to 200 characters.")
         accounts, day = [finder(Account, "ban")(ban) for ban in bans or ()], day or today()
-        reratings = work_out_reratings(issued_between(first, last, accounts), day)
+        reratings = find_reratings(issued_between(first, last, accounts), day)
         require_priced(reratings)
         posted = [] if dry_run else post_reratings(reratings, day, reason.strip())
         for rerating in reratings.found:

@@ -1,0 +1,38 @@
+"""A manager's approvals to bill past a tariff's back-billing limit."""
+
+from typing import Any
+
+from common.dates import add_months
+from common.pages.actions import EditPage
+from common.pages.details import DetailPage
+from common.pages.lists import ListPage
+from common.saving import save_record
+from customers.models.company import today
+from invoicing.models import BackBilling
+
+
+class BackBillingList(ListPage):
+    model = BackBilling
+    columns = ("since", "account", "expires", "reason", "by")
+    filters = ("account",)
+    empty = "None yet. A manager can approve billing calls and charges that are older than a tariff's limit."
+
+
+class BackBillingDetail(DetailPage):
+    model = BackBilling
+    fields = BackBillingList.columns
+
+
+class BackBillingAdd(EditPage):
+    model = BackBilling
+    title = "Approve billing past the limit"
+    intro = "The account's next bills, and re-rating, will take calls and undercharges from this day on."
+    fields = ("account", "since", "expires", "reason")
+    submit = "Approve"
+
+    def initial(self) -> dict[str, Any]:
+        return {"expires": add_months(today(), 2)}
+
+    def save(self, form: Any) -> BackBilling:
+        form.instance.by = self.user
+        return save_record(form.instance)
