@@ -38,17 +38,18 @@ class Question:
     billing_percent: Decimal
     terminations: int
     own_tandem: bool
+    calls: int | None = None
 
     @property
     def direction(self) -> str:
-        return "terminating" if self.traffic == "terminating" else "originating"
+        return "originating" if self.traffic in ("originating", "toll_free") else "terminating"
 
 
 def _split_by(book: Book, day: date, piu: int) -> Book:
     """The tariff with this PIU as the only source in its chains."""
     terms = book.terms(day)
     chains = {"originating_chain": "default", "terminating_chain": "default", "toll_free_chain": "default"}
-    jurisdiction = replace(terms.jurisdiction, default_piu=piu, **chains)  # type: ignore[arg-type]
+    jurisdiction = replace(terms.jurisdiction, default_piu=piu, unidentified_floor=None, **chains)  # type: ignore[arg-type]
     return replace(book, dated_terms=[replace(terms, jurisdiction=jurisdiction)])
 
 
@@ -74,11 +75,13 @@ def _facts(asked: Question) -> Facts:
 def calculate(asked: Question) -> Rated:
     """The calls count as undetermined, so that the given PIU splits them."""
     measures = dict.fromkeys(MEASURES, 0) | {"tenths": asked.minutes * 600, "basic_queries": asked.queries}
+    measures |= {"calls": asked.calls or 0, "answered": asked.calls or 0}
     toll_free, rated = asked.traffic == "toll_free", Rated()
-    calls = DaySum(asked.office.clli, asked.day, asked.direction, asked.routing, "access", toll_free, False, **measures)
+    service = asked.traffic if asked.traffic in ("transit", "local") else "access"
+    calls = DaySum(asked.office.clli, asked.day, asked.direction, asked.routing, service, toll_free, False, **measures)
     rate_access(_facts(asked), [calls], rated)
     if any(message.startswith("no route") for message in rated.missing):
-        raise Refused("Tandem-routed minutes need it, for the miles.", "wire_center")
+        raise Refused("These minutes need it, for the miles.", "wire_center")
     rated.require_complete()
     for working in rated.workings.values():
         working[:] = [

@@ -46,13 +46,17 @@ def calls_in(account: AccountFacts, period: Month) -> list[CallSet]:
     )
 
 
+def measurements_of(account: AccountFacts) -> Measurements:
+    return Measurements(lambda period: measured_from(account, calls_in(account, period)).recorded(period))
+
+
 def price_month(
     account: AccountFacts, period: Month, under: Tariff | None = None, factors: Sequence[Factor] | None = None
 ) -> dict[str, Decimal]:
     """By element: the period's own calls, days of service and nonrecurring charges, billed or not."""
     cycle, pk, rated = account.cycle, account.account.pk, Rated()
-    measurements = Measurements(lambda other: measured_from(account, calls_in(account, other)).recorded(other))
-    facts = replace(account.facts(period, cycle.bill_date(period), measurements, factors), settles=[period])
+    facts = account.facts(period, cycle.bill_date(period), measurements_of(account), factors)
+    facts = replace(facts, settles=[period])
     if under:
         plan, library = facts.plan(cycle.first(period)), account.installation.library
         supposed = replace(plan, pricer=Pricer(library, library[under.slug], plan.pricer.deals))

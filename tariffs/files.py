@@ -236,7 +236,8 @@ class _Loader:
 @transaction.atomic
 def load_tariff_file(path: Path, *, correct: bool = False) -> list[Tariff]:
     """Add or update all that the file holds. What only the database holds, such as later rates, stays."""
-    tariffs, problems = [], set()
+    tariffs: list[Tariff] = []
+    problems: set[tuple[int, str]] = set()
     for root in read_documents(path):
         if len(problems) >= MOST_FAULTS:
             break

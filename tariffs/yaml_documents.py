@@ -33,7 +33,7 @@ def _check_size(text: str) -> None:
         elif isinstance(event, yaml.AliasEvent):
             repeated += sizes.get(event.anchor, 1)
             values += sizes.get(event.anchor, 1)
-        where = f"line {event.start_mark.line + 1}"
+        where = f"line {event.start_mark.line + 1 if event.start_mark else 1}"
         if repeated > MOST_REPEATED:
             raise Refused(f"{where}: its aliases repeat more than {MOST_REPEATED:,} values, which is the limit")
         if values > MOST_VALUES:

@@ -1,7 +1,7 @@
-"""Access usage: a line for each group, jurisdiction and element."""
+"""Access usage: which elements take a group's minutes, calls and queries, in each jurisdiction."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -9,194 +9,186 @@ from functools import cache, cached_property
 
 from common.dates import Month
 from common.errors import Missing
-from common.money import plain
+from common.money import ZERO, half_up
 from customers.rules.pricing import Pricer
-from invoicing.rules.facts import Facts, Path
-from invoicing.rules.jurisdiction import Chains, seconds
-from invoicing.rules.lines import Line, Rated, priced
-from invoicing.rules.minutes import Group, group_office, interstate_share, round_minutes, split, split_minutes
+from invoicing.rules.facts import Facts
+from invoicing.rules.jurisdiction import Chains
+from invoicing.rules.lines import Rated
+from invoicing.rules.minutes import (
+    Group,
+    group_office,
+    interstate_share,
+    local_factor,
+    note_unidentified,
+    round_minutes,
+    split,
+    split_minutes,
+)
+from invoicing.rules.usage_lines import COUNTED, GroupLines
+from invoicing.rules.volume import Ladders, graduate, shortfall_lines
 from tariffs.rules.book import USAGE_UNITS, Element
-from tariffs.rules.miles import airline_miles
 from usage.records import DaySum
 
-COUNTED = ("query", "call")
+JURISDICTIONS = ("intrastate", "interstate", "voip", "local")
 
 
 class _GroupRater:
-    def __init__(self, facts: Facts, group: Group, chains: Chains, rated: Rated) -> None:
+    def __init__(self, facts: Facts, group: Group, chains: Chains, rated: Rated, ladders: Ladders) -> None:
         self.facts, self.group, self.chains, self.rated = facts, group, chains, rated
-        self.plan, self.site = facts.plan(group.first_day), facts.site(group.office, group.first_day)
-        self.key, self.seconds = group.key, seconds(group.sum("tenths"))
-
-    @cached_property
-    def path(self) -> Path:
-        if path := self.facts.path(self.site.clli, self.group.first_day):
-            return path
-        where = f"{self.site.clli} for its tandem-routed calls"
-        if self.facts.paths.keys() & {self.site.clli, ""}:
-            where += f" on {self.group.first_day}"
-        raise Missing(f"no route to {where}. Add one under Set-up > Routes.")
+        self.lines, self.plan = GroupLines(facts, group, ladders), facts.plan(group.first_day)
+        self.traffic = group.traffic if group.traffic in ("transit", "local") else "access"
+        self.minutes: dict[str, Decimal] = {}
 
     @cached_property
     def share(self) -> Fraction:
         return interstate_share(self.group, self.chains)
 
-    def applies(self, element: Element) -> bool:
-        tandem, remote = self.group.routing == "tandem", self.site.host is not None
-        match element.applies:
-            case "tandem" | "direct":
-                return self.group.routing == element.applies
-            case "tandem_or_remote":
-                return tandem or remote
-            case "terminated":
-                return tandem and self.path.terminations > 0
-            case "own_tandem":
-                return tandem and self.path.own_tandem
-            case "remote":
-                return remote
-            case "recording":
-                return self.plan.recording
-            case "ani":  # not charged beside recording (IntelePeer 4.3.1)
-                return self.plan.ani and not self.plan.recording
-        return True
+    def listed(self, jurisdiction: str) -> list[Element]:
+        """The usage elements of the jurisdiction's tariff for this kind of traffic."""
+        pricer, traffic = self.plan.pricer_of(jurisdiction), "local" if jurisdiction == "local" else self.traffic
+        elements = pricer.book.elements_on(self.group.first_day, USAGE_UNITS) if pricer else []
+        return [element for element in elements if element.traffic == traffic]
 
-    def note(self, label: str, text: str) -> None:
-        if (label, text) not in self.group.working:
-            self.group.working.append((label, text))
+    @cached_property
+    def unsplit(self) -> dict[str, str]:
+        """For each unsplit element, the jurisdiction that takes all of it. The account's tariff comes first."""
+        sides = ("interstate", "intrastate")
+        return {element.code: side for side in sides for element in self.listed(side) if not element.split}
 
-    def multipliers(self, element: Element) -> dict[str, str]:
-        site = self.site
-        if element.unit == "minute_mile":
-            start, end = self.path.wire_center, site.host or site
-            miles = airline_miles(start.point, end.point)
-            self.note("Route miles", f"{miles} from {start.clli} {tuple(start.point)} to {end.clli} {tuple(end.point)}")
-            return {"miles": str(miles), "billing_percent": plain(self.path.billing_percent)}
-        if element.unit == "minute_host_mile":
-            host = site.host or site
-            miles = airline_miles(host.point, site.point)
-            self.note("Host-remote miles", f"{miles} from {host.clli} {tuple(host.point)} to {tuple(site.point)}")
-            return {"miles": str(miles)}
-        if element.unit == "minute_termination":
-            return {"terminations": str(self.path.terminations)}
-        return {"per_hundred": "1"} if element.unit == "hundred_minutes" else {}
-
-    def line(self, code: str, name: str, jurisdiction: str, quantity: Decimal, unit: str) -> Line:
-        group = self.group
-        return Line(
-            "usage",
-            code,
-            f"{name} (estimated)" if group.estimated else name,
-            key=f"usage:{self.key}:{jurisdiction}:{code}",
-            jurisdiction=jurisdiction,
-            office=group.office,
-            direction=group.direction,
-            routing=group.routing,
-            traffic=group.traffic,
-            first_day=group.first_day,
-            last_day=group.last_day,
-            seconds=self.seconds,
-            quantity=quantity,
-            unit=unit,
-            group=self.key,
-            detail={"estimated": True} if group.estimated else {},
-        )
-
-    def charge(self, pricer: Pricer, element: Element, jurisdiction: str, quantity: Decimal) -> Iterator[Line]:
-        if not quantity:
-            return
-        use = self.site.use(
-            self.group.direction, toll_free=self.group.traffic == "toll_free" or element.unit == "query"
-        )
-        if price := pricer.price(element.code, self.group.first_day, use):
-            unit = element.unit if element.unit in COUNTED else "minute"
-            line = self.line(element.code, element.name, jurisdiction, quantity, unit)
-            line.multipliers, line.tariff, line.section = self.multipliers(element), pricer.book.slug, element.section
-            yield priced(line, price)
-
-    def elements(self, pricer: Pricer | None, traffic: str, *, counted: bool) -> list[Element]:
-        listed = pricer.book.elements_on(self.group.first_day, USAGE_UNITS) if pricer else []
-        mine = [e for e in listed if (e.unit in COUNTED) == counted and (e.traffic == traffic or e.unit == "query")]
+    def elements(self, jurisdiction: str, *, counted: bool) -> list[Element]:
         found = []
-        for element in mine:
+        for element in self.listed(jurisdiction):
+            taken_elsewhere = jurisdiction != "local" and self.unsplit.get(element.code, jurisdiction) != jurisdiction
             try:
-                if self.applies(element):
+                if (element.unit in COUNTED) == counted and not taken_elsewhere and self.lines.applies(element):
                     found.append(element)
             except Missing as gap:  # a missing route must not hide a missing rate
                 self.rated.missing += gap.messages
         return found
 
-    @property
-    def traffic(self) -> str:
-        return self.group.traffic if self.group.traffic in ("transit", "local") else "access"
+    def is_whole(self, element: Element, jurisdiction: str) -> bool:
+        return jurisdiction != "local" and element.code in self.unsplit
 
-    def rate_minutes(self, jurisdiction: str, minutes: Decimal) -> None:
-        pricer = self.plan.pricer_of(jurisdiction)
-        elements = self.elements(pricer, "local" if jurisdiction == "local" else self.traffic, counted=False)
-        replaced, before = {element.replaces for element in elements}, len(self.rated.lines)
+    def divide_minutes(self) -> dict[str, Decimal]:
+        """Minutes that only unsplit elements take need no PIU."""
+        group = self.group
+        if group.traffic == "local":
+            return {"local": group.minutes}
+        has_local = group.traffic == "ordinary" and bool(self.listed("local"))
+        plu = local_factor(group, self.facts) if has_local else None
+        if self.unsplit and not plu:
+            both = [*self.listed("intrastate"), *self.listed("interstate")]
+            sides = {self.unsplit.get(element.code) for element in both if element.unit not in COUNTED}
+            if sides in ({"intrastate"}, {"interstate"}):
+                group.note("Split", "None: its elements take all minutes, whatever the PIU or PVU")
+                return {str(sides.pop()): group.minutes}
+        return split_minutes(group, lambda: self.share, self.facts, self.chains.terms, plu)
+
+    def rate_minutes(self, jurisdiction: str) -> None:
+        pricer, minutes = self.plan.pricer_of(jurisdiction), self.minutes.get(jurisdiction, ZERO)
+        if minutes:
+            self.rated.minutes.append(
+                (self.chains.month, self.group.office, self.group.direction, jurisdiction, minutes)
+            )
+        elif jurisdiction not in self.unsplit.values():
+            return
+        elements, before = self.elements(jurisdiction, counted=False), len(self.rated.lines)
+        replaced = {element.replaces for element in elements}
+        whole = self.group.minutes - self.minutes.get("local", ZERO)
         for element in elements:
             if pricer and element.code not in replaced:
-                self.rated.add(self.charge(pricer, element, jurisdiction, minutes))
-        if len(self.rated.lines) == before:
-            self.rated.lines.append(
-                self.line("unpriced_minutes", "Minutes not charged here", jurisdiction, minutes, "minute")
-            )
+                quantity = whole if self.is_whole(element, jurisdiction) else minutes
+                self.rated.add(self.lines.charge(pricer, element, jurisdiction, quantity))
+        if minutes and len(self.rated.lines) == before and not self.all_taken_whole(jurisdiction):
+            line = self.lines.line("unpriced_minutes", "Minutes not charged here", jurisdiction, minutes, "minute")
+            self.rated.lines.append(line)
 
-    def count(self, element: Element, replaced: set[str]) -> int:
+    def all_taken_whole(self, jurisdiction: str) -> bool:
+        """Whether the other tariff's unsplit elements are all that these minutes could take."""
+        if jurisdiction == "local" or not self.unsplit:
+            return False
+        both = [*self.listed("intrastate"), *self.listed("interstate")]
+        codes = {element.code for element in both if element.unit not in COUNTED}
+        return bool(codes) and codes <= self.unsplit.keys()
+
+    def count(self, pricer: Pricer, element: Element, replaced: set[str]) -> int:
         group = self.group
         if element.unit == "query":
-            basic = element.applies != "premium_query"
-            premium = element.applies != "basic_query" and element.code not in replaced
-            return basic * group.sum("basic_queries") + premium * group.sum("premium_queries")
-        if group.direction != "originating" or element.code in replaced:
+            basic = 0 if element.applies == "premium_query" else group.sum("basic_queries")
+            no_premium = element.applies == "basic_query" or element.code in replaced
+            return basic if no_premium else basic + group.sum("premium_queries")
+        if element.code in replaced:
             return 0
-        return group.sum({"recording": "answered", "payphone": "payphone_calls"}.get(element.applies, "calls"))
+        if group.direction == "originating":
+            return group.sum({"recording": "answered", "payphone": "payphone_calls"}.get(element.applies, "calls"))
+        counts = pricer.library.counts_terminating(pricer.book, element, group.first_day, self.lines.site.territory)
+        return group.sum("answered") if counts and element.applies != "payphone" else 0
+
+    def queries_in(self, jurisdiction: str, count: int) -> Decimal:
+        """Queries are split by the toll-free factor."""
+        return split(Decimal(count), self.group.use("Toll-free PIU", self.chains.piu("toll_free")))[jurisdiction]
+
+    def calls_in(self, jurisdiction: str, count: int, *, whole: bool) -> Decimal:
+        """Calls are split as their group's seconds are, and a PLU's share of them is local."""
+        if self.group.traffic == "local":
+            return Decimal(count)
+        local_minutes = self.minutes.get("local", ZERO)
+        local = half_up(count * Fraction(local_minutes) / Fraction(self.group.minutes)) if local_minutes else ZERO
+        if jurisdiction == "local":
+            return local
+        if whole or local == count:
+            return count - local
+        if self.chains.terms.local_share_first:
+            return split(count - local, self.share)[jurisdiction]
+        interstate = min(split(Decimal(count), self.share)["interstate"], count - local)
+        return interstate if jurisdiction == "interstate" else count - local - interstate
 
     def rate_counts(self, jurisdiction: str) -> None:
-        """Queries are split by the toll-free factor, and calls as their group's seconds are."""
-        pricer, group = self.plan.pricer_of(jurisdiction), self.group
-
-        def part(count: int, unit: str) -> Decimal:
-            share = group.use("Toll-free PIU", self.chains.piu("toll_free")) if unit == "query" else self.share
-            return split(Decimal(count), share)[jurisdiction]
-
-        elements = self.elements(pricer, self.traffic, counted=True)
+        pricer, elements = self.plan.pricer_of(jurisdiction), self.elements(jurisdiction, counted=True)
         replaced = {element.replaces for element in elements}
         for element in elements:
-            if pricer and (count := self.count(element, replaced)):
-                self.rated.add(self.charge(pricer, element, jurisdiction, part(count, element.unit)))
-        if queries := group.sum("basic_queries") + group.sum("premium_queries"):
-            self.note("Queries", f"{group.sum('basic_queries'):,} basic and {group.sum('premium_queries'):,} premium")
-            if not any(element.unit == "query" for element in elements) and (unpriced := part(queries, "query")):
-                self.rated.lines.append(
-                    self.line("unpriced_queries", "Queries not charged here", jurisdiction, unpriced, "query")
-                )
+            if not pricer or not (count := self.count(pricer, element, replaced)):
+                continue
+            whole = self.is_whole(element, jurisdiction)
+            if element.unit == "call":
+                quantity = self.calls_in(jurisdiction, count, whole=whole)
+            else:
+                quantity = Decimal(count) if whole else self.queries_in(jurisdiction, count)
+            self.rated.add(self.lines.charge(pricer, element, jurisdiction, quantity))
+        if jurisdiction != "local":
+            self.show_queries(jurisdiction, elements)
+
+    def show_queries(self, jurisdiction: str, elements: Sequence[Element]) -> None:
+        basic, premium = self.group.sum("basic_queries"), self.group.sum("premium_queries")
+        if not basic + premium:
+            return
+        self.group.note("Queries", f"{basic:,} basic and {premium:,} premium")
+        whole = (e for side in ("intrastate", "interstate") for e in self.listed(side) if e.code in self.unsplit)
+        if any(element.unit == "query" for element in (*elements, *whole)):
+            return
+        if unpriced := self.queries_in(jurisdiction, basic + premium):
+            line = self.lines.line("unpriced_queries", "Queries not charged here", jurisdiction, unpriced, "query")
+            self.rated.lines.append(line)
 
     def rate(self) -> None:
-        group, minutes = self.group, {}
-        if group.traffic == "local":
-            minutes = {"local": group.minutes}
-        elif group.minutes:
-            has_local = any(
-                e.traffic == "local" for e in self.plan.pricer.book.elements_on(group.first_day, USAGE_UNITS)
-            )
-            minutes = split_minutes(group, self.share, self.facts, has_local=has_local)
-        for jurisdiction in ("intrastate", "interstate", "voip", "local"):
+        group = self.group
+        self.minutes = self.divide_minutes() if group.minutes else {}
+        for jurisdiction in ("local",) if group.traffic == "local" else JURISDICTIONS:
             with self.rated.noting_gaps():
-                if minutes.get(jurisdiction):
-                    key = (self.chains.month, group.office, group.direction, jurisdiction)
-                    self.rated.minutes.append((*key, minutes[jurisdiction]))
-                    self.rate_minutes(jurisdiction, minutes[jurisdiction])
-                if jurisdiction in ("intrastate", "interstate"):
+                self.rate_minutes(jurisdiction)
+                is_local = group.traffic == "local" or bool(self.minutes.get("local"))
+                if jurisdiction in ("intrastate", "interstate") or (jurisdiction == "local" and is_local):
                     self.rate_counts(jurisdiction)
-        self.rated.workings[self.key] = group.working
+        self.rated.workings[self.lines.key] = group.working
         for name, share in group.shares.items():
             where = f" at {share.office}" if share.office else ""
             self.rated.factors[f"{name}{where}: {share.percent}%, {share.origin}"] = share.factor_id
 
 
-def _rate_office(facts: Facts, office: str, period: Month, rows: list[DaySum], rated: Rated) -> None:
+def _rate_office(facts: Facts, office: str, period: Month, rows: list[DaySum], rated: Rated, ladders: Ladders) -> None:
     groups = group_office(rows, facts.cycle.first(period), facts.cycle.last(period), facts.change_days(office))
     round_minutes(groups)
+    note_unidentified(groups)
     chains: dict[date, Chains] = {}
     for group in groups:
         with rated.noting_gaps():
@@ -208,17 +200,28 @@ def _rate_office(facts: Facts, office: str, period: Month, rows: list[DaySum], r
             if group.first_day not in chains:
                 terms = facts.terms(group.first_day).jurisdiction
                 chains[group.first_day] = Chains(terms, facts.factors, facts.measurements, office, period)
-            _GroupRater(facts, group, chains[group.first_day], rated).rate()
+            _GroupRater(facts, group, chains[group.first_day], rated, ladders).rate()
+
+
+def _rate_period(facts: Facts, period: Month, offices: dict[str, list[DaySum]], rated: Rated) -> None:
+    """Each office is grouped and rounded on its own. Tiers and the minimum go by all of them together."""
+    ladders: Ladders = {}
+    start = len(rated.lines)
+    for office, rows in sorted(offices.items()):
+        if office in facts.sites:
+            _rate_office(facts, office, period, rows, rated, ladders)
+        else:
+            rated.missing.append(f"there is no longer an office {office}. Add it under Setup > Offices.")
+    if ladders:
+        rated.lines[start:] = graduate(facts, period, rated.lines[start:], ladders, rated)
+    rated.add(shortfall_lines(facts, period, rated.lines[start:], rated))
 
 
 def rate_access(facts: Facts, sums: Iterable[DaySum], rated: Rated) -> None:
-    """Each office's period is grouped and rounded on its own, whichever bill it reaches."""
-    offices: dict[tuple[Month, str], list[DaySum]] = defaultdict(list)
+    """Each period's calls are rated together, whichever bill they reach."""
+    periods: dict[Month, dict[str, list[DaySum]]] = defaultdict(lambda: defaultdict(list))
     period_of = cache(facts.cycle.period_of)
     for row in sums:
-        offices[period_of(row.day), row.office].append(row)
-    for (period, office), rows in sorted(offices.items()):
-        if office in facts.sites:
-            _rate_office(facts, office, period, rows, rated)
-        else:
-            rated.missing.append(f"there is no longer an office {office}. Add it under Setup > Offices.")
+        periods[period_of(row.day)][row.office].append(row)
+    for period in sorted({*periods, *facts.settles}):
+        _rate_period(facts, period, periods[period], rated)

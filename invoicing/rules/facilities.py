@@ -1,17 +1,22 @@
 """The price of some days of a service, and of a nonrecurring charge (IntelePeer 2.6.2; Horizon 2.10.2)."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
+from common.dates import add_months
 from common.errors import Missing
+from common.money import plain
+from customers.rules.factors import filed
 from customers.rules.pricing import Price, Pricer
 from invoicing.rules.facts import Facts, Plan
-from invoicing.rules.jurisdiction import Share, facility_share
+from invoicing.rules.jurisdiction import Share, facility_share, from_filing
 from invoicing.rules.lines import Line, Rated, Working, priced
-from tariffs.rules.book import Element, Use
+from tariffs.rules.book import Element, Use, band_words
 from tariffs.rules.miles import airline_miles
+
+OWN_PRICE = "its own price (ICB)"
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,19 @@ class OneOff:
     own_price_covers: str = ""
 
 
+@dataclass(frozen=True)
+class Portion:
+    """One jurisdiction's part of a service or charge."""
+
+    jurisdiction: str
+    percent: int | Decimal | None = None  # None if it is not split
+    working: Working = field(default_factory=list)
+
+    @property
+    def multipliers(self) -> dict[str, str]:
+        return {} if self.percent is None else {"share": plain(self.percent)}
+
+
 def _element(pricer: Pricer, code: str, unit: str) -> Element:
     """What has its own price may name an element of another tariff, or of none."""
     if element := pricer.book.elements.get(code):
@@ -62,94 +80,186 @@ def _element(pricer: Pricer, code: str, unit: str) -> Element:
     return Element(code, known.name, unit, split=known.split)
 
 
-def _facility_share(facts: Facts, rated: Rated, item: Circuit | OneOff) -> Share:
+def _listed(pricer: Pricer | None, code: str) -> Element | None:
+    return pricer.book.elements.get(code) if pricer else None
+
+
+def _facility_share(facts: Facts, item: Circuit | OneOff) -> Share:
     began, service = (item.starts, item.id) if isinstance(item, Circuit) else (item.date, None)
     use_lrn = facts.terms(facts.cycle.last(facts.period)).jurisdiction.use_lrn
-    share = facility_share(
+    return facility_share(
         facts.factors, facts.measurements, facts.period, began, item.office, service, item.order_id, use_lrn=use_lrn
     )
-    rated.factors[f"Facility PIU: {share.percent}%, {share.origin}"] = share.factor_id
-    return share
 
 
-def _shares(share: Share | None) -> Iterator[tuple[str, dict[str, str], Working]]:
-    """Each jurisdiction that takes a share, with its multiplier and its calculation. None is no split."""
-    if share is None:
-        yield "intrastate", {}, []
-        return
-    for jurisdiction, percent in (("intrastate", 100 - share.percent), ("interstate", share.percent)):
-        if percent:
-            yield jurisdiction, {"share": str(percent)}, [("Facility PIU", f"{share.percent}%: {share.origin}")]
+def _certified_share(facts: Facts, item: Circuit | OneOff) -> Share:
+    """Switched calls say nothing of a private line's use, so only a filed facility PIU counts."""
+    service = item.id if isinstance(item, Circuit) else None
+    if share := from_filing(filed(facts.factors, "facility", office=item.office, service=service, order=item.order_id)):
+        return share
+    raise Missing(
+        f"no facility PIU is in effect for {item.reference}, which is special access and so wholly interstate or "
+        "wholly intrastate. Add one under Carriers > Factors."
+    )
 
 
-def _own(plan: Plan, jurisdiction: str, code: str, price: Decimal | None) -> Decimal | None:
-    """An own price covers the interstate share only where the interstate tariff says ICB."""
-    listed = plan.interstate.book.elements.get(code) if plan.interstate else None
-    return price if jurisdiction == "intrastate" or (listed and listed.pricing == "icb") else None
+def _split(share: Share) -> list[Portion]:
+    working = [("Facility PIU", f"{share.percent}%: {share.origin}")]
+    percents = {"intrastate": 100 - share.percent, "interstate": share.percent}
+    return [Portion(jurisdiction, percent, working) for jurisdiction, percent in percents.items() if percent]
 
 
-def _price(
-    plan: Plan, jurisdiction: str, code: str, day: date, use: Use, own: Decimal | None, service: int | None = None
-) -> Price | None:
-    if own is not None:
-        return Price(own, "its own price (ICB)")
-    if jurisdiction == "intrastate":
+def _wholly(share: Share, limit: int) -> list[Portion]:
+    jurisdiction, how = ("interstate", "above") if share.percent > limit else ("intrastate", "not above")
+    why = f"Wholly {jurisdiction}, since its PIU is {how} {limit}%"
+    return [Portion(jurisdiction, 100, [*_split(share)[0].working, ("Special access", why)])]
+
+
+def _portions(
+    facts: Facts, rated: Rated, item: Circuit | OneOff, day: date, kept: Share | None, *, comparing: bool = False
+) -> list[Portion]:
+    """`kept` is a PIU already billed. When `comparing` prices, special access shows those of both tariffs."""
+    plan, code = facts.plan(day), item.element
+    ours, theirs = _listed(plan.pricer, code), _listed(plan.interstate, code)
+    if plan.pricer.book.kind == "retail" or (isinstance(item, OneOff) and not item.split):
+        return [Portion("intrastate")]
+    element = ours or theirs or _element(plan.pricer, code, "")
+    if not element.split:
+        only_interstate = theirs and not ours and item.own_price_covers != "intrastate"
+        return [Portion("interstate" if only_interstate else "intrastate")]
+    is_special = any(one.special_access for one in (ours, theirs) if one)
+    share = kept or (_certified_share(facts, item) if is_special else _facility_share(facts, item))
+    if not kept:
+        rated.factors[f"Facility PIU: {share.percent}%, {share.origin}"] = share.factor_id
+    if is_special and not comparing:
+        return _wholly(share, facts.terms(day).monthly.special_access_percent)
+    return _split(share)
+
+
+def _own_price(plan: Plan, item: Circuit | OneOff, portion: Portion) -> Decimal | None:
+    """The item's own price, if that covers this portion."""
+    price = item.monthly_rate if isinstance(item, Circuit) else item.amount
+    listed = _listed(plan.interstate, item.element)
+    if portion.jurisdiction == "intrastate" or item.own_price_covers == "whole" or (listed and listed.pricing == "icb"):
+        return price
+    if item.own_price_covers == "intrastate":
+        return None
+    # An account with no interstate tariff is not charged for the interstate share of anything that is split.
+    return price if plan.interstate or portion.percent == 100 else None
+
+
+def _filed_price(plan: Plan, portion: Portion, code: str, day: date, use: Use, service: int | None) -> Price | None:
+    """None if it is discontinued, or the interstate tariff does not list it."""
+    if portion.jurisdiction == "intrastate":
         return plan.pricer.price(code, day, use, service)
-    listed = plan.interstate and code in plan.interstate.book.elements
-    return plan.interstate.price(code, day, use) if plan.interstate and listed else None
+    return plan.interstate.price(code, day, use) if plan.interstate and _listed(plan.interstate, code) else None
 
 
-def _finish(line: Line, pricer: Pricer | None, price: Price | None) -> Iterator[Line]:
+def _finish(line: Line, pricer: Pricer | None, price: Price | None, rated: Rated) -> Iterator[Line]:
     """An interstate share that nothing prices is shown and not charged; a discontinued element is left out."""
-    if price and pricer:
-        line.tariff, line.section = pricer.book.slug, _element(pricer, line.element, "").section
+    if price:
+        if pricer:
+            line.tariff, line.section = pricer.book.slug, _element(pricer, line.element, "").section
         yield priced(line, price)
     elif line.jurisdiction == "interstate":
         yield line
+    else:
+        what = f"{line.description} ({line.reference}), quantity {line.quantity:,}"
+        rated.warn(f"{what}, is not charged, because the tariff has discontinued it.")
 
 
-def _miles(facts: Facts, circuit: Circuit, day: date) -> dict[str, str]:
+def _miles(facts: Facts, circuit: Circuit, day: date) -> int:
     if not (circuit.office and circuit.wire_center):
         raise Missing(f"service {circuit.reference} is charged by the mile. Give it its office and wire center.")
     ends = facts.site(circuit.office, day), facts.site(circuit.wire_center, day)
-    return {"miles": str(airline_miles(ends[0].point, ends[1].point))}
+    return airline_miles(ends[0].point, ends[1].point)
+
+
+def _mileage(facts: Facts, rated: Rated, circuit: Circuit, day: date) -> dict[str, str]:
+    """The multipliers of a per-mile charge."""
+    miles = {"miles": str(_miles(facts, circuit, day))}
+    if circuit.billing_percent is not None:
+        return miles if circuit.billing_percent == 100 else miles | {"billing_percent": plain(circuit.billing_percent)}
+    if (route := facts.path(circuit.office, day)) and route.billing_percent != 100:
+        rated.warn(
+            f"Service {circuit.reference} has no billing percent, so all of its miles are charged, but you bill only "
+            f"{plain(route.billing_percent)}% of the route to {circuit.office}. Enter the service's billing percent."
+        )
+    return miles
+
+
+def _band_miles(facts: Facts, circuit: Circuit, day: date, pricer: Pricer, code: str, use: Use) -> int | None:
+    """The circuit's miles, if the element has mileage bands."""
+    element = _listed(pricer, code)
+    is_banded = element and pricer.library.is_banded(pricer.book, element, day, use.territory)
+    return _miles(facts, circuit, day) if is_banded else None
+
+
+def _note_band(line: Line, pricer: Pricer, day: date, use: Use) -> None:
+    rate = pricer.library.rate(pricer.book, pricer.element(line.element), day, use)
+    band = band_words(rate.miles_from, rate.miles_to)
+    line.detail["band_miles"] = use.miles
+    line.detail["working"] += [("Mileage band", f"{use.miles} miles: {band or 'in no band, so the general rate'}")]
+    if band:
+        line.description = line.detail["name"] = f"{line.description}, {band}"
+
+
+def _discount_for_term(line: Line, rated: Rated, circuit: Circuit, pricer: Pricer, day: date) -> None:
+    if not circuit.term_months:
+        return
+    if plan := pricer.book.term_discount(circuit.element, circuit.starts, circuit.term_months, day):
+        line.multipliers["term"] = plain(100 - plan.percent)
+        words = f"{plain(plan.percent)}% off for a term of {circuit.term_months} months from {circuit.starts}"
+        line.detail["working"] += [("Term discount", words)]
+    elif day < add_months(circuit.starts, circuit.term_months):
+        rated.warn(
+            f"Service {circuit.reference} has a term of {circuit.term_months} months, "
+            f"for which {pricer.book.name} gives it no discount."
+        )
 
 
 def month_lines(
     facts: Facts, rated: Rated, circuit: Circuit, day: date, days: Mapping[str, str], kept: Share | None = None
 ) -> Iterator[Line]:
-    """The service's lines at the prices of `day`. `days` are their multipliers; `kept` is a PIU already billed."""
+    """The service's lines at the prices of `day`.
+
+    `days` are their multipliers, or none if the lines are only to compare prices. `kept` is a PIU already billed.
+    """
     plan, code = facts.plan(day), circuit.element
-    use = facts.site(circuit.office, day).use() if circuit.office else Use()
-    is_split = _element(plan.pricer, code, "month").split and plan.pricer.book.kind != "retail"
+    place = facts.site(circuit.office, day).use() if circuit.office else Use()
     own_price = None if circuit.monthly_rate is None else str(circuit.monthly_rate)
     priced_as = {"priced_on": str(day), "element": code, "own_price": own_price}
-    facility_piu = (kept or _facility_share(facts, rated, circuit)) if is_split else None
-    for jurisdiction, share, working in _shares(facility_piu):
-        pricer = plan.pricer_of(jurisdiction)
-        own = _own(plan, jurisdiction, code, circuit.monthly_rate)
-        mileage = _element(pricer, code, "month").per_mile_element if pricer and own is None else ""
-        for part in filter(None, [code, mileage]):
+    for portion in _portions(facts, rated, circuit, day, kept, comparing=not days):
+        pricer, own = plan.pricer_of(portion.jurisdiction), _own_price(plan, circuit, portion)
+        per_mile = _element(pricer, code, "month").per_mile_element if pricer and own is None else ""
+        for part in filter(None, [code, per_mile]):
             element = _element(pricer or plan.pricer, part, "month")
-            if part == mileage and jurisdiction == "interstate" and pricer and part not in pricer.book.elements:
-                continue
-            price = _price(plan, jurisdiction, part, day, use, own, circuit.id)
-            by_the_mile = price and own is None and element.unit == "month_mile"
-            miles = _miles(facts, circuit, day) if by_the_mile else {}
             line = Line(
                 "recurring",
                 part,
                 element.name,
-                jurisdiction=jurisdiction,
+                jurisdiction=portion.jurisdiction,
                 office=circuit.office,
                 reference=", ".join(filter(None, [circuit.reference, circuit.order])),
                 quantity=Decimal(circuit.quantity),
                 unit="month",
-                multipliers={**miles, **days, **share},
+                multipliers={**days, **portion.multipliers},
                 service_id=circuit.id,
-                detail={**priced_as, "name": element.name, "working": working},
+                detail={**priced_as, "name": element.name, "working": list(portion.working)},
             )
-            yield from _finish(line, pricer, price)
+            if own is not None or not pricer:
+                yield from _finish(line, pricer, None if own is None else Price(own, OWN_PRICE), rated)
+                continue
+            miles = _band_miles(facts, circuit, day, pricer, part, place)
+            use = place if miles is None else replace(place, miles=miles)
+            price = _filed_price(plan, portion, part, day, use, circuit.id)
+            if price and element.unit == "month_mile":
+                line.multipliers = _mileage(facts, rated, circuit, day) | line.multipliers
+            if price and price.rate_id is not None:  # a contract's own rate has no band or term discount
+                if miles is not None:
+                    _note_band(line, pricer, day, use)
+                _discount_for_term(line, rated, circuit, pricer, day)
+            yield from _finish(line, pricer, price, rated)
 
 
 def one_off_lines(facts: Facts, rated: Rated, charge: OneOff, kept: Share | None = None) -> Iterator[Line]:
@@ -157,33 +267,34 @@ def one_off_lines(facts: Facts, rated: Rated, charge: OneOff, kept: Share | None
     plan = facts.plan(charge.date)
     element = _element(plan.pricer, charge.element, "each")
     use = facts.site(charge.office, charge.date).use() if charge.office else Use()
-    is_split = charge.split and element.split and plan.pricer.book.kind != "retail"
-    facility_piu = (kept or _facility_share(facts, rated, charge)) if is_split else None
-    for jurisdiction, share, working in _shares(facility_piu):
-        own = _own(plan, jurisdiction, charge.element, charge.amount)
-        try:
-            price = _price(plan, jurisdiction, charge.element, charge.date, use, own)
-        except Missing as gap:
-            raise Missing(f"charge {charge.reference}: {gap}") from None
-        parts = [("", charge.quantity, price)]
-        if price and own is not None:
-            parts = [(f", {charge.quantity:,} in all" if charge.quantity > 1 else "", 1, price)]
-        elif price and price.further is not None and charge.quantity > 1:
-            parts = [(", first", 1, price), (", each further", charge.quantity - 1, replace(price, rate=price.further))]
+    for portion in _portions(facts, rated, charge, charge.date, kept):
+        own = _own_price(plan, charge, portion)
+        parts: list[tuple[str, int, Price | None]]
+        if own is not None:
+            parts = [(f", {charge.quantity:,} in all" if charge.quantity > 1 else "", 1, Price(own, OWN_PRICE))]
+        else:
+            try:
+                price = _filed_price(plan, portion, charge.element, charge.date, use, None)
+            except Missing as gap:
+                raise Missing(f"charge {charge.reference}: {gap}") from None
+            parts = [("", charge.quantity, price)]
+            if price and price.further is not None and charge.quantity > 1:
+                further = replace(price, rate=price.further)
+                parts = [(", first", 1, price), (", each further", charge.quantity - 1, further)]
         for position, (words, quantity, part_price) in enumerate(parts):
             line = Line(
                 "nonrecurring",
                 charge.element,
                 (charge.description or element.name) + words,
-                key=f"charge:{charge.id}:{jurisdiction}:{position}",
-                jurisdiction=jurisdiction,
+                key=f"charge:{charge.id}:{portion.jurisdiction}:{position}",
+                jurisdiction=portion.jurisdiction,
                 office=charge.office,
                 first_day=charge.date,
                 last_day=charge.date,
                 reference=charge.order or charge.reference,
                 quantity=Decimal(quantity),
                 unit="each",
-                multipliers=dict(share),
-                detail={"working": working},
+                multipliers=portion.multipliers,
+                detail={"working": portion.working},
             )
-            yield from _finish(line, plan.pricer_of(jurisdiction), part_price)
+            yield from _finish(line, plan.pricer_of(portion.jurisdiction), part_price, rated)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from common.money import count, dollars, half_up, plain
+from common.money import ZERO, count, dollars, half_up, plain
 from invoicing.rules.receivables import Bill, Stretch
 
 
@@ -14,8 +14,28 @@ def months_begun(bill: Bill, stretch: Stretch) -> int:
     return (through + 29) // 30 - (before + 29) // 30
 
 
+def _compounded(stretches: Iterable[Stretch], factor: Decimal) -> Fraction:
+    """What has accrued compounds with what is unpaid, on the days on which anything is."""
+    accrued = Fraction(0)
+    for stretch in stretches:
+        unpaid = Fraction(stretch.amount)
+        accrued = (unpaid + accrued) * (1 + Fraction(factor)) ** stretch.days - unpaid
+    return accrued
+
+
+def _compounded_words(stretches: Sequence[Stretch], factor: Decimal) -> str:
+    first, *later = stretches
+    words = f"{dollars(first.amount)} × ((1 + {plain(factor)})^{first.days} - 1)"
+    if not later:
+        return words
+    rest = ", then ".join(f"{dollars(one.amount)} for {count(one.days, 'day')}" for one in later)
+    return f"{words}, then {rest}, compounded daily together with what had accrued"
+
+
 def late_charge(bill: Bill, stretches: Iterable[Stretch]) -> Decimal:
     """An invoice's whole late charge so far. Reading: 1.5% a month is 0.05% a day."""
+    if bill.terms.late_method == "compound_daily":
+        return half_up(_compounded(stretches, bill.terms.late_daily_factor or ZERO))
     daily = bill.terms.late_method == "daily"
     months = (Fraction(s.amount) * (Fraction(s.days, 30) if daily else months_begun(bill, s)) for s in stretches)
     return half_up(sum(months, Fraction(0)) * Fraction(bill.terms.late_percent) / 100)
@@ -25,6 +45,8 @@ def late_words(bill: Bill, stretches: Sequence[Stretch]) -> str:
     """The calculation of `late_charge`, as the invoice prints it."""
     if not stretches:
         return "nothing was late"
+    if bill.terms.late_method == "compound_daily":
+        return _compounded_words(stretches, bill.terms.late_daily_factor or ZERO)
     daily = bill.terms.late_method == "daily"
     sums = (
         f"{dollars(one.amount)} × {f'{one.days}/30' if daily else count(months_begun(bill, one), 'month')}"

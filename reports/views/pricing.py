@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from datetime import date
 from decimal import Decimal
 from operator import itemgetter
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 
 from common.dates import Month
 from common.errors import Refused
@@ -25,6 +27,7 @@ from invoicing.models import InvoiceLine
 from invoicing.views.lines import line_sheet
 from reports.calculator import Question, calculate
 from reports.projection import Amounts, minutes_affected, project
+from reports.unpriced import unpriced_items, unpriced_usage
 from reports.views.monthly import sum_columns
 from reports.what_if import compare
 from tariffs.grids import revision_clashes
@@ -127,10 +130,13 @@ class CalculatorForm(forms.Form):
     day = forms.DateField()
     office = forms.ModelChoiceField(Office.objects.exclude(kind="wire_center"))
     wire_center = forms.ModelChoiceField(Office.objects.all(), required=False)
-    traffic = forms.ChoiceField(choices=choices("originating", "terminating", toll_free="Toll-free"))
+    traffic = forms.ChoiceField(
+        choices=choices("originating", "terminating", "transit", "local", toll_free="Toll-free")
+    )
     routing = forms.ChoiceField(choices=choices("tandem", "direct"))
     minutes = forms.IntegerField(min_value=1, max_value=10**11)
     queries = forms.IntegerField(min_value=0, max_value=10**11)
+    calls = forms.IntegerField(label="Answered calls", min_value=0, max_value=10**11, required=False)
     piu = forms.IntegerField(label="PIU", min_value=0, max_value=100)
     pvu = forms.IntegerField(label="PVU", min_value=0, max_value=100, required=False)
     billing_percent = NumberInput(decimal_places=4, validators=PERCENT)
@@ -191,6 +197,7 @@ class MissingRates(ReportPage):
             empty="No rate is missing.",
             links=links,
         )
+        yield from self.left_unpriced(day, only)
         unpriced = [
             [
                 tariffs[slug],
@@ -207,6 +214,19 @@ class MissingRates(ReportPage):
             empty="None.",
             note="This holds no bill: an interstate tariff charges only the elements that it lists.",
         )
+
+    def left_unpriced(self, day: date, only: str) -> Iterator[Sheet]:
+        """These name accounts and their quantities, so they are for those who may see invoices."""
+        if not self.user.has_perm("invoicing.view_invoice"):
+            return
+        rows = [[gap.account, capfirst(gap.what), gap.quantity, gap.outcome] for gap in unpriced_items(day, only)]
+        note = "The services in force on that day, and the charges that are not yet billed, of access accounts."
+        headers = ["Account", "What", "Quantity", "On a bill"]
+        yield Sheet("Services and charges without a price", headers, rows, empty="None.", note=note)
+        period, gaps = unpriced_usage(day, only)
+        rows = [[gap.account, capfirst(gap.what), gap.quantity] for gap in gaps]
+        title = f"Usage left unpriced on the bills of {period}" if period else "Usage left unpriced"
+        yield Sheet(title, headers[:3], rows, empty="None." if period else "No bill has been drafted yet.")
 
 
 @extends(Revision, "tariffs.view_tariff")

@@ -66,7 +66,7 @@ class ScheduleFormSet(forms.BaseInlineFormSet):
         rows = [form.instance for form in self.forms if form.cleaned_data and not form.cleaned_data.get("DELETE")]
         if rows and self.prefix in NO_SCHEDULES["access"] and self.instance.tariff.kind == "access":
             raise forms.ValidationError(NO_PERIODS)
-        if fault := schedule_fault(self.prefix, rows, self.instance.tariff):
+        if fault := schedule_fault(str(self.prefix), rows, self.instance.tariff):
             raise forms.ValidationError(fault)
 
 

@@ -82,7 +82,7 @@ class GridForm(forms.Form):
     def __init__(self, *args: Any, tariff: Tariff, draft: Revision | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.data = self.data.copy() if self.is_bound else QueryDict(mutable=True)  # type: ignore[attr-defined]
-        self.posted: QueryDict = self.data  # type: ignore[assignment]
+        self.posted: QueryDict = self.data
         if draft:
             del self.fields["effective"]
         self.day = draft.effective if draft else self._day()
@@ -116,7 +116,7 @@ class GridForm(forms.Form):
     def _read_splits(self) -> None:
         """Those of earlier sendings come back as hidden fields."""
         self.split_texts = self.posted.getlist("splits")[-200:]
-        asked = "|".join(self.posted.get(name, "").replace("|", " ") for name in SPLIT_FIELDS)  # type: ignore[union-attr]
+        asked = "|".join(self.posted.get(name, "").replace("|", " ") for name in SPLIT_FIELDS)
         for text in [*self.split_texts, asked] if self.splitting else self.split_texts:
             code, zones, bands, tiers = f"{text}|||".split("|")[:4]
             try:
@@ -159,7 +159,7 @@ class GridForm(forms.Form):
 
     def clean(self) -> None:
         if self.split_refusal:
-            self.add_error(self.split_refusal.field, self.split_refusal.messages)  # type: ignore[arg-type]
+            self.add_error(self.split_refusal.field, self.split_refusal.messages)
         if self.moved:
             self.add_error(None, MOVED)
         for name, (grid, _) in self.cells.items():

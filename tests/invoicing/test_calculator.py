@@ -51,5 +51,5 @@ def test_the_given_factors_count_whatever_the_tariffs_chain(ask):
 
 
 def test_it_says_what_it_lacks(ask):
-    assert "Tandem-routed minutes need it" in words(ask("horizon"))
+    assert "These minutes need it" in words(ask("horizon"))
     assert "no rate for local switching in frontier-north" in words(ask("horizon", routing="direct"))

@@ -23,7 +23,8 @@ pytestmark = pytest.mark.django_db
 
 
 def warnings(tariff, day, incumbent="", interstate=None):
-    pricer, day = facts(tariff, interstate=interstate).pricer, date.fromisoformat(day)
+    day = date.fromisoformat(day)
+    pricer = facts(tariff, interstate=interstate).plan(day).pricer
     return list(
         rate_warnings(pricer.library, pricer.book, interstate, day, Use(zone="1"), federal_limits(day, incumbent))
     )
@@ -114,7 +115,7 @@ def test_the_page_lists_each_mirrored_or_interstate_rate_still_missing(company, 
         """,
         accounts="ban,name,tariff,interstate_tariff,billing_starts\nH1,Alpha,horizon,federal,2026-03",
     )
-    missing, unpriced = signed_in("Viewer").get(reverse("missing_rates"), {"day": "2026-03-31"}).context["panels"]
+    missing, *_, unpriced = signed_in("Viewer").get(reverse("missing_rates"), {"day": "2026-03-31"}).context["panels"]
     assert [(str(row[0]), row[1], row[4]) for row in missing.rows] == [
         ("federal", "local_switching", "originating, toll-free"),
         ("frontier-north", "common_trunk_port", "terminating"),

@@ -155,7 +155,7 @@ def test_payphone_recovery_is_charged_on_the_intrastate_share_of_payphone_calls(
 
 def test_a_hold_lists_the_missing_route_and_every_missing_rate_at_once():
     assert set(rated("horizon", tandem(), paths={}).missing) == {
-        "no route to DOWNTOWN for its tandem-routed calls. Add one under Set-up > Routes.",
+        "no route to DOWNTOWN for its tandem-routed calls. Add one under Setup > Routes.",
         *(
             f"no rate for {what} in frontier-north on 2026-03-01. Add it under Tariffs > Frontier North."
             for what in ("local switching", "common trunk port", "transport facility", "transport multiplexing")
@@ -165,10 +165,10 @@ def test_a_hold_lists_the_missing_route_and_every_missing_rate_at_once():
 
 def test_a_hold_names_the_office_that_lacks_a_zone_or_a_territory():
     assert rated("access-one", tandem(office="BARE"), paths=route(own_tandem=True)).missing == [
-        "access-one prices tandem switching by zone, and BARE has none. Set it under Set-up > Offices."
+        "access-one prices tandem switching by zone, and BARE has none. Set it under Setup > Offices."
     ]
     assert set(rated("intelepeer", calls(intra=60, office="BARE")).missing) == {
-        "BARE has no territory to take rates from. Set it under Set-up > Offices."
+        "BARE has no territory to take rates from. Set it under Setup > Offices."
     }
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from common.errors import Refused
 from tariffs.files import load_tariff_file
+from tariffs.idle import idle_parts
 from tariffs.library import load_library
 from tariffs.models import Holiday, RatePeriod, Tariff
 from tariffs.services import publish_revision, revise_terms
@@ -148,5 +149,11 @@ def test_an_old_dump_cannot_turn_a_published_revision_back_into_a_draft(granite,
 def test_the_example_in_the_docs_loads(load_text):
     manual = (Path(__file__).parents[2] / "docs" / "tariffs.md").read_text()
     [tariff] = load_text(re.search(r"^    format: 1\n(    .*\n)+", manual, re.MULTILINE)[0])
-    assert [rate.rate for rate in tariff.rates.all()] == [Decimal("0.003"), Decimal("0.002")]
+    assert [rate.rate for rate in tariff.rates.all()] == [Decimal("0.003"), Decimal("0.002"), 40, 60]
+    assert str(tariff.terms.get().credit_steps.get()) == "From 120 minutes: 2 × (exact hours / 720)"
+    assert list(idle_parts(tariff)) == []
+
+
+def test_the_example_in_the_docs_of_release_0_1_0_still_loads():
+    [tariff] = load_tariff_file(Path(__file__).with_name("released-example.yaml"))
     assert str(tariff.terms.get().holidays.get()) == "Memorial Day: Last Monday of May"
