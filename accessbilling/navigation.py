@@ -31,8 +31,9 @@ MENU = {
         "Audits": "audit_list", "Contracts": "contract_list",
     },
     "Disputes": {
-        "Disputes": "dispute_list", "Interruptions": "ticket_list", "Overdue": "overdue", "Notices": "notice_list",
-        "Suspensions": "suspension_list",
+        "Claims": "claim_list", "Disputes": "dispute_list", "Interruptions": "ticket_list", "Overdue": "overdue",
+        "Notices": "notice_list", "Suspensions": "suspension_list", "Claim reasons": "claimreason_list",
+        "Claim layouts": "claimlayout_list",
     },
     "Prepaid": {"Card batches": "cardbatch_list", "Cards": "card_list", "Card activity": "cardevent_list"},
     "Tariffs": {

@@ -6,15 +6,12 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.contrib.contenttypes.models import ContentType
-from django.core import signing
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.utils.crypto import get_random_string
 
 from common import storage
-from common.errors import Refused
 from common.forms import NoteForm
 from common.importing import Kind, Report, import_tables, kinds
 from common.models import Note, Record
@@ -22,6 +19,7 @@ from common.notes import add_note
 from common.pages.actions import ActionPage
 from common.pages.base import FilePage, SignedInPage, download, link, permission_for, sheet_download, url_for
 from common.pages.panels import Alert
+from common.pages.uploads import kept_upload
 from common.reading.table import read_table
 from common.sheets import Link, Sheet
 
@@ -119,24 +117,12 @@ class ImportTable(ActionPage):
             return sheet_download([[*self.kind.required, *self.kind.optional]], self.kind.name, extension)
         return super().get(request)
 
-    def stored_name(self, form: Any) -> str:
-        """A browser forgets the chosen file after a preview, so it is kept until the import."""
-        if upload := form.cleaned_data["file"]:
-            name = storage.put(f"previews/{get_random_string(24)}/{storage.short_name(upload.name)}", upload)
-            form.data = form.data.copy()
-            form.data["kept"] = signing.dumps(name)
-            return name
-        try:
-            return signing.loads(form.cleaned_data["kept"], max_age=12 * 3600)
-        except signing.BadSignature:
-            raise Refused("Choose a file.", "file") from None
-
     def load(self, form: Any, name: str, *, dry_run: bool) -> Report:
         tables = [(storage.local_path(name), self.kind)]
         return import_tables(tables, dry_run=dry_run, correct=form.cleaned_data.get("correct", False), user=self.user)
 
     def preview(self, form: Any) -> Iterable[Any]:
-        kind, name = self.kind, self.stored_name(form)
+        kind, name = self.kind, kept_upload(form)
         report = self.load(form, name, dry_run=True)
         yield Alert(f"{report.lines[0]}, if you press Import. Nothing has been changed yet.", "info")
         yield from map(Alert, report.warnings)
@@ -146,7 +132,7 @@ class ImportTable(ActionPage):
         yield Sheet("The first rows", ["Line", *columns], cells)
 
     def perform(self, form: Any) -> str:
-        report = self.load(form, self.stored_name(form), dry_run=False)
+        report = self.load(form, kept_upload(form), dry_run=False)
         self.done = f"{report.lines[0]}."
         for warning in report.warnings:
             messages.warning(self.request, warning)

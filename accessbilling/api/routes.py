@@ -5,7 +5,7 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
-from accessbilling.api import factors  # noqa: F401
+from accessbilling.api import claims, factors  # noqa: F401
 from accessbilling.api.pages import page_routes
 from accessbilling.api.posting import VIEWSETS
 from accessbilling.api.reading import Reading, viewset_for
@@ -25,7 +25,7 @@ def api_routes() -> list[Any]:
     router = DefaultRouter()
     router.include_format_suffixes = False
     lists = {**LISTS, "company": CompanyList, "settings": SettingsList}
-    viewsets = {**VIEWSETS, "adjustments": Adjustments}
+    viewsets = {**VIEWSETS, **claims.VIEWSETS, "adjustments": Adjustments}
     for address, page in lists.items():
         router.register(address, viewset_for(page, viewsets.get(address, Reading)), f"api_{address}")
     docs = SpectacularSwaggerSplitView.as_view(url_name="api_schema", template_name="accessbilling/api_docs.html")
