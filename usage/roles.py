@@ -7,4 +7,4 @@ CLERK = {
     "usage.delete_feedmap",
     "usage.view_calls",
 }
-MANAGER = {"usage.view_callexport"}
+MANAGER = {"usage.view_callexport", "usage.change_tally"}  # the second is to write calls off

@@ -1,3 +1,9 @@
-from invoicing.urls import billing, mailings, money, prepaid
+from invoicing.urls import billing, mailings, money, prepaid, suspense
 
-urlpatterns = [*billing.urlpatterns, *mailings.urlpatterns, *money.urlpatterns, *prepaid.urlpatterns]
+urlpatterns = [
+    *billing.urlpatterns,
+    *mailings.urlpatterns,
+    *money.urlpatterns,
+    *prepaid.urlpatterns,
+    *suspense.urlpatterns,
+]

@@ -101,3 +101,15 @@ def test_the_page_asks_whether_it_is_a_change_and_a_worker_reads_many_files(sign
     collect_inboxes()
     assert [cic for _, cic in sorted(stored("start", "cic"))] == ["0288", "0288", "5101"]
     assert "Added" in clerk.get(Feed.objects.get().get_absolute_url() + "?tab=history").text
+
+
+def test_rerating_after_a_corrected_map_credits_one_carrier_and_bills_the_other():
+    trunks("switch,7,0288,")
+    load_days(10)
+    assert totals("2026-03") == {"A1": "4.77"}
+    trunks("switch,7,5101,", options=["--correct"])
+    assert books.manage("verify").code == 0
+    books.manage("rerate", "--from", "2026-03", "--date", "2026-04-05", "--reason", "Wrong trunk")
+    assert totals("2026-04") == {"A1": "-4.77", "A2": "4.77"}
+    assert books.manage("verify").code == 0
+    assert adds_up()

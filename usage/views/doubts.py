@@ -33,11 +33,6 @@ class DecisionForm(forms.Form):
     )
 
 
-def decide(batch: Batch, values: dict[str, Any], user: Any) -> int:
-    lines = [int(line) for line in values.get("lines", "").replace(",", " ").split()]
-    return decide_doubts(batch, lines or None, bill=values["decision"] == "bill", user=user)
-
-
 class BatchDoubts(ActionPage):
     model = Batch
     title = "Doubtful records of {record}"
@@ -62,4 +57,8 @@ class BatchDoubts(ActionPage):
         yield Sheet("Held records", headers, rows, empty="None is held.", note=note)
 
     def perform(self, form: Any) -> None:
-        self.done = f"You decided on {count(decide(self.record, form.cleaned_data, self.user), 'record')}."
+        lines = [int(line) for line in form.cleaned_data["lines"].replace(",", " ").split()]
+        decided = decide_doubts(
+            self.record, lines or None, bill=form.cleaned_data["decision"] == "bill", user=self.user
+        )
+        self.done = f"You decided on {count(decided, 'record')}."

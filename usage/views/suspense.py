@@ -1,7 +1,9 @@
 """Calls that cannot be billed yet, each with its fix."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -13,32 +15,78 @@ from common.pages.reports import ReportPage
 from common.sheets import Link, Sheet
 from usage import accounting, directory
 from usage.models import Batch
+from usage.records import OCN
+from usage.sorting import WRITTEN_OFF
+from usage.suspense import trunks_in
+
+CAN_BE_WRITTEN_OFF = (
+    directory.UNKNOWN_CIC,
+    directory.UNKNOWN_OCN,
+    directory.NO_PAYER,
+    directory.UNMAPPED_TRUNK,
+    directory.UNKNOWN_OFFICE,
+    directory.UNKNOWN_NUMBER,
+    directory.NOT_IN_SERVICE,
+    directory.UNKNOWN_CARD,
+    directory.TOO_EARLY,
+    directory.CLOSED,
+    directory.TOO_OLD,
+)
 
 
 def minutes(tenths: int) -> Decimal:
     return half_up(Fraction(tenths, 600))
 
 
-def _fix(verdict: directory.Verdict, first: Month) -> Link | None:
-    subject = verdict.subject
-    if verdict.cause == directory.UNKNOWN_CIC:
-        return link(
-            "Open its account", "account_add", tone="action", cics=subject, billing_starts=first, constructive=1
+def _fixes(verdict: directory.Verdict, first: date) -> Iterator[Link]:
+    """At most two, the likelier first."""
+    cause, subject = verdict.cause, verdict.subject
+    code = {"ocn": subject.removeprefix(OCN)} if subject.startswith(OCN) else {"code": subject}
+    if cause in (directory.UNKNOWN_CIC, directory.UNKNOWN_OCN):
+        yield link("Add to an account", "suspense_payer", subject=subject)
+        yield link(
+            "Open its account", "account_add", cics=code.get("code"), billing_starts=Month.of(first), constructive=1
         )
-    if verdict.cause == directory.UNKNOWN_OFFICE and subject.startswith(directory.RECORDING_POINT):
-        return link("Give an office this recording point", "office_list", tone="action")
-    if verdict.cause == directory.UNKNOWN_OFFICE:
-        return link("Add the office", "office_add", tone="action", clli=subject)
-    if verdict.cause == directory.UNKNOWN_NUMBER:
-        return link("Add the service", "service_add", tone="action", number=subject, starts=first.first)
-    return link("See the account", "account", verdict.account, tone="action") if verdict.account else None
+    elif cause == directory.NO_PAYER:
+        yield link("Add a payer", "payer_add", **code, starts=first)
+        yield link("See its payers", "payer_list", **code)
+    elif cause == directory.UNMAPPED_TRUNK:
+        trunks = list(reversed(trunks_in(subject)))
+        yield from (
+            link(f"Map {name}" if trunks[1:] else "Map this trunk", "suspense_trunk", trunk=name) for name in trunks
+        )
+    elif cause == directory.UNKNOWN_OFFICE:
+        yield link("Treat as an office", "suspense_office", subject=subject)
+        if not subject.startswith(directory.RECORDING_POINT):
+            yield link("Add the office", "office_add", clli=subject)
+    elif cause in (directory.UNKNOWN_NUMBER, directory.NOT_IN_SERVICE):
+        yield link("Add the service", "service_add", number=subject, starts=first)
+        if cause == directory.NOT_IN_SERVICE:
+            yield link("See its services", "service_list", q=subject)
+    elif cause == WRITTEN_OFF:
+        yield link("Undo", "suspense_restore", subject=subject)
+    elif cause == directory.TOO_OLD:
+        yield link("Bill them anyway", "backbilling_add", account=verdict.account, since=first)
+    elif verdict.account:
+        yield link("See the account", "account", verdict.account)
+
+
+def _row(calls: Sequence[accounting.Unbilled]) -> list[Any]:
+    verdict = calls[0].verdict
+    first, last = min(row.first_day for row in calls), max(row.last_day for row in calls)
+    size = sum(row.calls for row in calls), minutes(sum(row.tenths for row in calls))
+    links: list[Link | None] = [*_fixes(verdict, first), None, None][:2]
+    if verdict.cause in CAN_BE_WRITTEN_OFF:
+        links.append(link("Write off", "suspense_write_off", subject=f"{verdict.cause}: {verdict.subject}"))
+    actions = [one and replace(one, tone="action") for one in [*links, None][:3]]
+    return [verdict.cause, verdict.subject, Month.of(first), Month.of(last), *size, *actions]
 
 
 class Suspense(ReportPage):
     model = Batch
     title = "Suspense"
     intro = (
-        "Sound records that cannot be billed yet. Add what is missing and the next run bills them. "
+        "Valid records that cannot be billed yet. Add what is missing and the next run bills them. "
         "Traffic of an unknown CIC is a constructive order: the carrier owes for it without having asked."
     )
 
@@ -46,14 +94,12 @@ class Suspense(ReportPage):
         groups: dict[tuple[str, str, str], list[accounting.Unbilled]] = defaultdict(list)
         for row in accounting.unbillable():
             groups[row.verdict.state, row.verdict.cause, row.verdict.subject].append(row)
-        headers = ["Cause", "Value", "First month", "Last month", "Calls", "Minutes", "Fix"]
+        headers = ["Cause", "Value", "First month", "Last month", "Calls", "Minutes", "Fix", "Other fix", "Write-off"]
         for state, title, empty in (
             ("suspended", "Suspended", "Nothing is in suspense."),
-            ("not_chargeable", "Not chargeable", "No calls fall outside their account's months."),
+            ("not_chargeable", "Not chargeable", "No calls fall outside their account's months, or are written off."),
         ):
-            rows = []
-            for (_, cause, subject), some in sorted(item for item in groups.items() if item[0][0] == state):
-                first, last = min(row.month for row in some), max(row.month for row in some)
-                size = sum(row.calls for row in some), minutes(sum(row.tenths for row in some))
-                rows.append([cause, subject, first, last, *size, _fix(some[0].verdict, first)])
-            yield Sheet(title, headers, rows, empty=empty)
+            yield Sheet(title, headers, [_row(groups[key]) for key in sorted(groups) if key[0] == state], empty=empty)
+        held = Batch.objects.filter(status="loaded", doubtful__gt=0)
+        if rows := [[batch, batch.doubtful, link("Decide", "batch_doubts", batch, tone="action")] for batch in held]:
+            yield Sheet("Held as doubtful", ["File", "Records", "Fix"], rows)

@@ -1,0 +1,54 @@
+"""The calls that cannot be billed, picked out by their cause."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from usage.accounting import unbillable
+from usage.directory import UNKNOWN_OFFICE, live_tallies
+from usage.models import Feed
+from usage.reading.labels import BOTH_TRUNKS, LONGEST_TRUNK
+from usage.records import TRUNK, CallSet
+from usage.sorting import WRITTEN_OFF, Sorted, sets_of, sort_calls
+
+
+class Unmapped(NamedTuple):
+    """Calls on a trunk that no map names."""
+
+    feed: int
+    trunk: str
+    direction: str  # that they have if this trunk is the carrier's; blank where they say so themselves
+    calls: CallSet
+
+
+def subjects(causes: Collection[str]) -> list[str]:
+    """The CICs, names, numbers or reasons of the calls that have these causes."""
+    return sorted({row.verdict.subject for row in unbillable() if row.verdict.cause in causes})
+
+
+def calls_of(causes: Collection[str], subject: str, through: date | None = None) -> Sorted:
+    tallies = live_tallies().filter(invoice_number="")
+    column = "office" if UNKNOWN_OFFICE in causes else "written_off" if WRITTEN_OFF in causes else "payer"
+    found = sort_calls(sets_of(tallies.filter(**{column: subject})), through=[through] if through else ())
+    return [
+        (one, verdict)
+        for one, verdict in found
+        if verdict.cause in causes and verdict.subject == subject and one.last_day <= (through or date.max)
+    ]
+
+
+def trunks_in(payer: str) -> dict[str, str]:
+    """The one or two trunks that an unmapped call names, each as a map's value, with the direction that it implies."""
+    names = [
+        name + "*" if len(name) == LONGEST_TRUNK else name for name in payer.removeprefix(TRUNK).split(BOTH_TRUNKS)
+    ]
+    if len(names) == 1:
+        return {names[0]: ""}
+    return {name: direction for name, direction in ((names[-1], "originating"), (names[0], "terminating")) if name}
+
+
+def unmapped_calls() -> Iterator[Unmapped]:
+    waiting = live_tallies().filter(payer__startswith=TRUNK, invoice_number="", written_off="")
+    for feed in Feed.objects.filter(pk__in=waiting.values("part__batch__feed")):
+        for one in sets_of(waiting.filter(part__batch__feed=feed)):
+            yield from (Unmapped(feed.pk, *side, one) for side in trunks_in(one.payer).items())
