@@ -10,6 +10,7 @@ from usage.models import Feed
 from usage.reading.labels import BOTH_TRUNKS, LONGEST_TRUNK
 from usage.records import TRUNK, CallSet
 from usage.sorting import WRITTEN_OFF, Sorted, sets_of, sort_calls
+from usage.store.sums import counted
 
 
 class Unmapped(NamedTuple):
@@ -29,12 +30,11 @@ def subjects(causes: Collection[str]) -> list[str]:
 def calls_of(causes: Collection[str], subject: str, through: date | None = None) -> Sorted:
     tallies = live_tallies().filter(invoice_number="")
     column = "office" if UNKNOWN_OFFICE in causes else "written_off" if WRITTEN_OFF in causes else "payer"
-    found = sort_calls(sets_of(tallies.filter(**{column: subject})), through=[through] if through else ())
-    return [
-        (one, verdict)
-        for one, verdict in found
-        if verdict.cause in causes and verdict.subject == subject and one.last_day <= (through or date.max)
-    ]
+    last = through or date.max
+    sets = sets_of(tallies.filter(**{column: subject}, first_day__lte=last))
+    shortened = counted([one._replace(last_day=last) for one in sets if one.last_day > last])
+    found = sort_calls([*(one for one in sets if one.last_day <= last), *shortened])
+    return [(one, verdict) for one, verdict in found if verdict.cause in causes and verdict.subject == subject]
 
 
 def trunks_in(payer: str) -> dict[str, str]:

@@ -6,6 +6,8 @@ from datetime import date
 
 from common import storage
 from tests.support.books import manage
+from usage.models import Part
+from usage.store import engine
 from usage.store.calls import HEADERS, search_calls
 
 HEADER = "call_id,start,seconds,calling,called,cic,office,direction"
@@ -43,10 +45,25 @@ def load(content, *options, name="calls.csv"):
     return Loaded(result.code, {key: count for key, count in json.loads(result.out).items() if count}, result.err)
 
 
+def _payers():
+    """By file and line. An export leaves the CIC blank where the store has an OCN or a trunk."""
+    with engine.cursor() as db:
+        return {
+            (part.batch.name, line): payer
+            for part in Part.objects.filter(batch__status="loaded").exclude(sums="")
+            for line, payer in db.execute(
+                f"SELECT line, cic FROM {engine.calls_in(engine.stored(part.files))}"
+            ).fetchall()
+        }
+
+
 def stored(*columns):
     """The named columns of each stored call as text, in the order of their files and lines."""
     found = [dict(zip(HEADERS, call, strict=True)) for call in search_calls(date.min, date.max, "", None, 10**6)]
     found.sort(key=lambda call: (call["file"], call["line"]))
+    if "cic" in columns and not all(call["cic"] for call in found):
+        payers = _payers()
+        found = [call | {"cic": call["cic"] or payers[call["file"], call["line"]]} for call in found]
     values = [tuple(str(call[column]) for column in columns) for call in found]
     return [value[0] for value in values] if len(columns) == 1 else values
 
