@@ -48,6 +48,8 @@ class Reading(viewsets.ReadOnlyModelViewSet):
 
     def get_queryset(self) -> Any:
         model = self.page.model
+        if getattr(self, "swagger_fake_view", False):  # the schema is made without a database
+            return model._default_manager.none()
         parts = [*(field.name for field in model._meta.many_to_many), *PARTS.get(model._meta.model_name, {}).values()]
         rows = self.page.rows().prefetch_related(*parts)
         return rows.order_by(*model._meta.ordering, "pk")

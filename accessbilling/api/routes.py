@@ -6,6 +6,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import DefaultRouter
 
 from accessbilling.api import claims, factors  # noqa: F401
+from accessbilling.api.calls import call_routes
 from accessbilling.api.pages import page_routes
 from accessbilling.api.posting import VIEWSETS
 from accessbilling.api.reading import Reading, viewset_for
@@ -32,6 +33,7 @@ def api_routes() -> list[Any]:
     return [
         path("schema/", SpectacularAPIView.as_view(), name="api_schema"),
         path("docs/", login_required(docs), name="api_docs"),
+        *call_routes(),
         *router.urls,
         *page_routes(),
     ]

@@ -27,6 +27,7 @@ from invoicing.rules.receivables import Bill, Books
 from invoicing.rules.replaying import books_on
 from invoicing.rules.states import check_states
 from invoicing.rules.taxes import tax_lines
+from invoicing.rules.unpriced import unpriced_warnings
 from tariffs.library import plain
 from usage.directory import TOO_OLD
 
@@ -125,6 +126,7 @@ class BillLines:
         check_states(self.facts, rated.lines, rated)
         outages = priced_outages(account, self.facts, rated.lines, rated)
         rated.require_complete()
+        rated.warnings += unpriced_warnings(rated.lines)
 
         has_charges = bool(rated.lines)
         returns = [one for one in account.returns if one.returned <= self.bill_date]

@@ -7,6 +7,7 @@ from datetime import date
 from functools import cached_property, partial
 
 from common.dates import Month
+from common.errors import Missing
 from customers.models import Account
 from customers.models.company import today
 from invoicing.books.histories import plain_lines
@@ -81,6 +82,13 @@ class Calls:
     def sums(self) -> dict[int, list[DaySum]]:
         return self._sums(self._labeled("access"))
 
+    def _require_all_read(self, pk: int) -> None:
+        """The invoice will claim every waiting call, so it must have priced every one."""
+        claimed = sum(one.calls for one in self.waiting[pk])
+        read = sum(row.calls for row in self.sums[pk]) + len(self.retail[pk])
+        if read != claimed:
+            raise Missing(f"The call store gave {read:,} of the {claimed:,} calls that wait. Run `verify`.")
+
     @cached_property
     def retail(self) -> dict[int, list[Call]]:
         return calls_by_label(self._labeled("retail"))
@@ -116,6 +124,7 @@ class Calls:
 
     def rate(self, pk: int, facts: Facts, rated: Rated) -> None:
         """The account's waiting calls."""
+        self._require_all_read(pk)
         rate_access(facts, self.sums[pk], rated)
         rate_retail(facts, self.retail[pk], self.centers, rated)
 

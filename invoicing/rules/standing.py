@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
 from common.money import ZERO, total
 from invoicing.rules.differences import Difference
@@ -132,24 +133,31 @@ def change_by_kind(history: History, old: Bill, new: Bill) -> dict[str, Decimal]
     return {kind: after.get(kind, ZERO) - before.get(kind, ZERO) for kind in CHARGED}
 
 
+def _replacements(history: History, invoice: int) -> list[tuple[Bill, Bill]]:
+    """Each canceled invoice of this one's period, with the invoice that came after it."""
+    bill = history.by_id[invoice]
+    cancelled = [old for old in history.cancelled if old.period == bill.period and not bill.opening and old != bill]
+    return list(pairwise([*sorted(cancelled, key=lambda old: old.id), bill]))
+
+
 def _credits_by_source(history: History, every: Sequence[Posting], invoice: int) -> dict[tuple[str, str], Decimal]:
     """What each correction gave back on each charge, or if negative took again."""
     errors = {one.key for one in history.adjustments if one.billing_error and not one.unrelated}
     found: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
-    bill = history.by_id[invoice]
-    if old := replaced_by(history, bill):
-        found[f"bill:{bill.period}", ""] -= total(change_by_kind(history, old, bill).values())
+    for old, new in _replacements(history, invoice):
+        found[f"invoice:{new.id}", ""] -= total(change_by_kind(history, old, new).values())
     for one in every:
         if one.invoice == invoice and one.way != "dispute" and (one.way in CALCULATED or one.source in errors):
             found[one.source, one.charge] -= one.amount
     return found
 
 
-def corrections_by(history: History, invoice: int, day: date) -> list[str]:
-    """The sources of the invoice's corrections up to that day."""
-    bill = history.by_id[invoice]
+def corrections_by(history: History, claimed: int, day: date) -> list[str]:
+    """The sources of the corrections that a claim of that day, against that invoice, already knew of."""
+    invoice = history.current(claimed) or claimed
     sources = {one.source for one in postings(history) if one.invoice == invoice and one.day <= day}
-    return sorted(sources | ({f"bill:{bill.period}"} if bill.bill_date <= day else set()))
+    replacing = [new for _, new in _replacements(history, invoice) if new.id <= claimed and new.bill_date <= day]
+    return sorted(sources | {f"invoice:{new.id}" for new in replacing})
 
 
 def given_back(history: History, as_of: date = date.max) -> dict[str, Decimal]:

@@ -136,7 +136,7 @@ def withhold(
     hold = Hold.objects.filter(key=key).first() or Hold(key=key, invoice=invoice)
     if not hold.pk or (hold.amount, hold.opened) != (amount, opened):
         history = history_of(invoice.account_id, whole=False)
-        before = corrections_by(history, history.current(invoice.pk) or invoice.pk, opened)
+        before = corrections_by(history, invoice.pk, opened)
         hold.known = [source for source in before if not hold.pk or source in hold.known]
     hold.label, hold.amount, hold.opened = label, amount, opened
     hold.charges = sorted({charge_of(line) for line in lines})
@@ -161,7 +161,8 @@ def settle_hold(key: str, day: date, won: Decimal, user: Any = None, *, final: b
         refresh_open_items(account)
         return None
     credit = Adjustment(account=account, kind="dispute", invoice=hold.invoice, date=day, amount=-credited)
-    credit.reason = f"{hold.label}, {dollars(credited)} of {dollars(hold.amount)} granted"[:200]
+    corrected = f", besides {dollars(hold.given_back)} that was corrected meanwhile" if hold.given_back else ""
+    credit.reason = f"{hold.label}, {dollars(credited)} of {dollars(hold.amount)} granted{corrected}"[:200]
     credit.billing_error = True
     _name_charges(credit, hold.charges)
     update(hold, credit=make_adjustment(credit, user))

@@ -1,0 +1,51 @@
+"""A month of hourly files from two switches, against the same calls in one file."""
+
+import csv
+import resource
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.store import Store, Timing, say
+from benchmarks.table import Row, ratio
+from benchmarks.traffic import PERIOD, Network, set_up, write_calls
+
+NETWORK = Network(offices=2)
+OPEN_FILES = 1024  # what systemd allows
+
+
+def _split_by_hour_and_office(path: Path) -> list[Path]:
+    files = defaultdict(list)
+    with path.open(newline="") as stream:
+        rows = csv.reader(stream)
+        header = next(rows)
+        start, office = header.index("start"), header.index("office")
+        for row in rows:
+            files[path.with_name(f"{row[start][:13].replace(' ', '-')}-{row[office]}.csv")].append(row)
+    for name, some in files.items():
+        with name.open("w", newline="") as stream:
+            csv.writer(stream).writerows([header, *some])
+    return sorted(files)
+
+
+def _load_and_bill(ready: Store, name: str, paths: list[Path]) -> tuple[Timing, Timing, Timing, str]:
+    store = ready.copy(name)
+    load = store.manage("import_usage", *paths)
+    bill = store.manage("bill", "--period", PERIOD, "--issue", "--no-pdf")
+    return load, bill, store.manage("verify"), store.manage("export_invoices", "--format", "csv").output
+
+
+def hourly(empty: Store, calls: int) -> Iterator[Row]:
+    resource.setrlimit(resource.RLIMIT_NOFILE, (OPEN_FILES, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))
+    ready = empty.copy("for-hourly")
+    set_up(ready, NETWORK)
+    whole = write_calls(ready.home.with_name("hourly.csv"), NETWORK, calls)
+    paths = _split_by_hour_and_office(whole)
+    say(f"Loading {calls:,} calls as one file and as {len(paths):,}")
+    _, bill_one, _, invoices = _load_and_bill(ready, "one-file", [whole])
+    load, bill_many, verify, same_invoices = _load_and_bill(ready, "many-files", paths)
+    if invoices != same_invoices:
+        raise SystemExit("The same calls gave other invoices in many files than in one.")
+    measure = f"Billing {calls:,} calls of {NETWORK.accounts} accounts from {len(paths):,} files"
+    yield ratio(measure, bill_many.wall, bill_one.wall, "from one file", 3)
+    yield Row(f"Those {len(paths):,} files", f"import {load.wall:.0f} s, `verify` {verify.wall:.1f} s")
