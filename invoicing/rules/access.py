@@ -38,22 +38,37 @@ class _GroupRater:
         self.lines, self.plan = GroupLines(facts, group, ladders), facts.plan(group.first_day)
         self.traffic = group.traffic if group.traffic in ("transit", "local") else "access"
         self.minutes: dict[str, Decimal] = {}
+        self._listed: dict[str, list[Element]] = {}
 
     @cached_property
     def share(self) -> Fraction:
         return interstate_share(self.group, self.chains)
 
+    def _takes(self, element: Element, jurisdiction: str) -> bool:
+        """A record of any traffic may state a query. Local elements take only local minutes and calls."""
+        if jurisdiction == "local":
+            return element.traffic == "local" and element.unit != "query"
+        return element.unit == "query" or (self.traffic != "local" and element.traffic == self.traffic)
+
     def listed(self, jurisdiction: str) -> list[Element]:
         """The usage elements of the jurisdiction's tariff for this kind of traffic."""
-        pricer, traffic = self.plan.pricer_of(jurisdiction), "local" if jurisdiction == "local" else self.traffic
-        elements = pricer.book.elements_on(self.group.first_day, USAGE_UNITS) if pricer else []
-        return [element for element in elements if element.traffic == traffic]
+        if jurisdiction not in self._listed:
+            pricer = self.plan.pricer_of(jurisdiction)
+            elements = pricer.book.elements_on(self.group.first_day, USAGE_UNITS) if pricer else []
+            self._listed[jurisdiction] = [element for element in elements if self._takes(element, jurisdiction)]
+        return self._listed[jurisdiction]
 
     @cached_property
     def unsplit(self) -> dict[str, str]:
         """For each unsplit element, the jurisdiction that takes all of it. The account's tariff comes first."""
         sides = ("interstate", "intrastate")
         return {element.code: side for side in sides for element in self.listed(side) if not element.split}
+
+    @cached_property
+    def takers(self) -> set[str | None]:
+        """Of all per-minute elements, the jurisdictions that take them whole, and None for those that are split."""
+        both = [*self.listed("intrastate"), *self.listed("interstate")]
+        return {self.unsplit.get(element.code) for element in both if element.unit not in COUNTED}
 
     def elements(self, jurisdiction: str, *, counted: bool) -> list[Element]:
         found = []
@@ -76,12 +91,10 @@ class _GroupRater:
             return {"local": group.minutes}
         has_local = group.traffic == "ordinary" and bool(self.listed("local"))
         plu = local_factor(group, self.facts) if has_local else None
-        if self.unsplit and not plu:
-            both = [*self.listed("intrastate"), *self.listed("interstate")]
-            sides = {self.unsplit.get(element.code) for element in both if element.unit not in COUNTED}
-            if sides in ({"intrastate"}, {"interstate"}):
+        for side in ("intrastate", "interstate"):
+            if self.takers == {side} and not plu:
                 group.note("Split", "None: its elements take all minutes, whatever the PIU or PVU")
-                return {str(sides.pop()): group.minutes}
+                return {side: group.minutes}
         return split_minutes(group, lambda: self.share, self.facts, self.chains.terms, plu)
 
     def rate_minutes(self, jurisdiction: str) -> None:
@@ -105,11 +118,7 @@ class _GroupRater:
 
     def all_taken_whole(self, jurisdiction: str) -> bool:
         """Whether the other tariff's unsplit elements are all that these minutes could take."""
-        if jurisdiction == "local" or not self.unsplit:
-            return False
-        both = [*self.listed("intrastate"), *self.listed("interstate")]
-        codes = {element.code for element in both if element.unit not in COUNTED}
-        return bool(codes) and codes <= self.unsplit.keys()
+        return jurisdiction != "local" and bool(self.takers) and None not in self.takers
 
     def count(self, pricer: Pricer, element: Element, replaced: set[str]) -> int:
         group = self.group
@@ -173,7 +182,7 @@ class _GroupRater:
     def rate(self) -> None:
         group = self.group
         self.minutes = self.divide_minutes() if group.minutes else {}
-        for jurisdiction in ("local",) if group.traffic == "local" else JURISDICTIONS:
+        for jurisdiction in JURISDICTIONS:
             with self.rated.noting_gaps():
                 self.rate_minutes(jurisdiction)
                 is_local = group.traffic == "local" or bool(self.minutes.get("local"))

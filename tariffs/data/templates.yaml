@@ -5,6 +5,8 @@ rural:
   terms: &call_by_call
     originating_method: call_by_call
     terminating_method: call_by_call
+    originating_chain: filed
+    terminating_chain: filed
     toll_free_chain: filed filed_originating
   elements:
     carrier_common_line:

@@ -93,7 +93,7 @@ def _call_faults(rate: Rate, element: Element) -> Iterator[Fault]:
     name, columns = element.name, columns_of(element)
     if rate.direction and element.unit not in USAGE_UNITS:
         yield "direction", f"{name} is not access usage, so it has no direction."
-    elif rate.direction == "terminating" and "terminating" not in columns:
+    elif rate.direction == "terminating" and element.applies == "payphone":
         yield "direction", f"{name} is charged only on originating toll-free calls."
     if element.unit in RETAIL_UNITS:
         some_toll_free, only_toll_free = element.traffic in ("toll_free", "retail"), element.traffic == "toll_free"
@@ -101,7 +101,7 @@ def _call_faults(rate: Rate, element: Element) -> Iterator[Fault]:
         some_toll_free, only_toll_free = "toll_free" in columns, columns == ("toll_free",)
     if rate.toll_free == "yes" and not some_toll_free:
         yield "toll_free", f"{name} is never charged on toll-free calls."
-    elif rate.toll_free == "yes" and rate.direction == "terminating":
+    elif rate.toll_free == "yes" and rate.direction == "terminating" and element.unit != "query":
         yield "toll_free", "Toll-free calls are originating, so this rate would fit none."
     elif rate.toll_free == "no" and only_toll_free:
         yield "toll_free", f"{name} is charged only on toll-free calls."

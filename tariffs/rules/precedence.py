@@ -54,6 +54,8 @@ def is_eclipsed(element: Element, rate: Rate, others: Sequence[Rate]) -> bool:
     """Whether older exceptions take every call that the rate fits, on its first day and ever after."""
     if rate.rate is None or rate.over_minutes or not any(len(one.scope) > len(rate.scope) for one in others):
         return False
+    if element.unit == "query" and rate.direction == "terminating":
+        return False  # it is for records that state a query, which have no cell in the grid
     rates = [replace(one, sheet="") for one in (rate, *others)]
     book = Book("", "", "sheet", rates={rate.element: rates})
     library = Library({"": book})

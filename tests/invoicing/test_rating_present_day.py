@@ -181,3 +181,12 @@ def test_minutes_that_nothing_prices_are_reported_with_their_quantity():
         "interstate minutes, quantity 1,200; intrastate transit minutes, quantity 5."
     ]
     assert unpriced_warnings(rated(tariff(), calls(intra=60)).lines) == []
+
+
+@pytest.mark.parametrize("service", ["transit", "local"])
+def test_a_query_that_a_transit_or_local_record_states_is_charged_once(service):
+    book = tariff(TRANSIT, replace(LOCAL, split=False), Element("query", "Query", "query"))
+    result = rated(
+        book, calls(intra=100 * MINUTE, service=service, basic_queries=200), factors=[factor("toll_free", 0)]
+    )
+    assert sorted(line.amount for line in result.lines) == [1, 2]

@@ -45,7 +45,10 @@ def tariff(*, element="", rates=(), terms="", kind="access"):
         ({"rates": ["element: switching, period: day"]}, "period: Only retail calls"),
         ({"rates": ["element: switching, further: 2"]}, "further: Only a nonrecurring"),
         ({"rates": ["element: switching, direction: terminating, toll_free: yes"]}, "would fit none"),
-        ({"rates": ["element: query, direction: terminating"]}, "only on originating toll-free"),
+        (
+            {"element": "unit: call, applies: payphone", "rates": ["element: extra, direction: terminating"]},
+            "only on originating toll-free",
+        ),
         ({"rates": ["element: query, toll_free: no"]}, "only on toll-free"),
         ({"rates": ["element: port, direction: originating"]}, "no direction"),
         ({"rates": ["element: port, toll_free: yes"]}, "never charged on toll-free"),
