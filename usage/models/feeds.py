@@ -250,7 +250,7 @@ class FeedMap(Labels):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_key_display()} {self.value}"
+        return f"{'Trunk' if self.key == 'trunk' else self.get_key_display()} {self.value}"
 
     def get_absolute_url(self) -> str:
         return url_for("feed", self.feed_id)

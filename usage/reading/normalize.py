@@ -100,7 +100,7 @@ def _values(profile: Profile, has: Collection[str], assumed: Assumed) -> dict[st
     billed, requests = _cell("billed_number", has), _cell("requests", has)
     return {
         "call_id": read.stripped("raw_call_id", plain=plain) if "call_id" in has else NO_TEXT,
-        **{name: read.number(_cell(name, has), f"fast_{name}") for name in NUMBERS},
+        **{name: read.number(f"raw_{name}", f"fast_{name}") if name in has else "NULL::BIGINT" for name in NUMBERS},
         **(labels if assumed.clean_labels else _labels(**labels, plain=plain)),
         "routing": read.keyword("raw_routing", routings),
         "service": read.keyword(_cell("service", has), services),
@@ -201,7 +201,7 @@ def records_sql(profile: Profile, shape: Shape, rows: str, assumed: Assumed) -> 
     steps = [
         {f"raw_{name}": sql for name, sql in raw.items()} | labeler.keys(),
         {
-            **{f"fast_{name}": read.fast_number(_cell(name, has)) for name in NUMBERS},
+            **{f"fast_{name}": read.fast_number(f"raw_{name}") for name in NUMBERS if name in has},
             **{f"packed_{name}": read.minutes_seconds(f"raw_{name}") for name in packed},
             "fast_start": read.fast_time("raw_start", layout.time_format),
             "kind": read.stripped(_cell("record_type", has), plain=plain),
@@ -217,7 +217,8 @@ def records_sql(profile: Profile, shape: Shape, rows: str, assumed: Assumed) -> 
         {"toll_free": toll_free},
         {"tenths": _billable_tenths(profile, has)},
         {
-            **{f"{name}_text": read.unread_number(_cell(name, has), name) for name in NUMBERS},
+            **{f"{name}_text": "NULL::VARCHAR" for name in NUMBERS},
+            **{f"{name}_text": read.unread_number(f"raw_{name}", name) for name in NUMBERS if name in has},
             "query": f"""CASE WHEN stated_query <> '' THEN stated_query::{QUERY}
                 WHEN toll_free THEN 'basic'::{QUERY} ELSE 'none'::{QUERY} END""",
             "fault": _fault(profile, has, labeler.ignored(), plain=plain),

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +27,14 @@ from usage.reading.duplicates import CallFiles, Comparison
 from usage.reading.profile import Profile, maps_of, profile_for
 from usage.reading.repeats import Outcome
 from usage.reading.settling import Settled, count_rulings, settle
-from usage.reading.stage import Staged, days_of, stage_file
+from usage.reading.stage import THREADS, Staged, days_of, stage_file
 from usage.services.manifest import Prepared, commit, lock_store, new_folder
 from usage.services.remarks import FILES_COMPARED, add_remarks, earlier_files
 from usage.services.restating import Overtaken, Shrunk, new_subfolder, recount, shrink, store_part
 from usage.store.engine import connect
 
 calls_loaded = Signal()
+SMALL_FILE = 2**20
 REJECTS = "rejected.tsv"
 MARGIN = timedelta(seconds=61)  # by which the starts of one call may differ once their seconds are dropped
 
@@ -207,22 +208,31 @@ def _require_same_reading(batch: Batch) -> None:
         )
 
 
+def _is_small(source: Source) -> bool:
+    return source.path.is_file() and source.path.stat().st_size < SMALL_FILE
+
+
 def _stage_all(
     sources: Sequence[Source], load: Load, profile: Profile, scratch: Path, progress: Progress
 ) -> list[Staged]:
-    """Read every file, or refuse with each one's problem."""
+    """Read every file, or refuse with each one's problem. A large file takes all cores, and small ones one each."""
+
+    def stage(source: Source, batch: Batch) -> Staged:
+        (scratch / batch.folder).mkdir(parents=True)
+        return stage_file(source.path, profile, scratch / batch.folder, progress)
+
     staged, problems = [], []
-    for source, batch in zip(sources, load.batches, strict=True):
-        folder = scratch / batch.folder
-        folder.mkdir(parents=True)
-        batch.layout, batch.constants = profile.layout, profile.labels
-        try:
-            staged.append(stage_file(source.path, profile, folder, progress))
-            _require_kept(staged[-1], _overlapping(staged[-1:]))
-        except Refused as refusal:
-            problems += [f"{source.name}: {message}" for message in refusal.messages]
-            continue
-        batch.fingerprint = _fingerprint(source.path)
+    with ThreadPoolExecutor(THREADS) as pool:
+        pairs = list(zip(sources, load.batches, strict=True))
+        readings = [pool.submit(stage, *pair).result if _is_small(pair[0]) else partial(stage, *pair) for pair in pairs]
+        for (source, batch), reading in zip(pairs, readings, strict=True):
+            batch.layout, batch.constants = profile.layout, profile.labels
+            try:
+                staged.append(reading())
+                _require_kept(staged[-1], _overlapping(staged[-1:]))
+                batch.fingerprint = _fingerprint(source.path)
+            except Refused as refusal:
+                problems += [f"{source.name}: {message}" for message in refusal.messages]
     if problems:
         raise Refused(problems)
     return staged

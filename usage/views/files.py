@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.core.files.storage import default_storage
+from django.db.models import Max, Min, Sum
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.text import capfirst
@@ -86,9 +87,8 @@ class BatchDetail(DetailPage):
 
     def panels(self) -> Iterator[Any]:
         batch = self.record
-        rows = [
-            [p.month, p.first_day, p.last_day, p.read, p.duplicate, p.rejected] for p in batch.parts.order_by("month")
-        ]
+        totals = Min("first_day"), Max("last_day"), Sum("read"), Sum("duplicate"), Sum("rejected")
+        rows: list[Any] = list(batch.parts.values_list("month").annotate(*totals).order_by("month"))
         yield Sheet("By month", ["Month", "First day", "Last day", "Read", "Duplicate", "Rejected"], rows)
         if batch.rejected and self.user.has_perm("usage.view_calls"):
             rows = [[str(r.line), r.cause, r.text[:160]] for r in islice(rejects_of(batch), 50)]
