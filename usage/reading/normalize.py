@@ -167,7 +167,8 @@ def _billable_tenths(profile: Profile, has: Collection[str]) -> str:
         cases.append(f"WHEN packed_conversation IS NOT NULL THEN {_in_tenths('packed_conversation')}")
     elif "conversation" in has:
         from_answer = "toll_free" if profile.timing == "carrier" else "(toll_free OR direction = 'terminating')"
-        cases.append(f"WHEN packed_conversation = 0 AND {from_answer} THEN 0")
+        zeros = "0" * (profile.columns["conversation"].width or 7)
+        cases.append(f"WHEN raw_conversation = '{zeros}' AND {from_answer} THEN 0")
     return f"CASE {' '.join(cases)} ELSE recorded END" if cases else "recorded"
 
 
