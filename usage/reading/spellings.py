@@ -220,7 +220,8 @@ def destroyed(cell: str) -> str:
 def cic(cell: str) -> str:
     digits = f"regexp_extract({trimmed(cell)}, '^[=''\"]*(\\d{{1,4}})(\\.0)?\"?$', 1)"
     return f"""CASE WHEN {cell} GLOB '[0-9][0-9][0-9][0-9]' THEN {cell} WHEN {trimmed(cell)} = '' THEN ''
-        WHEN {cell} GLOB '{OCN}{"[0-9A-Z]" * 4}' OR starts_with({cell}, '{TRUNK}') THEN {cell}
+        WHEN {cell} GLOB '{OCN}{"[0-9A-Z]" * 4}' THEN {cell}
+        WHEN starts_with({cell}, '{TRUNK}') THEN {cell}[:100]
         WHEN {digits} <> '' THEN lpad({digits}, 4, '0') END"""
 
 

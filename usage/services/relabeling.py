@@ -13,6 +13,7 @@ from django.db import transaction
 from django.db.models import F
 
 from common import storage
+from common.dates import Month
 from common.errors import Refused
 from common.money import count
 from common.saving import lock, update
@@ -92,7 +93,7 @@ def _plan(db: Any, batch: Batch, part: Part, moves: Moves, scratch: Path) -> Non
         rows = f"SELECT {columns} FROM (FROM moved WHERE {these} AND (new_cic IS NOT NULL OR invoice <> ''))"
         db.execute(f"COPY ({rows} ORDER BY line) TO {quoted(path)} {PARQUET}")
         moves.folders.append(new_subfolder(batch))
-        added, new = store_part(db, part.month, [path], moves.folders[-1])
+        added, new = store_part(db, Month(part.month), [path], moves.folders[-1])
         for tally in new:
             tally.invoice_number, tally.written_off = invoice, written_off
         moves.added.append((added, new, part))

@@ -83,7 +83,7 @@ def shrink(db: Any, part: Part, tallies: list[Tally], lines: Mapping[str, str], 
         without_lines(db, storage.local_path(name), gone, path)
         if db.execute(f"FROM {calls_in(parquet([path]))} LIMIT 1").fetchall():
             paths.append(path)
-    after, _ = store_part(db, part.month, paths, folder, [name for name in part.files if name not in lines])
+    after, _ = store_part(db, Month(part.month), paths, folder, [name for name in part.files if name not in lines])
     days = defaultdict(list)
     if after.files:
         sums = f"SELECT kind, payer, office, day, sum(calls), sum(tenths) FROM {stored([after.sums])} GROUP BY ALL"

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from common.errors import Refused
 
-Bytes, Places = NDArray[np.uint8], NDArray[np.int64]
+Bytes = NDArray[np.uint8]
+Places = NDArray[np.int64]
 BLOCK, BLOCK_HEADER, DNS_HEADER, DNS_MARK = 2048, 4, 28, 0x1C
 SURE, DOUBTED, SIGN = 0xAA, 0xAB, 0xC
 LEAD = 8  # a record's length, two zeros, its mark and its structure

@@ -33,7 +33,7 @@ def _either(first: Flags, one: Bytes, other: Bytes) -> Bytes:
 
 def _given(digits: Bytes) -> Flags:
     """Neither unused nor all zeros."""
-    return ((digits > 0) & (digits < UNUSED)).any(axis=1)
+    return np.asarray(((digits > 0) & (digits < UNUSED)).any(axis=1))
 
 
 def _year(day: Bytes, today: date) -> Bytes:
