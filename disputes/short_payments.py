@@ -17,6 +17,7 @@ def open_dispute(payment: Payment, withheld: Decimal, user: Any, **kwargs: Any) 
     invoice = payment.invoice
     assert invoice
     claim = Dispute(account=payment.account, invoice=invoice, amount=withheld, reason=payment.short_reason)
+    claim.withheld = withheld
     claim.received = max(payment.received, invoice.bill_date)
     try:
         return save_dispute(claim, [], user)

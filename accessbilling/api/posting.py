@@ -16,7 +16,7 @@ from accessbilling.api.reading import serializer_for
 from common.dates import Month
 from common.errors import Refused
 from customers.forms import FactorForm
-from customers.models import Account, Factor, Order, OrderItem
+from customers.models import Account, Factor, Office, Order, OrderItem
 from customers.services.filings import file_factor
 from customers.services.orders import add_facility, save_order
 from customers.views.factors import FactorEdit
@@ -60,6 +60,7 @@ def _upload(values: dict[str, Any], user: Any) -> Upload:
 class NewUpload(serializers.Serializer):
     file = serializers.FileField()
     feed = serializers.SlugRelatedField("name", queryset=Feed.objects.all(), required=False)
+    office = serializers.SlugRelatedField("clli", queryset=Office.objects.all(), required=False)
     layout = serializers.SlugRelatedField("slug", queryset=Layout.objects.all(), required=False)
 
 

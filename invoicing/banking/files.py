@@ -42,6 +42,8 @@ def _text_of(path: Path) -> str:
 
 def _read(path: Path) -> BankFile:
     text, guesses = own_up(_text_of(path).replace("\0", " "))
+    if not text.strip():
+        raise Refused("the file is empty")
     for kind, (start, read) in READERS.items():
         if start.match(text.lstrip()):
             return BankFile(name_of(path), kind, read(text), guesses)

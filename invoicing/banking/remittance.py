@@ -12,16 +12,25 @@ from common.reading import cells
 from common.reading.table import Row, read_table
 from invoicing.banking.items import LARGEST, BankItem, Effect, Stated
 
-# Each column, with the other headings that payers give it.
+# Each column's headings. Where a table has two, the first wins: beside "amount paid", "amount" is what was billed.
 HEADINGS = {
-    "check_number": ("check", "check_no", "reference", "trace", "trace_number", "payment_number", "receipt"),
-    "received": ("date", "check_date", "payment_date"),
-    "amount": ("paid", "amount_paid", "paid_amount"),
-    "invoice": ("invoice_number", "invoice_no"),
-    "ban": ("account", "account_number"),
-    "payer": ("carrier",),
-    "reason": ("deduction_reason",),
-    "check_amount": ("check_total", "payment_amount"),
+    "check_number": (
+        "check_number",
+        "check",
+        "check_no",
+        "reference",
+        "trace",
+        "trace_number",
+        "payment_number",
+        "receipt",
+    ),
+    "received": ("received", "payment_date", "check_date", "date"),
+    "amount": ("amount_paid", "paid_amount", "paid", "amount"),
+    "invoice": ("invoice", "invoice_number", "invoice_no"),
+    "ban": ("ban", "account", "account_number"),
+    "payer": ("payer", "carrier"),
+    "reason": ("reason", "deduction_reason"),
+    "check_amount": ("check_amount", "check_total", "payment_amount"),
 }
 REQUIRED = ("check_number", "received", "amount")
 NOT_A_BANK_FILE = (
@@ -45,10 +54,10 @@ class Paid:
 
 
 def _renamed(row: Row) -> Row:
-    """With each column under its own name. That name wins where the table also has another for it."""
+    """With each column under its own name."""
     found = {}
-    for column, others in HEADINGS.items():
-        if heading := next((name for name in (column, *others) if name in row.cells), None):
+    for column, headings in HEADINGS.items():
+        if heading := next((name for name in headings if name in row.cells), None):
             found[column] = row.cells[heading]
     return Row(row.line, found, row.fault, row.decimal_comma)
 
@@ -77,9 +86,9 @@ def _item(check: Check, rows: list[Paid]) -> BankItem:
 
 
 def _rows(path: Path) -> tuple[list[Row], list[str]]:
-    every = [name for column, others in HEADINGS.items() for name in (column, *others)]
+    every = [name for headings in HEADINGS.values() for name in headings]
     refusal = None
-    for amount in ("amount", *HEADINGS["amount"]):
+    for amount in reversed(HEADINGS["amount"]):
         try:
             rows, warnings = read_table(path, [amount], [name for name in every if name != amount])
         except Refused as error:
@@ -92,7 +101,9 @@ def _rows(path: Path) -> tuple[list[Row], list[str]]:
 def read_remittance(path: Path) -> tuple[list[BankItem], list[str]]:
     """One item for each check, and warnings about the file."""
     rows, warnings = _rows(path)
-    if not rows or set(REQUIRED) - rows[0].cells.keys() or not {"invoice", "ban"} & rows[0].cells.keys():
+    if not rows:
+        raise Refused("there are no rows below the header")
+    if set(REQUIRED) - rows[0].cells.keys() or not {"invoice", "ban"} & rows[0].cells.keys():
         raise Refused(NOT_A_BANK_FILE)
     checks: dict[Check, list[Paid]] = defaultdict(list)
     problems = []

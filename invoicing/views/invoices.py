@@ -148,7 +148,7 @@ class InvoiceDetail(DetailPage):
             yield "Previous balance", invoice.previous_balance
             yield "Payments", invoice.payments
             yield "New charges", invoice.total
-            yield "Balance due" if invoice.status == "draft" else "Balance due when billed", invoice.balance_due
+            yield "Balance due" if invoice.status == "draft" else "Due when billed", invoice.balance_due
         if invoice.status in OWED:
             yield "Still open", self.paid.open_amount
 

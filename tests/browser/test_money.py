@@ -78,7 +78,7 @@ def test_a_company_moves_in_receives_one_check_for_three_invoices_and_closes_the
     clerk.sees("tie to the old system's aging at $1,825.00")
     assert clerk.serious_findings() == []
 
-    clerk.menu("Money", "Payments")
+    clerk.menu("Money", "Receipts")
     clerk.press("Receive a check")
     clerk.fill({"Carrier": "Acme", "Amount of the check": "1,750.00", "Received": "2025-03-20"})
     clerk.press("Show open invoices")
@@ -93,7 +93,7 @@ def test_a_company_moves_in_receives_one_check_for_three_invoices_and_closes_the
     clerk.press("D-25052")
     clerk.sees("Paid")
 
-    clerk.open("/closed-months/")
+    clerk.menu("Money", "Close a month")
     clerk.press("Close a month")
     clerk.fill({"Month": "2025-03"})
     clerk.press("Preview")
