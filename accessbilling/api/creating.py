@@ -19,13 +19,13 @@ def new(model: Any, fields: Sequence[str], **nested: Any) -> Any:
     return type(f"New{model.__name__}", (serializers.ModelSerializer,), {"Meta": type("Meta", (), options), **nested})
 
 
-def creating(page: Any, form: Any, model: Any, save: Any) -> Any:
+def creating(page: Any, form: Any, model: Any, save: Any, answer: Any = None) -> Any:
     """A viewset whose post calls `save(values, user)`, for those who may open `page`.
 
     The answer is the record, with `warnings` if saving it raised any.
     """
 
-    @extend_schema(request=form, responses={201: serializer_for(model)}, parameters=[KEY])
+    @extend_schema(request=form, responses={201: answer or serializer_for(model)}, parameters=[KEY])
     def create(self: Reading, request: Any) -> Response:
         def work(values: dict[str, Any]) -> dict[str, Any]:
             record = save(dict(values), request.user)

@@ -83,6 +83,11 @@ class InvoiceWithPaymentSerializer(serializer_for(Invoice)):  # type: ignore[mis
 
 
 class WithPaymentStatus(Reading):
+    def get_queryset(self) -> Any:
+        if getattr(self, "swagger_fake_view", False):  # the schema is made without asking the database for the day
+            return Invoice.objects.none()
+        return super().get_queryset()
+
     def get_serializer_class(self) -> Any:
         return InvoiceWithPaymentSerializer
 
@@ -235,7 +240,10 @@ def _opening_item(values: Values, user: Any) -> Invoice:
     return add_opening_item(**values)
 
 
-class OpeningItems(WithPaymentStatus, creating(OpeningItemEdit, NewOpeningItem, Invoice, _opening_item)):  # type: ignore[misc]
+AddingOpeningItems = creating(OpeningItemEdit, NewOpeningItem, Invoice, _opening_item, InvoiceWithPaymentSerializer)
+
+
+class OpeningItems(WithPaymentStatus, AddingOpeningItems):  # type: ignore[misc, valid-type]
     pages = {"create": OpeningItemEdit}
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 import msgspec
 
@@ -33,7 +34,7 @@ def _change_days(first: date, last: date) -> dict[int, set[date]]:
     days: dict[int, set[date]] = defaultdict(set)
     for account in entries.filter(date__lte=first).values_list("account", flat=True).distinct():
         days[account].add(first)
-    changes = [
+    changes: list[tuple[int, Any]] = [
         *entries.filter(date__gt=first).values_list("account", "date").distinct(),
         *Hold.objects.filter(opened__range=(first, last)).values_list("invoice__account", "opened"),
         *Hold.objects.filter(decided__range=(first, last)).values_list("invoice__account", "decided"),

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from django.db.models import Q, QuerySet
 
+from common.models import Record
 from common.money import dollars
 from common.saving import update
 from invoicing.banking.naming import named_by
@@ -22,7 +23,7 @@ def leave_waiting(line: BankLine, why: str) -> None:
     update(line, status="unmatched", payment=None, why=why)
 
 
-def may_be(records: Iterable[Payment | Deposit]) -> str:
+def may_be(records: Iterable[Record]) -> str:
     names = ", ".join(str(record) for record in list(records)[:5])
     return f"It may be the same money as {names}."
 

@@ -1,10 +1,10 @@
 """The list of invoices, and an invoice's page and files."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -39,13 +39,20 @@ def payment_badge(invoice: Any) -> Status | None:
 
 class InvoiceList(ListPage):
     model = Invoice
-    columns = (
+    columns: ClassVar[Sequence[str]] = (
         "number", "account", "period", "status", "bill_date", "due_date", "total", "open_amount", "payment_status",
     )  # fmt: skip
-    more_columns = ("balance_due", "disputed_amount", "previous_balance", "payments", "issued_by", "issued_at")
+    more_columns: ClassVar[Sequence[str]] = (
+        "balance_due",
+        "disputed_amount",
+        "previous_balance",
+        "payments",
+        "issued_by",
+        "issued_at",
+    )
     labels = {"total": "New charges", "disputed_amount": "In dispute"}
     numbers = ("open_amount", "disputed_amount")
-    filters = ("account", "account__carrier", "period", "status", "bill_date")
+    filters: ClassVar[Sequence[str]] = ("account", "account__carrier", "period", "status", "bill_date")
     search = ("number",)
     subsets = {
         "unpaid": lambda rows: rows.filter(pk__in=OpenItem.objects.exclude(invoice=None).values("invoice")),
@@ -73,7 +80,7 @@ class InvoiceList(ListPage):
         return shown
 
     def buttons(self) -> Iterable[Link]:
-        filters = {name: self.request.GET.get(name) for name in self.filterset_class().base_filters}
+        filters: dict[str, Any] = {name: self.request.GET.get(name) for name in self.filterset_class().base_filters}
         yield link("Download or email", "invoice_choose", **filters)
         yield link("Start a run", "billrun_add", tone="primary")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.http import HttpRequest
@@ -96,7 +96,7 @@ def _statements(accounts: Iterable[Account], first: date | None, last: date | No
 
 
 class AccountStatement(ReportPage):
-    model: Any = Account
+    model: ClassVar[Any] = Account
     permission = "invoicing.view_invoice"
     title = "Statement of {record}"
     form_class = DatesForm
@@ -156,7 +156,7 @@ def _company_part(company: Company, statements: list[Statement], first: date | N
 class AccountStatementPdf(FilePage):
     """The account's statement as a PDF. `first` and `last` are its days: by default, from the start to today."""
 
-    model: Any = Account
+    model: ClassVar[Any] = Account
     permission = "invoicing.view_invoice"
 
     def accounts(self) -> list[Account]:

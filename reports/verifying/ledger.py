@@ -71,10 +71,10 @@ def check_account(account: Account) -> Iterator[str]:
 
 
 def _check_receipts() -> Iterator[str]:
-    for receipt in Receipt.objects.annotate(paid=Sum("payments__amount")).exclude(paid=F("amount")):
+    for receipt in Receipt.objects.alias(paid=Sum("payments__amount")).exclude(paid=F("amount")):
         yield f"{receipt}: its payments do not add up to it"
     fees = Count("payments", filter=Q(payments__draws_fee=True))
-    for receipt in Receipt.objects.filter(amount__gt=0).annotate(fees=fees).exclude(fees=1):
+    for receipt in Receipt.objects.filter(amount__gt=0).alias(fees=fees).exclude(fees=1):
         yield f"{receipt}: it would not draw exactly one fee if it were returned"
     for line in BankLine.objects.filter(status="matched").exclude(payments__amount__gt=0):
         yield f"{line}: it is matched, but to no payment"

@@ -80,7 +80,7 @@ def _steps(accounts: QuerySet[Account], companies: list[Company], items: list[In
         ),
         (
             "Bill one month in both systems, and compare the drafts with the old invoices.",
-            ", ".join(month.label for month in compared.distinct()) or "None yet",
+            ", ".join(Month(month).label for month in compared.distinct()) or "None yet",
             _act("Import", "import_table", "old_invoices"),
             _act("Compare", "parallel"),
         ),

@@ -113,7 +113,8 @@ def test_a_ccd_has_one_addendum_and_a_ctx_an_820_cut_anywhere():
 def test_a_remittance_table_gives_one_item_for_each_check(tmp_path):
     (tmp_path / "any.csv").write_text(
         "Check No,Payment Date,Invoice Number,Amount Paid,Reason,Amount\n"
-        '7001,5/10/2026,INV-000001,"$1,000.00",,1000\n7002,5/10/2026,INV-000003,5,,5\n7001,5/10/2026,INV-000002,40,Wrong PIU,55\n'
+        '7001,5/10/2026,INV-000001,"$1,000.00",,1000\n'
+        "7002,5/10/2026,INV-000003,5,,5\n7001,5/10/2026,INV-000002,40,Wrong PIU,55\n"
     )
     first, second = read_bank_file(tmp_path / "any.csv").items
     assert (first.customer_reference, first.amount, first.stated[1].reason, second.amount) == (
