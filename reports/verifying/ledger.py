@@ -74,8 +74,8 @@ def _check_receipts() -> Iterator[str]:
     for receipt in Receipt.objects.alias(paid=Sum("payments__amount")).exclude(paid=F("amount")):
         yield f"{receipt}: its payments do not add up to it"
     fees = Count("payments", filter=Q(payments__draws_fee=True))
-    for receipt in Receipt.objects.filter(amount__gt=0).alias(fees=fees).exclude(fees=1):
-        yield f"{receipt}: it would not draw exactly one fee if it were returned"
+    for other in Receipt.objects.filter(amount__gt=0).alias(fees=fees).exclude(fees=1):
+        yield f"{other}: it would not draw exactly one fee if it were returned"
     for line in BankLine.objects.filter(status="matched").exclude(payments__amount__gt=0):
         yield f"{line}: it is matched, but to no payment"
 
