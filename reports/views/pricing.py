@@ -105,7 +105,7 @@ class RevisionProjection(ReportPage):
             yield Alert("This revision is published, so the rates as they stand include it.", "info")
         found = project(self.record)
         if 0 < len(found.months) < 12:
-            billed = f"{count(len(found.months), 'month')}, from {found.months[0]} to {found.months[-1]}"
+            billed = f"{count(len(found.months), 'month')}, through {found.months[-1].label}"
             yield Alert(f"The invoices cover only {billed}. The figures are for those, and are not scaled up.", "info")
         if self.record.elements.exists() or self.record.terms.exists():
             yield Alert("New elements and changed terms are not projected. What if prices a month with them.", "info")

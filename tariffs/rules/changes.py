@@ -27,9 +27,11 @@ def _mark(old: Rate | None, new: Rate) -> str:
 
 
 def rate_changes(book: Book, revised: Iterable[Rate]) -> list[RateChange]:
+    """Each new rate, against the narrowest one that covered all of its calls the day before."""
     changes = []
     for new in revised:
-        earlier = {rate.conditions: rate for rate in book.in_force(new.element, new.effective - DAY)}
-        old = earlier.get(new.conditions) or earlier.get(())
+        earlier = book.in_force(new.element, new.effective - DAY)
+        covering = (rate for rate in earlier if set(rate.conditions) <= set(new.conditions))
+        old = max(covering, key=lambda rate: (len(rate.conditions), rate.effective), default=None)
         changes.append(RateChange(_mark(old, new), new, old))
     return changes

@@ -65,7 +65,7 @@ def revision_changes(revision: Revision) -> Sheet:
 OUTCOMES = {
     "overrides": "The new rate overrides the exception",
     "yields": "The exception stands",
-    "ties": "Two rates tie, so bills would be held",
+    "ties": "It ties with another new rate, so bills would be held",
 }
 
 

@@ -11,6 +11,7 @@ import pytest
 from common.errors import Refused
 from tariffs.grids import Step
 from tariffs.rules.book import Library
+from tariffs.rules.changes import rate_changes
 from tariffs.rules.grid import Cell, Grid, Row, Splits, bands_ending_at, cells_of
 from tariffs.rules.precedence import clashes
 from tariffs.rules.regrid import rates_for
@@ -147,3 +148,9 @@ def test_two_new_rates_that_tie_are_reported():
 )
 def test_a_third_off_is_rounded_half_up_and_only_terminating_moves(price, expected):
     assert Step("terminating", Fraction(2, 3)).prices(grid(old(price))) == {TERMINATING: Decimal(expected)}
+
+
+def test_a_narrower_rate_is_marked_against_the_one_that_it_takes_calls_from():
+    earlier = sheet("mine", old("0.01"), old("0.03", direction="originating"))
+    [change] = rate_changes(earlier, [new("0.02", direction="originating", toll_free="no")])
+    assert (change.mark, change.before.rate) == ("R", Decimal("0.03"))
