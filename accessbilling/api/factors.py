@@ -12,7 +12,7 @@ from customers.models.factors import FactorField, as_percent
 
 @extend_schema_field(OpenApiTypes.NUMBER)
 class FactorNumber(serializers.DecimalField):
-    def to_representation(self, value: Any) -> Decimal | int:  # type: ignore[override]
+    def to_representation(self, value: Any) -> Decimal | int:
         return as_percent(value)
 
 

@@ -10,6 +10,7 @@ from django.db import models
 from common.fields import NOT_NEGATIVE, PERCENT, MoneyField, RateField, ScaledField, choices
 from common.models import Record
 from customers.models.accounts import Account
+from customers.models.services import Service
 from tariffs.models import Tariff
 from tariffs.models.rates import CODE
 
@@ -26,7 +27,7 @@ class Contract(Record):
         Tariff, models.PROTECT, "+", null=True, blank=True, help_text="For a promotion open to all its accounts."
     )
     services = models.ManyToManyField(
-        "Service",
+        Service,
         related_name="contracts",
         blank=True,
         help_text="With none selected, it covers the services whose elements it prices, or else all.",

@@ -3,7 +3,7 @@
 from datetime import date
 
 from common import dated
-from common.dates import DAY, add_days
+from common.dates import DAY, Month, add_days
 from common.errors import Refused
 from common.saving import save_record
 from customers.facts import terms_of
@@ -42,7 +42,7 @@ def start_services(order: Order, day: date) -> None:
 
 def _first_day_past_minimum(service: Service) -> date:
     account, cycle = service.account, service.account.cycle()
-    if service.starts < cycle.first(account.billing_starts):
+    if service.starts < cycle.first(Month(account.billing_starts)):
         return service.starts
     terms = terms_of(account, service.starts).monthly
     if account.constructive and terms.constructive_exempt and not service.order_id:

@@ -84,7 +84,7 @@ class ContractEdit(EditPage):
         """Until the account is known, there are too many services to offer."""
         account = str(form.data.get("account") or form.initial.get("account") or "")
         services = form.fields["services"]
-        services.queryset = Service.objects.filter(account=account[:18] if account.isdecimal() else None)
+        services.queryset = Service.objects.filter(account=int(account[:18]) if account.isdecimal() else 0)
         if not services.queryset.exists():
             del form.fields["services"]
             self.intro = "To name the services that a contract covers, save it with its account and then edit it."

@@ -1,11 +1,13 @@
 """The pages of access service requests."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
+from django.utils.formats import date_format
 from django.utils.text import capfirst
 
 from common.dates import DAY, Month
@@ -226,6 +228,10 @@ class FacilityDelete(DeletePage):
         return self.record.get_absolute_url()
 
 
+def _on_paper(value: object) -> object:
+    return date_format(value, "M j, Y") if isinstance(value, date) else value
+
+
 class OrderPdf(FilePage):
     """The order as a PDF."""
 
@@ -242,7 +248,7 @@ class OrderPdf(FilePage):
             "account": order.account,
             "company": order.account.company,
             "tariff": order.account.on(order.received).tariff,
-            "facts": [(label_of(Order, name), value_of(order, name)) for name in names],
+            "facts": [(label_of(Order, name), _on_paper(value_of(order, name))) for name in names],
             "sheets": list(_sheets(order)),
             "section": orders.order_terms(order).order_section,
         }

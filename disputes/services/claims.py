@@ -12,10 +12,10 @@ from common.money import ZERO, dollars, total
 from common.saving import changed_fields, lock, save_record, update
 from disputes.models import Claim, Dispute
 from disputes.models.claims import UNDECIDED
-from disputes.rules.settlements import pro_rata
 from disputes.services.disputes import close_dispute, require_approver, save_dispute
 from invoicing.books.standing import claim_left
 from invoicing.models import InvoiceLine
+from invoicing.rules.naming import pro_rata
 from invoicing.services.ledger import lock_books
 
 
@@ -77,7 +77,8 @@ def settle_claim(
     if not ZERO <= lump_sum <= total(left):
         raise Refused(f"The lump sum must be between zero and the {dollars(total(left))} still claimed.", "lump_sum")
     require_approver(disputes[0], lump_sum, user, "lump_sum")
-    for dispute, claimed, share in zip(disputes, left, pro_rata(lump_sum, left), strict=True):
+    shares = pro_rata(lump_sum, left) if lump_sum else [ZERO for _ in left]
+    for dispute, claimed, share in zip(disputes, left, shares, strict=True):
         granted = dispute.amount - claimed + share
         outcome = {"status": "decided", "decision": decision, "accepted": granted > 0, "final": final}
         close_dispute(dispute, day, granted, user, **outcome)

@@ -121,7 +121,7 @@ class LayoutDelete(DeletePage):
 
 class ClaimFileForm(forms.Form):
     layout = forms.ModelChoiceField(ClaimLayout.objects.exclude(amount=""))
-    file = forms.FileField(required=False, help_text=f"CSV or xlsx. {ATTACHMENT_HELP}")
+    file = forms.FileField(required=False, help_text=f"CSV or xlsx. {ATTACHMENT_HELP} It is kept after a preview.")
     kept = forms.CharField(required=False, widget=forms.HiddenInput)
     number = forms.CharField(
         label="Carrier's claim number", max_length=60, required=False, help_text="For rows that have none."

@@ -53,7 +53,7 @@ class ClaimList(ListPage):
             "granted": Sum("disputes__upheld"),
             "undecided": Count("disputes", filter=Q(disputes__status__in=UNDECIDED)),
         }
-        return super().rows().annotate(**figures).order_by(*Claim._meta.ordering)
+        return super().rows().annotate(**figures).order_by("-received", "-pk")
 
     def buttons(self) -> Iterable[Link]:
         yield link("Import a spreadsheet", "claim_import")
@@ -82,6 +82,10 @@ class ClaimDetail(DetailPage):
 
     def editable(self) -> bool:
         return not self.record.settled
+
+    def buttons(self) -> Iterable[Link]:
+        kept = self.record.disputes.exists()
+        return (button for button in super().buttons() if not (kept and button.label == "Delete"))
 
     def actions(self) -> Iterable[Link]:
         claim = self.record

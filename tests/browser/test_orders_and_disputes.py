@@ -77,18 +77,18 @@ def test_a_dispute_goes_from_its_claim_to_its_credit_on_the_next_invoice(store, 
     clerk.menu("Disputes", "Disputes")
     send(clerk, "Add dispute", {"Invoice": "INV-000001"}, "Continue", "Up to $454.00 can be claimed")
     clerk.page.get_by_role("checkbox").first.check()
-    clerk.fill({"Received": "2026-04-10", "Claimed": "227", "Reason": "Not in use", "The claim as received": letter})
+    clerk.fill({"Received": "2026-04-10", "Claimed": "227", "Details": "Not in use", "The claim as received": letter})
     assert clerk.serious_findings() == []
     clerk.press("Save")
     clerk.sees("claim.txt")
     clerk.sees("Arithmetic")
 
     # 120.00 for 30 days at 5% a year.
-    decision = {"Date": "2026-05-01", "Upheld": "120", "Decision": "It was out of use for part of March."}
+    decision = {"Date": "2026-05-01", "Credit granted": "120", "Decision": "It was out of use for part of March."}
     send(clerk, "Decide", decision, "Preview", "$0.50")
     clerk.press("Decide")
     clerk.sees("Decision letter")
 
     issue(clerk, "2026-04", "106.50", "INV-000002")
-    credit = clerk.page.locator("main tr", has_text="DSP-00001, $120.00 of $227.00 upheld").first
+    credit = clerk.page.locator("main tr", has_text="DSP-00001, $120.00 of $227.00 granted").first
     assert credit.inner_text().split()[-1] == "-120.00"
