@@ -22,7 +22,9 @@ DATABASE, KEY, FILES = "accessbilling.sqlite3", "secret.key", "files"
 
 def _require_embedded() -> None:
     if connection.vendor != "sqlite" or not storage.is_local():
-        raise Refused("This is for a store on SQLite and a folder. The manual has the recipe for PostgreSQL and S3.")
+        raise Refused(
+            "This is for an installation on SQLite and a folder. The manual has the recipe for PostgreSQL and S3."
+        )
 
 
 def _write(target: Path) -> None:
@@ -42,7 +44,7 @@ def _write(target: Path) -> None:
 def back_up(target: Path) -> None:
     _require_embedded()
     if Batch._meta.db_table not in connection.introspection.table_names():
-        raise Refused(f"{settings.HOME} holds no store. Is ACCESSBILLING_HOME right?")
+        raise Refused(f"{settings.HOME} holds no installation. Is ACCESSBILLING_HOME right?")
     if target.exists():
         raise Refused(f"{target} exists. Name a new file.")
     if not target.parent.is_dir():
@@ -82,7 +84,7 @@ def restore(source: Path) -> list[str]:
     _require_embedded()
     if connection.introspection.table_names():
         raise Refused(
-            f"{settings.HOME} already holds a store. Move it aside, or set ACCESSBILLING_HOME to a new folder."
+            f"{settings.HOME} already holds an installation. Move it aside, or set ACCESSBILLING_HOME to a new folder."
         )
     warnings = []
     with storage.scratch() as folder:

@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from accessbilling.adminsite import may_administer
 from common.pages.base import allowed_links, link
 from common.sheets import Link
+from tariffs.models import Tariff
 
 MENU = {
     "Billing": {
@@ -27,7 +28,7 @@ MENU = {
     "Carriers": {
         "Accounts": "account_list", "Payers": "payer_list", "Carriers": "carrier_list",
         "Orders": "order_list", "Services": "service_list",
-        "One-off charges": "charge_list", "Quarterly filings": "filings", "Factors": "factor_list",
+        "Nonrecurring charges": "charge_list", "Quarterly filings": "filings", "Factors": "factor_list",
         "Audits": "audit_list", "Contracts": "contract_list",
     },
     "Disputes": {
@@ -46,7 +47,7 @@ MENU = {
         "Part 32 revenue": "part32", "Form 499-A": "form499", "Tariff year": "tariff_year",
         "Minutes by carrier": "carrier_minutes",
     },
-    "Set-up": {
+    "Setup": {
         "Company": "company_home", "Offices": "office_list", "Routes": "route_list", "Feeds": "feed_list",
         "Trunk maps": "feedmap_list",
         "File layouts": "layout_list", "Taxes": "tax_list", "Ledger names": "ledgername_list",
@@ -65,6 +66,8 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     def menu() -> list[dict[str, Any]]:
         groups = []
         for title, every in _links().items():
+            if title == "Prepaid" and not Tariff.objects.filter(kind="retail").exists():
+                continue
             links = allowed_links(request.user, every)
             here = next((item.url for item in links if request.path.startswith(item.url)), "")
             if links:

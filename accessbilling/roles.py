@@ -11,7 +11,7 @@ import invoicing.roles
 import usage.roles
 from common.roles import may
 
-PRIVATE = {"usage.view_calls", "usage.view_callexport", "accessbilling.view_apitoken"}
+PRIVATE = {"usage.view_calls", "usage.view_callexport", "invoicing.view_retail_calls", "accessbilling.view_apitoken"}
 
 
 APPS = (customers.roles, usage.roles, invoicing.roles, disputes.roles)

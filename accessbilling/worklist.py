@@ -66,7 +66,7 @@ def first_steps() -> list[Step]:
         (link("Draft the bills", "billrun_add"), drafts, "A held bill says what it lacks."),
     ]
     made = [Step(target, rows.exists(), hint) for target, rows, hint in steps]
-    return [*made, Step(review, False, "Open any line to see its working.")]
+    return [*made, Step(review, False, "Open any line to see its calculation.")]
 
 
 def _usage(day: date) -> Iterator[Link]:

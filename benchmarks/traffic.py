@@ -1,4 +1,4 @@
-"""Made-up set-up tables and calls. The same arguments always give the same files."""
+"""Made-up setup tables and calls. The same arguments always give the same files."""
 
 import subprocess
 import sys

@@ -13,7 +13,7 @@ from common.errors import Refused
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
-NOT_CURRENT = "The store is new or from an older version. Run `migrate` first."
+NOT_CURRENT = "The database is new or from an older version. Run `migrate` first."
 
 
 def argument(parse: Callable[[str], T]) -> Callable[[str], T]:
@@ -50,7 +50,7 @@ class Command(BaseCommand):
             if "--traceback" in argv:
                 raise
             source = "The database failed" if isinstance(error, OperationalError) else "Failed"
-            self.warn([f"{source}: {str(error).strip()}", "Mend that, then run the command again."])
+            self.warn([f"{source}: {str(error).strip()}", "Fix that, then run the command again."])
             raise SystemExit(4) from None
 
     def execute(self, *args: Any, **options: Any) -> Any:

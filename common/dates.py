@@ -7,6 +7,7 @@ from functools import cache
 from dateutil.relativedelta import relativedelta
 
 DAY = timedelta(days=1)
+DATE_IN_TEXT = re.compile(r"(?<![\w/#-])20[0-9]{2}-[0-9]{2}(?P<day>-[0-9]{2})?(?![\w/-])")
 # The library also lists one-off closings by executive order, which are not legal holidays.
 STATUTORY = (
     "New Year's Day|Luther King|Washington's Birthday|Memorial Day|Independence Day|Labor Day|"
@@ -52,6 +53,23 @@ class Month(str):
     def through(self, last: "Month") -> list["Month"]:
         span = (int(last[:4]) - int(self[:4])) * 12 + int(last[5:]) - int(self[5:])
         return [self.plus(n) for n in range(span + 1)]
+
+
+def us_date(day: date) -> str:
+    """As it is printed on paper: Dec 22, 2026."""
+    return f"{day:%b} {day.day}, {day.year}"
+
+
+def _us_form(found: re.Match[str]) -> str:
+    try:
+        return us_date(date.fromisoformat(found[0])) if found["day"] else f"{Month(found[0]).first:%b %Y}"
+    except ValueError:
+        return found[0]
+
+
+def with_us_dates(text: str) -> str:
+    """The text with each date and month in its US form. One that is part of a reference, like PAY-2026-03, stays."""
+    return DATE_IN_TEXT.sub(_us_form, text)
 
 
 def add_months(day: date, months: int) -> date:

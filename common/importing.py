@@ -1,4 +1,4 @@
-"""Loading set-up tables, all or nothing. Each app declares its kinds in its `imports` module."""
+"""Loading setup tables, all or nothing. Each app declares its kinds in its `imports` module."""
 
 import re
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Notes, attachments, and the upload page for every kind of set-up table."""
+"""Notes, attachments, and the upload page for every kind of setup table."""
 
 from collections.abc import Iterable
 from typing import Any

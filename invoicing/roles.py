@@ -7,6 +7,7 @@ CLERK = {
     *may("add", "invoicing", "billrun adjustment"),
     *may("add change delete", "invoicing", "oldcharge"),
     "invoicing.issue_invoice",
+    "invoicing.view_retail_calls",
 }
 MANAGER = {
     *may("add change", "invoicing", "refund tax ledgername billingsettings"),

@@ -18,12 +18,12 @@ from common.errors import Refused
 from common.pages.base import pdf_download
 from common.saving import save_record
 from customers.models import Account
-from invoicing.documents.exports import invoice_json
+from invoicing.documents.exports import json_for
 from invoicing.models import BankLine, Closing, Deposit, Invoice, LedgerMapping, OldCharge, Payment, Receipt, Refund
 from invoicing.services import bank, payments
 from invoicing.services.closing import close_books, reopen_books
 from invoicing.services.copies import email_copies
-from invoicing.services.documents import pdf_of
+from invoicing.services.documents import pdf_for
 from invoicing.services.receipts import return_receipt, take_receipt
 from invoicing.services.takeover import add_opening_item
 from invoicing.views.bank import BankIgnore, BankMatch, BankUnmatch, BankUpload
@@ -108,14 +108,14 @@ class Invoices(WithPaymentStatus):
     @refusal_as_400()
     def document(self, request: Any, pk: str) -> Response:
         """The invoice with its lines, as `export_invoices --format json` writes it."""
-        return Response(invoice_json(require_own(self.get_object())))
+        return Response(json_for(request.user, require_own(self.get_object())))
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(detail=True)
     @refusal_as_400()
     def pdf(self, request: Any, pk: str) -> Any:
         invoice = require_own(self.get_object())
-        return pdf_download(pdf_of(invoice), invoice.number or "draft")
+        return pdf_download(pdf_for(request.user, invoice), invoice.number or "draft")
 
     @extend_schema(request=Copies, responses={202: OpenApiTypes.OBJECT}, parameters=[KEY])
     @action(detail=False, methods=["post"])

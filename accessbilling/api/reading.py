@@ -12,7 +12,7 @@ INTERNAL = {
     "alive_at", "attempts", "changes", "code_hash", "detail", "digest", "file", "fingerprint", "folder", "group",
     "header", "key", "ledger", "original", "rate_id", "report_due", "stored", "summary", "terms", "ticket",
     "invoice.late", "invoice.services", "invoiceline.applied", "adjustment.lines", "adjustment.moves",
-    "payer.listed", "before_suspension", "scheduled_cycles",
+    "payer.listed", "company.logo", "before_suspension", "scheduled_cycles",
 }  # fmt: skip
 # Rows that have no list of their own come inside their record: the name there, and the relation.
 PARTS = {

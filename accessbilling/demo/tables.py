@@ -1,4 +1,4 @@
-"""The demo's set-up tables. Every name, place and mirrored or interstate rate here is made up."""
+"""The demo's setup tables. Every name, place and mirrored or interstate rate here is made up."""
 
 import csv
 from collections.abc import Iterable, Mapping
@@ -196,5 +196,5 @@ def set_up(first: Month) -> None:
         services=_services(first),
     )
     for sheet in Tariff.objects.filter(slug__in=SHEETS):
-        update(sheet, example=True)
+        update(sheet, example=True, name=f"Example {sheet.slug.removeprefix('example-')} rates")
     _indiana(first)

@@ -18,6 +18,8 @@ from common import sheets
 from common.errors import Refused
 from common.sheets import Link
 
+MOST_BUTTONS = 4
+
 
 def permission_for(action: str, model: type[Model]) -> str:
     return f"{model._meta.app_label}.{action}_{model._meta.model_name}"
@@ -51,6 +53,14 @@ def may_open(user: Any, url: str) -> bool:
 
 def allowed_links(user: Any, links: Iterable[Link]) -> list[Link]:
     return [item for item in links if may_open(user, item.url)]
+
+
+def _split_buttons(links: Sequence[Link]) -> tuple[list[Link], list[Link]]:
+    """Those to show, with the main action last, and those for the menu. The first is always shown."""
+    main = [one for one in links if one.tone == "primary"]
+    others = [one for one in links if one.tone != "primary"]
+    shown = others if len(links) <= MOST_BUTTONS else others[:1]
+    return [*shown, *main], others[len(shown) :]
 
 
 def download(content: bytes | IO[bytes], name: str, content_type: str, *, inline: bool = False) -> FileResponse:
@@ -105,11 +115,13 @@ class Page(View):
         return []
 
     def respond(self, *, status: int = 200, **context: Any) -> HttpResponse:
+        buttons, more = _split_buttons(allowed_links(self.user, self.buttons()))
         shared = {
             "title": self.heading(),
             "intro": self.intro,
             "parent": self.record,
-            "buttons": sorted(allowed_links(self.user, self.buttons()), key=lambda one: one.tone == "primary"),
+            "buttons": buttons,
+            "more_buttons": more,
         }
         return render(self.request, self.template_name, shared | context, status=status)
 

@@ -1,4 +1,4 @@
-"""A set-up table as rows of trimmed text, each with its line number."""
+"""A setup table as rows of trimmed text, each with its line number."""
 
 import csv
 import io

@@ -1,3 +1,5 @@
+"""The filters and tags that every template has."""
+
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
@@ -5,7 +7,7 @@ from typing import Any
 from django import forms, template
 from django.utils.safestring import mark_safe
 
-from common import money
+from common import dates, money
 from common.pages.base import allowed_links, may_open
 from common.pages.values import html
 from common.sheets import Link, Sheet
@@ -13,6 +15,8 @@ from common.sheets import Link, Sheet
 register = template.Library()
 register.filter("show", html)
 register.filter("dollars", money.dollars)
+register.filter("us_date", dates.us_date)
+register.filter("us_dates", dates.with_us_dates, is_safe=True)
 
 
 @register.filter

@@ -23,11 +23,12 @@ from customers.models import Company, Office, Route
 from customers.models.company import FIRST
 from tariffs.imports import slug, zone
 
-COMPANY_COLUMNS = ["address", "phone", "email", "time_zone", "remit_to", "invoice_prefix", "next_invoice_number"]
+COMPANY_TEXTS = ["address", "phone", "email", "time_zone", "remit_to", "ach_details", "invoice_message"]
+COMPANY_COLUMNS = [*COMPANY_TEXTS, "invoice_prefix", "next_invoice_number"]
 
 
 def _company_values(row: Row) -> dict[str, Any]:
-    texts = dict.fromkeys(("name", "address", "remit_to", "phone", "email", "time_zone"), cells.text)
+    texts = dict.fromkeys(["name", *COMPANY_TEXTS], cells.text)
     return row.values(ocn=ocn, invoice_prefix=cells.code, next_invoice_number=cells.whole, **texts)
 
 

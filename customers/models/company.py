@@ -1,3 +1,5 @@
+"""The companies that bill, and the installation's time zone."""
+
 from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any
@@ -35,6 +37,11 @@ class Company(Record):
     ocn = models.CharField("OCN", max_length=4, blank=True, help_text="Operating company number.")
     address = models.TextField(blank=True, max_length=400)
     remit_to = models.TextField(blank=True, max_length=400, help_text="Where payments go, if not to the address.")
+    ach_details = models.TextField(
+        "ACH details", blank=True, max_length=200, help_text="The bank, routing number and account number to pay to."
+    )
+    invoice_message = models.TextField(blank=True, max_length=300, help_text="It is printed on each new invoice.")
+    logo = models.CharField(max_length=100, blank=True, editable=False)  # a stored PNG, which is never replaced
     phone = models.CharField(max_length=40, blank=True, help_text="For billing questions.")
     email = models.EmailField(blank=True)
     time_zone = models.CharField(
@@ -44,7 +51,8 @@ class Company(Record):
         help_text="A call belongs to the day on which it started here. Set it before you load calls.",
     )
     reminder_days = models.PositiveIntegerField(
-        default=10, help_text="Carriers that have not filed are mailed this many days before the deadline. 0: never."
+        default=10,
+        help_text="Carriers that have not filed are emailed this many days before the deadline, or with 0 never.",
     )
     incumbent = models.CharField(
         max_length=14,

@@ -94,9 +94,11 @@ class EarlierService(Earlier):
 
 
 class Charge(Record):
-    """A one-off charge."""
+    """A nonrecurring charge."""
 
-    reference = models.CharField("ID", max_length=60, unique=True, blank=True, help_text="Made up if left blank.")
+    reference = models.CharField(
+        "ID", max_length=60, unique=True, blank=True, help_text="It is assigned automatically if you leave it blank."
+    )
     account = models.ForeignKey(Account, models.PROTECT, related_name="charges")
     date = models.DateField()
     element = models.CharField(max_length=60, validators=CODE, help_text="What the tariff calls it.")
@@ -113,7 +115,7 @@ class Charge(Record):
 
     class Meta:
         ordering = ["-date", "-pk"]
-        verbose_name = "one-off charge"
+        verbose_name = "nonrecurring charge"
 
     def __str__(self) -> str:
         return f"Charge {self.reference}"
@@ -122,4 +124,4 @@ class Charge(Record):
         if self.invoice_number and changed_fields(self, "account_id", "date", "element", "quantity", "amount", "split"):
             raise ValidationError(f"This charge was billed on {self.invoice_number}. Correct it with an adjustment.")
         if self.account_id and self.amount is None and unit_of(self.account, self.element) not in (None, "each"):
-            raise ValidationError({"element": f"{self.element} is not a one-off charge."})
+            raise ValidationError({"element": f"{self.element} is not a nonrecurring charge."})

@@ -1,4 +1,4 @@
-"""What expediting, cancelling and ending a contract early cost."""
+"""What expediting, canceling and ending a contract early cost."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -9,7 +9,7 @@ from tariffs.rules.terms import OrderTerms
 
 
 def expedite_charge(terms: OrderTerms, one_off: Decimal, standard_days: int, days_gained: int) -> Decimal:
-    """One-off charges / standard days x days gained, capped (3.1.1.2(D))."""
+    """Nonrecurring charges / standard days x days gained, capped (3.1.1.2(D))."""
     charge = half_up(Fraction(one_off) * days_gained / standard_days)
     return min(charge, percent_of(one_off, terms.expedite_cap_percent or 0))
 

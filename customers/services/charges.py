@@ -33,7 +33,7 @@ def delete_charge(charge: Charge) -> None:
 
 def claim_charges(ids: Collection[int], invoice_number: str) -> None:
     if Charge.objects.filter(pk__in=ids, invoice_number="").update(invoice_number=invoice_number) != len(ids):
-        raise Refused("A one-off charge changed while this bill was being worked out. Recalculate it.")
+        raise Refused("A nonrecurring charge changed while this bill was being calculated. Recalculate it.")
 
 
 def release_charges(invoice_number: str) -> None:

@@ -14,10 +14,11 @@ from common.pages.lists import ListPage
 from common.sheets import Link
 from customers.models import Company
 from customers.models.company import FIRST
+from customers.services.logos import store_logo
 
 COMPANY_FIELDS = (
-    "name", "ocn", "address", "remit_to", "phone", "email", "time_zone", "reminder_days", "incumbent",
-    "is_incumbent", "revenue_sharing", "invoice_prefix", "next_invoice_number",
+    "name", "ocn", "address", "remit_to", "ach_details", "invoice_message", "phone", "email", "time_zone",
+    "reminder_days", "incumbent", "is_incumbent", "revenue_sharing", "invoice_prefix", "next_invoice_number",
 )  # fmt: skip
 ZONES = ["America/New_York", "America/Chicago", "America/Denver", "America/Phoenix", "America/Los_Angeles"]
 
@@ -37,6 +38,7 @@ class CompanyDetail(DetailPage):
         return False
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
+        yield "Logo", "Printed on invoices" if self.record.logo else None
         yield "Next invoice", self.record.coming_number
 
     def actions(self) -> Iterable[Link]:
@@ -63,7 +65,17 @@ class CompanyEdit(EditPage):
     model = Company
     fields = COMPANY_FIELDS
 
+    def save(self, form: Any) -> Company:
+        if upload := form.cleaned_data["new_logo"]:
+            form.instance.logo = store_logo(upload)
+        elif form.cleaned_data.get("remove_logo"):
+            form.instance.logo = ""
+        return super().save(form)
+
     def adjust(self, form: Any) -> None:
+        form.fields["new_logo"] = forms.FileField(label="Logo", required=False, help_text="A PNG or JPEG, up to 2 MB.")
+        if form.instance.logo:
+            form.fields["remove_logo"] = forms.BooleanField(label="Remove the logo", required=False)
         if form.instance.pk != FIRST and Company.objects.exists():
             del form.fields["time_zone"]  # the first company's serves them all
             return

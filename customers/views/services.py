@@ -104,7 +104,7 @@ class ChargeList(ListPage):
     search = ("reference", "element", "description")
     subsets = {"not_yet_billed": lambda rows: rows.filter(invoice_number="")}
     import_kind = "charges"
-    empty = "No one-off charges yet. Orders raise their own; add carrier changes and the like here."
+    empty = "No nonrecurring charges yet. Orders raise their own; add carrier changes and the like here."
 
 
 class ChargeDetail(DetailPage):
@@ -166,4 +166,4 @@ def services_of(account: Account) -> Iterator[Any]:
     links = [link("Add charge", "charge_add", account=account)]
     if account.tariff.elements.filter(code="network_blocking").exists():
         links.append(link("Blocked calls", "account_blocked_calls", account))
-    yield ChargeList.panel("One-off charges", *links, account=account)
+    yield ChargeList.panel("Nonrecurring charges", *links, account=account)

@@ -19,7 +19,7 @@ def _of_open_item(field: str) -> Case:
 
 
 def with_payment_status(invoices: QuerySet[Invoice], today: date) -> QuerySet[Invoice]:
-    """Adds `open_amount`, `disputed_amount` and `payment_status`, which are null on a draft or a cancelled invoice."""
+    """Adds `open_amount`, `disputed_amount` and `payment_status`, which are null on a draft or a canceled invoice."""
     rows = invoices.annotate(open_amount=_of_open_item("open"), disputed_amount=_of_open_item("disputed"))
     status = Case(
         When(~Q(status__in=OWED), then=None),

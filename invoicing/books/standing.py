@@ -18,7 +18,7 @@ from invoicing.rules.standing import Posting
 
 
 class Standing:
-    """Of an invoice, or for a cancelled one of whichever replaced it."""
+    """Of an invoice, or for a canceled one of whichever replaced it."""
 
     def __init__(self, invoice: Invoice, history: History | None = None) -> None:
         self.history = history or history_of(invoice.account_id)

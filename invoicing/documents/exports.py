@@ -4,8 +4,11 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
+from django.contrib.auth.models import User
+
 from common.money import rate_text
 from common.sheets import csv_text
+from invoicing.documents.call_detail import may_read_calls_of
 from invoicing.models import Invoice, InvoiceLine
 
 HEAD = ("number", "ban", "period", "bill_date", "due_date", "previous_balance", "payments", "total", "balance_due")
@@ -49,19 +52,23 @@ def _texts(values: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def invoice_json(invoice: Invoice) -> dict[str, Any]:
+def invoice_json(invoice: Invoice, *, with_calls: bool = True) -> dict[str, Any]:
     lines = []
     for line in invoice.lines.all():
         calls = [
             dict(zip(("start", "calling", "called", "quantity", "amount"), c, strict=False))
             for c in line.detail.get("calls", [])
         ]
-        lines.append(_texts(line_values(line)) | ({"calls": calls} if calls else {}))
+        lines.append(_texts(line_values(line)) | ({"calls": calls} if calls and with_calls else {}))
     return _texts(_head(invoice)) | {
         "status": invoice.status,
         "factors": invoice.snapshot.printed.factors,
         "lines": lines,
     }
+
+
+def json_for(user: User, invoice: Invoice) -> dict[str, Any]:
+    return invoice_json(invoice, with_calls=may_read_calls_of(invoice, user, "JSON"))
 
 
 def invoices_csv(invoices: Iterable[Invoice]) -> str:

@@ -20,6 +20,7 @@ from customers.rules.pricing import Deal, Pricer
 from invoicing.books.histories import load_histories
 from invoicing.drafting import items
 from invoicing.drafting.places import Sites, all_sites, paths_by_account
+from invoicing.models import BillingSettings
 from invoicing.rules import monthly
 from invoicing.rules.account_lines import Returned
 from invoicing.rules.deposits import Deposit
@@ -47,6 +48,7 @@ class Installation:
     today: date
     sites: Sites
     levies: Sequence[items.DatedLevy]
+    prints_zero_rates: bool
 
 
 def load_installation(library: Library | None = None) -> Installation:
@@ -63,6 +65,7 @@ def load_installation(library: Library | None = None) -> Installation:
         today(),
         all_sites(),
         items.all_levies(),
+        BillingSettings.current().print_zero_rates,
     )
 
 

@@ -11,7 +11,7 @@ import msgspec
 
 from common.dates import Month
 from common.errors import Missing
-from common.money import total
+from common.money import ZERO, total
 from common.stored import as_json
 from customers.models import Account
 from invoicing.books.limits import oldest_days
@@ -85,7 +85,15 @@ def _in_dispute(bill: BillLines) -> list[tuple[str, str, Decimal]]:
     return [(claim.label, history.by_id[claim.invoice].number, amount) for claim, amount in left if amount]
 
 
-def _printed(bill: BillLines, payments: list[PaymentShown]) -> Printed:
+def _past_due(bill: BillLines, invoice: Invoice) -> Decimal:
+    if min(invoice.previous_balance - invoice.payments, invoice.balance_due) <= 0:
+        return ZERO
+    books = bill.books()
+    overdue = [(debt.bill.id, debt.open) for debt in books.debts if debt.bill and debt.bill.due_date < bill.bill_date]
+    return min(total(max(unpaid - books.in_dispute(pk), ZERO) for pk, unpaid in overdue), invoice.balance_due)
+
+
+def _printed(bill: BillLines, invoice: Invoice, payments: list[PaymentShown]) -> Printed:
     shared, rated, plan = bill.account.installation, bill.rated, bill.facts.plan(bill.first_day)
     terms = bill.account.stored_terms(bill.period, bill.bill_date)
     books = shared.library.books
@@ -110,7 +118,10 @@ def _printed(bill: BillLines, payments: list[PaymentShown]) -> Printed:
             "months": terms.dispute_months,
             "from": terms.dispute_from.replace("_", " "),
         },
+        sheets={slug: books[slug].name for slug in sorted(sources) if slug in books},
         days=None if is_a_month else (bill.first_day, bill.last_day),
+        past_due=_past_due(bill, invoice),
+        zero_rates=shared.prints_zero_rates,
     )
 
 
@@ -155,13 +166,13 @@ def _fingerprint(draft: Draft) -> str:
 def _check_ready(account: AccountFacts, period: Month, bill_date: date) -> None:
     history = account.history
     if account.account.company_id not in account.installation.letterheads:
-        raise Missing("the company that bills is not entered. Enter it under Set-up > Company.")
+        raise Missing("the company that bills is not entered. Enter it under Setup > Company.")
     if history.issued and bill_date < (last := history.issued[-1]).bill_date:
         raise Missing(f"its bill date is before that of {last.number}. Give a bill date from {last.bill_date} on.")
     adjusted = {one.invoice for one in history.adjustments}
     for old in history.cancelled:
         if old.id in adjusted and old.period < period and history.current(old.id) is None:
-            raise Missing(f"{old.number} was cancelled with credits on it. Bill {old.period} again before this period.")
+            raise Missing(f"{old.number} was canceled with credits on it. Bill {old.period} again before this period.")
 
 
 class Drafter:
@@ -196,7 +207,7 @@ class Drafter:
         invoice = _invoice(bill, lines, self.previous_balance(account), total(one.amount for one in payments))
         if not lines and not invoice.balance_due:
             return None
-        printed, inputs = _printed(bill, payments), _inputs(bill, entries)
+        printed, inputs = _printed(bill, invoice, payments), _inputs(bill, entries)
         snapshot = Snapshot(face=as_json(printed), basis=as_json(inputs), workings=bill.rated.workings)
         posted = len(account.history.adjustments)
         draft = Draft(invoice, snapshot, stored_form(lines, printed), inputs, self.calls.waiting[pk], posted)

@@ -119,8 +119,6 @@ class BillLines:
     def calculate(self, replaced: Mapping[str, set[int]]) -> list[Line]:
         account, rated, history = self.account, self.rated, self.account.history
         self.warn_of_calls()
-        if self.last_day >= account.installation.today:
-            rated.warn(f"Its period runs through {self.last_day}, so later calls will be on its next bill.")
         self.add_usage(replaced)
         self.add_services()
         check_states(self.facts, rated.lines, rated)
@@ -129,6 +127,8 @@ class BillLines:
         rated.warnings += unpriced_warnings(rated.lines)
 
         has_charges = bool(rated.lines)
+        if has_charges and self.last_day >= account.installation.today:
+            rated.warn(f"Its period runs through {self.last_day}, so later calls will be on its next bill.")
         returns = [one for one in account.returns if one.returned <= self.bill_date]
         rated.lines += outage_lines(outages, history.lines, self.last_day)
         rated.lines += returned_check_lines(self.facts, returns, history, self.billed)

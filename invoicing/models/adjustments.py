@@ -57,7 +57,7 @@ class Adjustment(Record):
         if self.billing_error and not self.invoice:
             raise ValidationError({"invoice": "Name the invoice that had the error."})
         if self.invoice and self.invoice.status == "cancelled" and self.kind != "dispute":
-            raise ValidationError({"invoice": f"{self.invoice} was cancelled."})
+            raise ValidationError({"invoice": f"{self.invoice} was canceled."})
         if self.invoice and self.date and self.date < self.invoice.bill_date:
             raise ValidationError({"date": f"That is before {self.invoice} was billed on {self.invoice.bill_date}."})
 

@@ -50,7 +50,7 @@ class Invoice(Record):
         ordering = ["-period", "-pk"]
         indexes = [models.Index(fields=["status", "period", "total"])]
         permissions = [
-            ("issue_invoice", "Can issue and mail invoices"),
+            ("issue_invoice", "Can issue and email invoices"),
             ("cancel_invoice", "Can cancel and re-rate invoices"),
         ]
         constraints = [
@@ -138,6 +138,7 @@ class InvoiceLine(models.Model):
 
     class Meta:
         ordering = ["invoice_id", "position"]
+        permissions = [("view_retail_calls", "Can see the detail of retail and prepaid calls")]
         indexes = [
             # Each bill reads its account's earlier lines, but never the many of usage.
             models.Index(fields=["invoice"], condition=~models.Q(kind="usage"), name="lines_beside_usage"),

@@ -1,3 +1,5 @@
+"""Billing settings, and the runs that draft and issue a period's bills."""
+
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -18,18 +20,23 @@ class BillingSettings(Record):
         null=True,
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(28)],
-        help_text="Last month is drafted by itself on this day, or on an account's bill day if later. Blank: never.",
+        help_text="Last month's bills are drafted automatically on this day, or on an account's bill day if that is "
+        "later. Leave it blank to start each run yourself.",
     )
-    auto_issue = models.BooleanField("issue it too", default=False, help_text="With no review.")
-    auto_mail = models.BooleanField("mail invoices when they are issued", default=False)
+    auto_issue = models.BooleanField("issue those bills too", default=False, help_text="Nobody reviews them first.")
+    auto_mail = models.BooleanField("email invoices when they are issued", default=False)
     second_person = models.BooleanField(
         "a second person issues", default=False, help_text="Whoever drafted a bill cannot issue it, nor can a command."
     )
+    print_zero_rates = models.BooleanField(
+        "print usage at a zero rate", default=False, help_text="The CSV file always has those lines."
+    )
     credit_limit = MoneyField(
+        "approval limit",
         null=True,
         blank=True,
         validators=NOT_NEGATIVE,
-        help_text="A larger credit waits for a second person, a manager.",
+        help_text="A larger credit must be approved by a manager who did not enter it.",
     )
     swing_percent = models.PositiveIntegerField(
         default=25, help_text="The review flags a bill that moved by this much."
@@ -40,8 +47,8 @@ class BillingSettings(Record):
         null=True,
         blank=True,
         validators=[MinValueValidator(4)],
-        help_text="Older ones are deleted, unless unbilled or in dispute. Blank keeps all. "
-        "IntelePeer allows disputes for 18.",
+        help_text="Older ones are deleted, unless they are unbilled or in dispute. Leave it blank to keep all. "
+        "Some tariffs allow disputes for 18 months.",
     )
     scheduled_through = MonthField(blank=True)  # the last period drafted for a bill day of 1
     scheduled_cycles = json_field()  # and for each other bill day

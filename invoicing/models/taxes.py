@@ -11,19 +11,19 @@ from tariffs.models import Tariff
 class Tax(Record):
     name = models.CharField(max_length=80, help_text="As printed on invoices.")
     authority = models.CharField(max_length=100, blank=True, help_text="The law or tariff section behind it.")
-    percent = ScaledField(null=True, blank=True, validators=PERCENT, help_text="Of the charges ticked below.")
+    percent = ScaledField(null=True, blank=True, validators=PERCENT, help_text="Of the charges selected below.")
     on_usage = models.BooleanField(default=True)
     on_monthly = models.BooleanField("on monthly charges, less interruption credits", default=True)
-    on_one_off = models.BooleanField("on one-off charges", default=True)
+    on_one_off = models.BooleanField("on nonrecurring charges", default=True)
     on_late = models.BooleanField("on late charges", default=False)
     on_prepaid = models.BooleanField("on prepaid calls", default=False)
     jurisdiction = models.CharField(
         max_length=10, blank=True, choices=choices("intrastate", "interstate"), help_text="Blank for all."
     )
     flat = MoneyField(
-        null=True, blank=True, validators=POSITIVE, help_text="Or this sum on each bill that charges for service."
+        null=True, blank=True, validators=POSITIVE, help_text="Or this amount on each bill that charges for service."
     )
-    per_number = models.BooleanField(default=False, help_text="The flat sum is for each retail number in service.")
+    per_number = models.BooleanField(default=False, help_text="The flat amount is for each retail number in service.")
     tariff = models.ForeignKey(
         Tariff, models.PROTECT, "+", null=True, blank=True, help_text="Blank for accounts of every tariff."
     )
@@ -41,11 +41,11 @@ class Tax(Record):
 
     def clean(self) -> None:
         if (self.percent is None) == (self.flat is None):
-            raise ValidationError({"percent": "Give either a percent or a flat sum."})
+            raise ValidationError({"percent": "Give either a percent or a flat amount."})
         if self.percent is not None and not (self.kinds or self.on_prepaid):
-            raise ValidationError({"percent": "Tick the charges that it is a percent of."})
+            raise ValidationError({"percent": "Select the charges that it is a percent of."})
         if self.per_number and self.flat is None:
-            raise ValidationError({"per_number": "Only a flat sum can be charged for each number."})
+            raise ValidationError({"per_number": "Only a flat amount can be charged for each number."})
         if self.ends and self.starts and self.ends < self.starts:
             raise ValidationError({"ends": "It ends before it starts."})
 

@@ -104,7 +104,7 @@ def interest_lines(books: Books, billed: Mapping[str, Decimal]) -> Iterator[Line
 
 
 def cancellation_interest_lines(books: Books, history: History, billed: Mapping[str, Decimal]) -> Iterator[Line]:
-    """What was paid on a cancelled invoice and never owed earns the interest that re-rating it would have given."""
+    """What was paid on a canceled invoice and never owed earns the interest that re-rating it would have given."""
     if not (found := books_as_first_billed(history)):
         return
     supposed, pairs = found

@@ -68,7 +68,7 @@ class History:
     adjustments: Sequence[Posted] = ()
     claims: Sequence[Claim] = ()
     levies: Mapping[int, Sequence[Levy]] = field(default_factory=dict)  # the taxes that each was billed under
-    charged: Mapping[int, Mapping[str, Decimal]] = field(default_factory=dict)  # by kind, once one is cancelled
+    charged: Mapping[int, Mapping[str, Decimal]] = field(default_factory=dict)  # by kind, once one is canceled
 
     @cached_property
     def by_id(self) -> dict[int, Bill]:
@@ -85,7 +85,7 @@ class History:
         }
 
     def current(self, invoice: int | None) -> int | None:
-        """The invoice itself, or for a cancelled one whichever replaced it, if any has."""
+        """The invoice itself, or for a canceled one whichever replaced it, if any has."""
         return self._replacements.get(invoice, invoice) if invoice is not None else None
 
     def with_draft(self, bill: Bill, lines: Sequence[Line]) -> "History":

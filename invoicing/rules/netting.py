@@ -158,7 +158,7 @@ def complete_corrections(history: History, lines: Sequence[Line], levies: Sequen
 
 
 def replacement_lines(history: History, rated: Rated) -> Iterator[Line]:
-    """Where the draft replaces a cancelled invoice, that one's credits count toward what it now leaves out."""
+    """Where the draft replaces a canceled invoice, that one's credits count toward what it now leaves out."""
     draft = history.by_id[DRAFT]
     if not (old := replaced_by(history, draft)):
         return

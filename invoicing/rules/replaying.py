@@ -81,7 +81,7 @@ def books_on(history: History, as_of: date, *, for_billing: bool = False, more: 
 def books_as_first_billed(history: History) -> tuple[Books, list[tuple[Bill, Bill]]] | None:
     """As if each cancelled invoice had stood, and its replacement had credited what it overbilled.
 
-    Gives those books, and each such invoice with its replacement. This is what interest on a cancelled one goes by.
+    Gives those books, and each such invoice with its replacement. This is what interest on a canceled one goes by.
     """
     pairs = [(old, new) for new in history.issued if (old := replaced_by(history, new))]
     if not pairs:

@@ -121,6 +121,7 @@ def _line(facts: Facts, key: tuple[Month, str, str, Element], charged: list[tupl
             str(half_up(c.quantity)),
             str(c.amount),
             call.key,
+            call.called_place or "",
         ]
         for call, c in charged
     ]

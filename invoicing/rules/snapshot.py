@@ -17,6 +17,9 @@ class Letterhead:
     remit_to: str
     phone: str
     email: str
+    ach_details: str = ""
+    invoice_message: str = ""
+    logo: str = ""  # the name of a stored PNG
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,9 @@ class Printed:
     sections: dict[str, str]  # the tariff's section, by subject
     dispute_window: dict[str, int | str | None]
     days: tuple[date, date] | None = None  # its period's first and last, unless that is a calendar month
+    sheets: dict[str, str] = field(default_factory=dict)  # the names of those that its rates came from
+    past_due: Decimal = Decimal(0)  # on the bill date, and not in dispute
+    zero_rates: bool = False  # whether usage at a rate of zero is printed
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What stands billed: a charge's line, with every later credit and debit that names it.
 
-Disputes, re-rating, true-ups, late charges, adjustments and cancelling are all read here as postings. So each way
+Disputes, re-rating, true-ups, late charges, adjustments and canceling are all read here as postings. So each way
 of correcting an error sees what the others have already done about it.
 """
 
@@ -64,7 +64,7 @@ def is_correction(line: Line) -> bool:
 
 
 def postings(history: History) -> list[Posting]:
-    """Every correction of the account's invoices, by date. Those of a cancelled one pass to its replacement."""
+    """Every correction of the account's invoices, by date. Those of a canceled one pass to its replacement."""
     corrections = [line for line in history.lines if is_correction(line)]
     found = [_of_line(line, history.by_id[line.invoice_id or 0]) for line in corrections]
     # Release 0.1.0 re-rated a credit on its own invoice. That is a correction of the charge that it undid.

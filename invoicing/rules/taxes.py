@@ -67,7 +67,7 @@ def tax_lines(
 ) -> Iterator[Line]:
     """`earlier` has the taxes of each invoice that some of the lines correct.
 
-    A flat sum goes only on a bill that charges for service, so a closed account is not billed for ever.
+    A flat amount goes only on a bill that charges for service, so a closed account is not billed for ever.
     """
     for levy in levies:
         if levy.percent is not None:

@@ -13,6 +13,8 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from common import jobs, storage
+from common.commands import Progress
+from common.cores import other_cores_helping
 from common.errors import Refused
 from common.mail import NotSent, PartlySent, Reply, refusal_text, send_mail
 from common.pdf import render_pdf
@@ -20,6 +22,7 @@ from common.saving import lock, update
 from common.sheets import CONTENT_TYPES
 from customers.models.accounts import addresses, validate_addresses
 from invoicing.books.mailings import addresses_reached
+from invoicing.documents.call_detail import may_read_calls_of
 from invoicing.documents.exports import invoices_csv
 from invoicing.documents.printing import printed
 from invoicing.models import Document, Invoice, Mailing
@@ -28,8 +31,8 @@ from invoicing.models.documents import Recipient
 LONGEST_ADDRESS_LIST = 400
 
 
-def render_invoice(invoice: Invoice) -> bytes:
-    return render_pdf("invoicing/invoice_pdf.html", printed(invoice))
+def render_invoice(invoice: Invoice, *, with_calls: bool = True) -> bytes:
+    return render_pdf("invoicing/invoice_pdf.html", printed(invoice, with_calls=with_calls))
 
 
 def store_pdf(document: Document) -> None:
@@ -43,6 +46,12 @@ def store_pdf(document: Document) -> None:
         document.refresh_from_db()
 
 
+def store_pdfs(documents: Sequence[int], progress: Progress) -> None:
+    """Here and now, on every core."""
+    with other_cores_helping(Document._meta.label, documents, f"{__name__}.{store_pdf.__name__}"):
+        jobs.perform_all(Document, documents, store_pdf, progress)
+
+
 def pdf_of(invoice: Invoice) -> bytes:
     """A draft's is made afresh. An issued invoice's is the stored one, made now if it was skipped."""
     if invoice.status == "draft":
@@ -52,7 +61,12 @@ def pdf_of(invoice: Invoice) -> bytes:
     return storage.read(document.file)
 
 
-def joined_pdf(invoices: Iterable[Invoice]) -> bytes:
+def pdf_for(user: User, invoice: Invoice) -> bytes:
+    """A user who may not see retail calls gets a copy without them."""
+    return pdf_of(invoice) if may_read_calls_of(invoice, user, "PDF") else render_invoice(invoice, with_calls=False)
+
+
+def joined_pdf(invoices: Iterable[Invoice], user: User | None = None) -> bytes:
     """For printing on both sides: each invoice starts on a new sheet."""
     from pypdf import PdfWriter
 
@@ -60,7 +74,8 @@ def joined_pdf(invoices: Iterable[Invoice]) -> bytes:
     for invoice in invoices:
         if len(writer.pages) % 2:
             writer.add_blank_page()
-        writer.append(io.BytesIO(pdf_of(invoice)), f"{invoice} {invoice.account.ban}")
+        pdf = pdf_for(user, invoice) if user else pdf_of(invoice)
+        writer.append(io.BytesIO(pdf), f"{invoice} {invoice.account.ban}")
     if not writer.pages:
         raise Refused("No invoice of this run is issued yet.")
     writer.write(out)
@@ -108,6 +123,8 @@ def queue_copy(invoice: Invoice, to: str, user: User | None = None) -> Mailing |
     _lock_issued(invoice)
     if invoice.mailings.filter(copy=True, to=to, job__in=["queued", "running"]).exists():
         return None
+    if user and not may_read_calls_of(invoice, user, f"copy for {to}"):
+        raise Refused(f"{invoice} lists retail calls, which you may not see or send elsewhere.")
     return _queue(Mailing(invoice=invoice, to=to, copy=True, requested_by=user))
 
 

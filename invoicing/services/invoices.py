@@ -1,4 +1,4 @@
-"""Saving drafts, issuing them, and cancelling invoices."""
+"""Saving drafts, issuing them, and canceling invoices."""
 
 from datetime import date
 from typing import Any
@@ -139,7 +139,7 @@ def _undo_reratings(invoice: Invoice) -> None:
     for rerating in invoice.adjustments.filter(kind="rerating", status__in=["posted", "awaiting_approval"]):
         update(rerating, status="reversed" if rerating.status == "posted" else "declined")
         _reverse(
-            rerating.key, "cancellation", rerating.date, invoice.account_id, f"Re-rating undone: {invoice} cancelled"
+            rerating.key, "cancellation", rerating.date, invoice.account_id, f"Re-rating undone: {invoice} canceled"
         )
 
 
@@ -151,7 +151,7 @@ def cancel_invoice(invoice: Invoice, reason: str, user: Any = None) -> None:
     Cancellation.objects.create(invoice=invoice, reason=reason, by=user, calls=as_json(calls_billed_on(invoice)))
     update(invoice, status="cancelled")
     _reverse(
-        f"invoice:{invoice.pk}", "cancellation", invoice.bill_date, invoice.account_id, f"{invoice} cancelled: {reason}"
+        f"invoice:{invoice.pk}", "cancellation", invoice.bill_date, invoice.account_id, f"{invoice} canceled: {reason}"
     )
     _undo_reratings(invoice)
     Finding.objects.filter(invoice=invoice).delete()
@@ -160,7 +160,7 @@ def cancel_invoice(invoice: Invoice, reason: str, user: Any = None) -> None:
     add_to_totals(
         invoice.period, totals_of(invoice.lines.all(), invoice.snapshot.printed), -1, invoice.account.company_id
     )
-    words = f"{invoice} was cancelled. Recalculate to bill the period again."
+    words = f"{invoice} was canceled. Recalculate to bill the period again."
     RunItem.objects.filter(invoice=invoice).update(invoice=None, outcome="changed", message=words)
     refresh_open_items(invoice.account)
 

@@ -8,7 +8,7 @@ from invoicing.models import Closing, MonthTotal
 
 
 def add_to_totals(period: str, totals: Totals, sign: int, company_id: int = 1) -> None:
-    """What is billed or cancelled for a closed period shows in the first open month."""
+    """What is billed or canceled for a closed period shows in the first open month."""
     table, field = MonthTotal._meta.db_table, MonthTotal._meta.get_field("amount")
     month = Month.of(max(Month(period).first, Closing.first_open_day()))
     shared = (str(period), str(month), company_id)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django import forms
+from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.http.response import HttpResponseBase
@@ -21,7 +22,7 @@ from customers.models import Company
 from invoicing.documents.exports import invoices_csv
 from invoicing.models import Invoice
 from invoicing.services.copies import email_copies
-from invoicing.services.documents import joined_pdf, pdf_of
+from invoicing.services.documents import joined_pdf, pdf_for
 from invoicing.views.invoices import InvoiceList, payment_badge
 from invoicing.views.mailings import mail_notice
 
@@ -75,11 +76,11 @@ class InvoiceChoose(Page):
         return self.respond(form=form, invoices=listed, panels=more, may_email=may_email)
 
 
-def _zipped(invoices: list[Invoice]) -> bytes:
+def _zipped(invoices: list[Invoice], user: User) -> bytes:
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         for invoice in invoices:
-            archive.writestr(f"{invoice.number}.pdf", pdf_of(invoice))
+            archive.writestr(f"{invoice.number}.pdf", pdf_for(user, invoice))
             archive.writestr(f"{invoice.number}.csv", invoices_csv([invoice]).encode("utf-8-sig"))
     return out.getvalue()
 
@@ -92,11 +93,11 @@ class InvoiceBundle(FilePage):
     def get(self, request: HttpRequest, extension: str) -> HttpResponseBase:
         invoices = chosen_invoices(request.GET)
         if extension == "pdf":
-            return pdf_download(joined_pdf(invoices), "invoices")
+            return pdf_download(joined_pdf(invoices, self.user), "invoices")
         if extension == "csv":
             return download(invoices_csv(invoices).encode("utf-8-sig"), "invoices.csv", CONTENT_TYPES["csv"])
         if extension == "zip":
-            return download(_zipped(invoices), "invoices.zip", "application/zip")
+            return download(_zipped(invoices, self.user), "invoices.zip", "application/zip")
         raise Refused("Invoices come together as pdf, csv or zip.")
 
 

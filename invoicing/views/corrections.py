@@ -1,4 +1,4 @@
-"""Cancelling and re-rating invoices, and the list of those that need it."""
+"""Canceling and re-rating invoices, and the list of those that need it."""
 
 import hashlib
 from collections.abc import Iterable, Iterator

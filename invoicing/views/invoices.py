@@ -22,14 +22,12 @@ from customers.models.company import today
 from invoicing.books.overdue import overdue_items
 from invoicing.books.paid import OWED, with_payment_status
 from invoicing.books.replay import issued, open_books
-from invoicing.documents.exports import invoice_json, invoices_csv
+from invoicing.documents.exports import invoices_csv, json_for
 from invoicing.models import Adjustment, Invoice, OpenItem, Payment, RunItem
 from invoicing.services import documents
 from invoicing.services.invoices import billed_through
-from invoicing.views.lines import line_sheet
+from invoicing.views.invoice_sheets import line_sheets
 from invoicing.views.mailings import MailingList
-
-MOST_LINES = 150
 
 
 def payment_badge(invoice: Any) -> Status | None:
@@ -134,7 +132,7 @@ class InvoiceDetail(DetailPage):
                 links.append(link(f"Billed again on {again}", "invoice", again))
             else:
                 links.append(link("Bill the period again", "billrun_add", period=invoice.period))
-            yield Alert(f"Cancelled: {invoice.cancellation}.", "danger", links)
+            yield Alert(f"Canceled: {invoice.cancellation}.", "danger", links)
         yield Figures([(label, dollars(amount)) for label, amount in self.figures()])
         if invoice.status == "opening":
             yield Alert(
@@ -183,17 +181,9 @@ class InvoiceDetail(DetailPage):
         if printed.payments:
             rows = [[payment.date, payment.memo, payment.amount] for payment in printed.payments]
             yield Sheet("Payments shown on this bill", ["Date", "What", "Amount"], rows)
-        others = list(invoice.lines.exclude(kind="usage"))
-        if others:
-            yield line_sheet("Charges and credits", others)
-        if usage := list(invoice.lines.filter(kind="usage")[: MOST_LINES + 1]):
-            sheet = line_sheet("Usage", usage[:MOST_LINES])
-            sheet.links = [link("Filter and sort all lines", "invoiceline_list", invoice=invoice)]
-            if len(usage) > MOST_LINES:
-                sheet.totals, sheet.note = (), f"These are the first {MOST_LINES} lines of usage."
-            yield sheet
+        yield from line_sheets(invoice)
         if printed.factors:
-            yield Sheet("Factors used", ["Factor"], [[text] for text in printed.factors])
+            yield Sheet("Factors used", ["Factor"], [[text] for text in printed.factors], folded=True)
         if invoice.mailings.exists():
             yield MailingList.panel("Mailings", invoice=invoice)
 
@@ -214,9 +204,10 @@ class InvoiceFile(FilePage):
         require_own(invoice)
         name = invoice.number or f"draft-{invoice.account.ban}-{invoice.period}"
         if extension == "pdf":
-            return pdf_download(documents.pdf_of(invoice), name)
+            return pdf_download(documents.pdf_for(self.user, invoice), name)
         if extension == "csv":
             return download(invoices_csv([invoice]).encode("utf-8-sig"), f"{name}.csv", CONTENT_TYPES["csv"])
         if extension == "json":
-            return download(json.dumps(invoice_json(invoice), indent=1).encode(), f"{name}.json", "application/json")
+            text = json.dumps(json_for(self.user, invoice), indent=1)
+            return download(text.encode(), f"{name}.json", "application/json")
         raise Refused("An invoice comes as pdf, csv or json.")

@@ -14,11 +14,13 @@ from common.dates import Month
 from common.money import dollars, total
 from common.pages.base import FilePage, Page, download, link
 from common.pages.lists import ListPage
-from common.pages.panels import Facts
+from common.pages.panels import Alert, Facts
 from common.pages.values import label_of, value_of
 from common.sheets import CONTENT_TYPES, Link, Sheet
 from invoicing.books.standing import story_of
+from invoicing.documents.call_detail import may_read_calls
 from invoicing.documents.evidence import export_calls, has_calls, working_of
+from invoicing.documents.usage_detail import phone_number
 from invoicing.models import InvoiceLine
 from invoicing.rules.standing import Posting
 
@@ -51,7 +53,7 @@ def line_sheet(title: str, lines: Sequence[InvoiceLine]) -> Sheet:
         for line in lines
     ]
     totals = ["Total", "", "", "", "", total(line.amount for line in lines)]
-    return Sheet(title, ["Line", "For", "Jurisdiction", "Section", "Figures", "Amount"], rows, totals, "None.")
+    return Sheet(title, ["Line", "For", "Jurisdiction", "Section", "Calculation", "Amount"], rows, totals, "None.")
 
 
 def postings_sheet(title: str, billed: Decimal | None, postings: Sequence[Posting]) -> Sheet:
@@ -121,9 +123,18 @@ class LineDetail(Page):
             yield postings_sheet("What stands billed", story.billed, story.postings)
         if story.of_invoice:
             yield postings_sheet("Credits and charges that name only its invoice", None, story.of_invoice)
-        if calls := line.detail.get("calls"):
-            rows = [[*call[:3], Decimal(call[3]), Decimal(call[4])] for call in calls]
-            yield Sheet("Calls", ["Start", "From", "To", "Quantity", "Amount"], rows)
+        if "calls" in line.detail:
+            yield self.calls()
+
+    def calls(self) -> Sheet | Alert:
+        line = self.record
+        if not may_read_calls(self.user, f"The retail calls on line {line.position} of {line.invoice}"):
+            return Alert("Your role does not include seeing the calls themselves.", "info")
+        rows = [
+            [start, phone_number(calling), phone_number(called), Decimal(quantity), Decimal(amount)]
+            for start, calling, called, quantity, amount, *_ in line.detail["calls"]
+        ]
+        return Sheet("Calls", ["Start", "From", "To", f"{line.unit.capitalize()}s", "Amount"], rows)
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
         return self.respond(parent=self.record.invoice, panels=list(self.panels()))

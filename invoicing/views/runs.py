@@ -125,7 +125,7 @@ class RunDetail(DetailPage):
         one_date = counts["dated"] == counts["dated_first"] and len(runs.bill_days_in_use()) < 2
         yield link("Recalculate", "billrun_add", period=run.period, bill_date=counts["dated"] if one_date else None)
         if counts["issued_count"]:
-            yield link("Mail all", "billrun_mail", run)
+            yield link("Email all", "billrun_mail", run)
             yield link("One PDF to print", "billrun_pdf", run)
         if counts["drafts_count"] and not self.busy():
             yield link("Approve all", "billrun_issue", run, tone="primary")
@@ -189,7 +189,7 @@ class RunIssue(ActionPage):
     def panels(self) -> Iterator[Any]:
         rows = list(self.chosen().values_list("invoice__total", "flagged"))
         if not rows:
-            raise Refused("No draft is chosen. Tick those that you approve, or recalculate the run.")
+            raise Refused("No draft is chosen. Select those that you approve, or recalculate the run.")
         yield Alert(
             f"{count(len(rows), 'draft')}, with new charges of {dollars(total(row[0] for row in rows))}.", "info"
         )
@@ -212,9 +212,9 @@ def issued_in(run: BillRun) -> QuerySet[Invoice]:
 class RunMail(ActionPage):
     model = BillRun
     permission = "invoicing.issue_invoice"
-    title = "Mail the invoices of {record.period}"
+    title = "Email the invoices of {record.period}"
     intro = "Each goes with its PDF and CSV. Those already sent are not sent again."
-    submit = "Mail"
+    submit = "Email"
 
     def panels(self) -> Iterable[Any]:
         return mail_notice()
@@ -232,4 +232,4 @@ class RunPdf(FilePage):
     permission = "invoicing.view_invoice"
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        return pdf_download(documents.joined_pdf(issued_in(self.record)), f"invoices-{self.record.period}")
+        return pdf_download(documents.joined_pdf(issued_in(self.record), self.user), f"invoices-{self.record.period}")

@@ -22,7 +22,7 @@ TAX_FIELDS = (
 )  # fmt: skip
 SETTINGS = (
     "draft_day", "auto_issue", "auto_mail", "second_person", "credit_limit", "swing_percent", "swing_amount",
-    "keep_calls_months",
+    "print_zero_rates", "keep_calls_months",
 )  # fmt: skip
 
 
@@ -45,7 +45,7 @@ class TaxForm(forms.ModelForm):
 class TaxEdit(EditPage):
     model = Tax
     form_class = TaxForm
-    intro = "Either a percent of the charges that you tick, or a flat sum."
+    intro = "Enter either a percent of the charges that you select, or a flat amount."
     fields = TAX_FIELDS
 
 
@@ -61,7 +61,7 @@ class SettingsDetail(DetailPage):
     fields = (*SETTINGS, "scheduled_through")
 
     def more_facts(self) -> Iterable[tuple[str, Any]]:
-        blanks = {"draft_day": "Never", "credit_limit": "None", "keep_calls_months": "For ever"}
+        blanks = {"draft_day": "Never", "credit_limit": "None", "keep_calls_months": "Forever"}
         return [(label_of(self.model, n), words) for n, words in blanks.items() if getattr(self.record, n) is None]
 
     def top(self) -> Iterable[Any]:

@@ -60,7 +60,7 @@ def test_nothing_is_overwritten_and_a_bad_backup_restores_nothing(store, tmp_pat
     backup, bad, new = tmp_path / "backup.zip", tmp_path / "bad.zip", Store(tmp_path / "new")
     store.run("backup", backup)
     assert "exists. Name a new file" in refusal(store, "backup", backup)
-    assert "already holds a store" in refusal(store, "restore", backup)
+    assert "already holds an installation" in refusal(store, "restore", backup)
     assert "holds no store" in refusal(new, "backup", bad)
     assert "There is no file" in refusal(new, "restore", bad)
     whole = backup.read_bytes()

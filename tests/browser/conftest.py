@@ -54,6 +54,8 @@ class Visitor:
         """The first button or link of that name in the page's own part."""
         part = self.page.locator("main")
         named = {"name": label, "exact": True}
+        if part.locator(".more:not([open]) a", has_text=re.compile(f"^{re.escape(label)}$")).count():
+            part.locator(".more summary").click()
         part.get_by_role("button", **named).or_(part.get_by_role("link", **named)).first.click()
         self.page.wait_for_load_state()
 

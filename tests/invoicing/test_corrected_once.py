@@ -1,6 +1,6 @@
 """Two accounts have the same calls and circuits. RIGHT's facts are entered right, and WRONG's wrong or late.
 
-WRONG is then put right by disputes, adjustments, re-rating, true-ups and cancelling, in a seeded order (RULES 11).
+WRONG is then put right by disputes, adjustments, re-rating, true-ups and canceling, in a seeded order (RULES 11).
 The amounts come from the made-up tariff in `tests.support.plain`. A failure prints its steps.
 """
 

@@ -100,11 +100,11 @@ def test_a_cancelled_invoice_keeps_its_number_and_all_that_it_billed_is_billed_a
     assert_books_agree()
 
 
-def test_a_cancelled_invoice_takes_no_payment_no_credit_and_no_second_cancelling(march):
+def test_a_cancelled_invoice_takes_no_payment_no_credit_and_no_second_canceling(march):
     cancel_invoice(march, "Wrong address")
-    with pytest.raises(Refused, match="was cancelled"):
+    with pytest.raises(Refused, match="was canceled"):
         pay(1, "2026-04-10", march)
-    with pytest.raises(Refused, match="was cancelled"):
+    with pytest.raises(Refused, match="was canceled"):
         adjust(-1, "2026-04-10", march)
     with pytest.raises(Refused, match="not an issued invoice"):
         cancel_invoice(march, "Again")

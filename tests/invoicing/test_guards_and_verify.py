@@ -25,7 +25,7 @@ DRAFT = "(SELECT id FROM invoicing_invoice WHERE status = 'draft')"
 
 @pytest.fixture(autouse=True)
 def books(db):
-    """A cancelled invoice, an issued one and a draft, with one of each kind of posting."""
+    """A canceled invoice, an issued one and a draft, with one of each kind of posting."""
     open_account()
     call("2026-03-10", 1000)
     load(charges="id,ban,date,element\nC1,A1,2026-03-05,access_order")
@@ -132,7 +132,7 @@ TAMPERING = {
     "UPDATE invoicing_openitem SET open = 1": "open invoices is out of date",
     "UPDATE invoicing_monthtotal SET amount = 1": "monthly totals",
     "UPDATE invoicing_document SET sha256 = ''": "is not the one that was stored",
-    "UPDATE invoicing_document SET file = 'gone.pdf'": "is missing from the store",
+    "UPDATE invoicing_document SET file = 'gone.pdf'": "is missing from the installation's files",
     "UPDATE customers_charge SET invoice_number = ''": "the charges marked as billed",
     "UPDATE usage_tally SET invoice_number = ''": "the calls marked as billed",
     "UPDATE usage_tally SET calls = 2": "daily sums and tallies differ",

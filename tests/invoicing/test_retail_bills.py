@@ -39,7 +39,9 @@ def test_universal_service_and_picc_are_as_the_admin_sets_them_and_the_invoice_l
     # March and April at 4.95; 10% of 11.70, and 1.25.
     assert amounts(bill("2026-03")["R1"]) == {"usage/one_plus/intrastate": "1.80", "recurring": "9.90", "tax": "2.42"}
     text = pdf_text(render_invoice(Invoice.objects.get()))
-    assert all(part in text for part in ("2026-03-15 23:59", "614-555-0100", "(800) 686-7826"))
+    assert all(
+        part in text for part in ("Mar 15, 2026 23:59", "614-555-0100", "Place called Minutes", "(800) 686-7826")
+    )
 
 
 def test_a_promotion_discounts_the_calls_of_its_days_and_each_goes_up_to_the_cent(retail):

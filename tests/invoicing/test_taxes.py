@@ -70,10 +70,10 @@ def test_a_flat_sum_for_each_number_stops_with_the_service():
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
-        ({}, "either a percent or a flat sum"),
-        ({"percent": 1, "flat": 1}, "either a percent or a flat sum"),
-        ({"percent": 1, "per_number": True}, "Only a flat sum"),
-        ({"percent": 1, "on_usage": False, "on_monthly": False, "on_one_off": False}, "Tick the charges"),
+        ({}, "either a percent or a flat amount"),
+        ({"percent": 1, "flat": 1}, "either a percent or a flat amount"),
+        ({"percent": 1, "per_number": True}, "Only a flat amount"),
+        ({"percent": 1, "on_usage": False, "on_monthly": False, "on_one_off": False}, "Select the charges"),
         ({"flat": 1, "ends": day("2025-12-31")}, "ends before it starts"),
     ],
 )

@@ -33,7 +33,7 @@ def test_the_pdf_is_on_letter_paper_and_carries_what_an_auditor_needs(month_of_c
     text = pdf_text(pdf)
     for words in (
         "Invoice number INV-000002",
-        "Due date 2026-03-31",
+        "Due date Mar 31, 2026",
         "Previous balance 334.11",
         "Less payments applied 300.00",
         "Amount due $368.22",
@@ -42,6 +42,8 @@ def test_the_pdf_is_on_letter_paper_and_carries_what_an_auditor_needs(month_of_c
         "Terminating PIU: 30%",
         "(section 2.9.1)",
         "Page 2 of 2",
+        "Terminating, tandem 100 6,000,000.0 100,000.00 30%",
+        "The rates are from Granite, P.U.C.O. No. 2, effective Sep 23, 2008",
     ):
         assert words in text
 

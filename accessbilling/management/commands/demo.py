@@ -17,7 +17,7 @@ from usage.models import Batch
 
 
 class Command(commands.Command):
-    help = "Fill an empty store with a made-up company, and bill it."
+    help = "Fill an empty installation with made-up companies, and bill them."
     needs_store = False
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -25,10 +25,12 @@ class Command(commands.Command):
 
     def handle(self, *, no_pdf: bool, **options: Any) -> None:
         if not commands.store_is_current():
-            self.warn(["Making the store"])
+            self.warn(["Making the database"])
             call_command("migrate", verbosity=0)
         if any(model.objects.exists() for model in (Company, Tariff, Office, Account, Batch, User)):
-            raise Refused("This store already holds data. Point ACCESSBILLING_HOME at a new folder for the demo.")
+            raise Refused(
+                "This installation already holds data. Point ACCESSBILLING_HOME at a new folder for the demo."
+            )
         password = secrets.token_urlsafe(12)
         user = User.objects.create_superuser("demo", password=password)
         with set_actor(user):

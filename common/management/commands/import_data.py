@@ -8,7 +8,7 @@ from common.importing import import_tables, kinds, tables_in
 
 
 class Command(commands.Command):
-    help = "Load set-up tables, all or nothing. A file's name says what it holds, as in offices.csv."
+    help = "Load setup tables, all or nothing. A file's name says what it holds, as in offices.csv."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")

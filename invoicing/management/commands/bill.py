@@ -1,3 +1,5 @@
+"""Draft or issue a period's bills."""
+
 from datetime import date
 from typing import Any
 
@@ -14,6 +16,8 @@ from invoicing.models import Document
 from invoicing.services import documents, runs
 from usage.accounting import suspense_warnings
 
+FEDERAL_SHOWN = 5  # more would bury the warnings about single bills
+
 
 class Command(commands.Command):
     help = "Draft a period's bills, or issue them. Exits 3 if any is held."
@@ -29,7 +33,7 @@ class Command(commands.Command):
             "--account", action="append", dest="bans", metavar="BAN", help="only this one; may be repeated"
         )
         parser.add_argument("--bill-day", type=int, choices=range(1, 29), metavar="N", help="only this bill cycle")
-        parser.add_argument("--issue", action="store_true", help="work the bills out afresh, and issue them")
+        parser.add_argument("--issue", action="store_true", help="calculate the bills again, and issue them")
         parser.add_argument("--no-pdf", action="store_true", help="make each PDF only when it is first asked for")
         parser.add_argument("--queue", action="store_true", help="hand the work to the workers and return")
 
@@ -59,7 +63,7 @@ class Command(commands.Command):
             runs.bill_here(pks, progress)
         unmade = Document.objects.none() if no_pdf else runs.unmade_pdfs(items)
         with self.progress("Making PDFs") as progress:
-            jobs.perform_all(Document, jobs.reset(unmade), documents.store_pdf, progress)
+            documents.store_pdfs(jobs.reset(unmade), progress)
         for item in items.select_related("account", "invoice").order_by("account__ban"):
             invoice = item.invoice
             figures = (
@@ -72,7 +76,10 @@ class Command(commands.Command):
             self.warn([f"No account is billed for {period}: check the month in which each one's billing starts."])
         self.warn(runs.warnings(items))
         self.warn(suspense_warnings(period))
-        self.warn(f"Federal check: {warning}" for warning in federal_warnings(period))
+        federal = federal_warnings(period)
+        self.warn(f"Federal check: {warning}" for warning in federal[:FEDERAL_SHOWN])
+        if more := federal[FEDERAL_SHOWN:]:
+            self.warn([f"The run's page lists {len(more):,} more from the federal checks."])
         self.warn(runs.problems(items))
         if items.filter(job="failed").exists() or unmade.exists():
             raise CommandError("some bills or PDFs failed. Run the command again to finish them.", returncode=4)
