@@ -1,3 +1,5 @@
+"""What is done around each migration."""
+
 from typing import Any
 
 from django.apps import AppConfig

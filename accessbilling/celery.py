@@ -1,3 +1,5 @@
+"""The Celery app, and what its scheduler starts."""
+
 import os
 
 from celery import Celery

@@ -1,3 +1,5 @@
+"""Run the benchmark's parts, and print their table."""
+
 import argparse
 import os
 import platform

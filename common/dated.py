@@ -14,6 +14,7 @@ from django.db import models, transaction
 from django.db.models import QuerySet
 from django.dispatch import Signal
 
+from common.asking import ask
 from common.dates import DAY
 from common.models import Record
 from common.saving import Outcome, lock, save_record, stored, upsert, validate
@@ -27,13 +28,12 @@ unbilled_day_wanted = Signal()  # with `record`
 
 def invoices_using(record: models.Model, first: date | None = None, last: date | None = None) -> QuerySet:
     """The issued invoices, oldest first, that priced any of these days with this record."""
-    answers = invoices_wanted.send(type(record), record=record, first=first or date.min, last=last or date.max)
-    return answers[0][1]
+    return ask(invoices_wanted, type(record), record=record, first=first or date.min, last=last or date.max)
 
 
 def first_unbilled_day(record: models.Model) -> date | None:
     """The day from which a change that names no date counts, or None if nothing is billed yet."""
-    return unbilled_day_wanted.send(type(record), record=record)[0][1]
+    return ask(unbilled_day_wanted, type(record), record=record)
 
 
 class Earlier(models.Model):

@@ -1,3 +1,5 @@
+"""What all forms share."""
+
 from typing import Any
 
 from django import forms

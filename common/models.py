@@ -1,3 +1,5 @@
+"""The base classes of records and jobs, and the tables that every app uses."""
+
 import uuid
 from functools import cache
 from typing import Any, ClassVar

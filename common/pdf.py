@@ -1,3 +1,5 @@
+"""Rendering a template as PDF."""
+
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The addresses of notes, attachments and imports."""
+
 from common import views
 from common.pages.routes import route
 

@@ -1,3 +1,5 @@
+"""The forms and fields that several pages about customers share."""
+
 from decimal import Decimal
 from typing import Any
 

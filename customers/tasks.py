@@ -1,3 +1,5 @@
+"""The scheduled work on orders and filings."""
+
 from celery import shared_task
 
 from customers.models.company import today

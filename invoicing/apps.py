@@ -1,3 +1,5 @@
+"""What invoicing tells the apps below it, when they ask."""
+
 from django.apps import AppConfig
 
 

@@ -1,3 +1,5 @@
+"""The Celery tasks of billing. Each carries only ids."""
+
 from celery import shared_task
 
 from common import jobs

@@ -23,8 +23,8 @@ MONTHS = 12
 @dataclass(frozen=True)
 class Gap:
     month: Month
-    filed: dict[str, int | None]
-    measured: dict[str, int | None]
+    filed: dict[str, int | Decimal | None]
+    measured: dict[str, int | Decimal | None]
     at_stake: Decimal | None  # what the month would cost more if the measured percents had been filed
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 from django.dispatch import Signal
 
+from common.asking import ask
 from common.dates import DAY, Month
 from common.timeline import Timeline
 from customers.models import Account, Office, OfficeAlias, Payer, Service
@@ -130,9 +131,9 @@ class Directory:
         }
         self.holders = _holders(payers)
         self.open = _open_days({holder.account for some in self.holders.values() for holder in some})
-        self.oldest = oldest_days_wanted.send(Directory)[0][1] if oldest is None else oldest
+        self.oldest: Mapping[int, date] = ask(oldest_days_wanted, Directory) if oldest is None else oldest
         serials = {payer for payer in payers if len(payer) > 10}
-        self.cards = set(cards_wanted.send(Directory, serials=serials)[0][1]) if serials else set()
+        self.cards = set(ask(cards_wanted, Directory, serials=serials)) if serials else set()
         self._known: dict[tuple, Timeline[Verdict]] = {}
 
     def verdicts(self, kind: str, payer: str, office: str) -> Timeline[Verdict]:

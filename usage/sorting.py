@@ -53,7 +53,7 @@ def cut(sets: Sequence[CallSet], directory: Directory, through: Mapping[int, dat
             whole.append(one)
             continue
         verdicts = directory.verdicts(one.kind, one.payer, one.office)
-        ends = [through[v.account] for v in verdicts.values if v.account in through] if through else []
+        ends = [through[v.account] for v in verdicts.values if v.account and v.account in through] if through else []
         days = [*verdicts.days, *(day + DAY for day in ends)]
         if any(one.first_day < day <= one.last_day for day in days):
             divided += pieces(one, days)

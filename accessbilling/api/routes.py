@@ -1,3 +1,5 @@
+"""The addresses of the API."""
+
 from typing import Any
 
 from django.contrib.auth.decorators import login_required

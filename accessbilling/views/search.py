@@ -1,3 +1,5 @@
+"""The search box on every page."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.text import capfirst

@@ -1,3 +1,5 @@
+"""A user's own API tokens."""
+
 from collections.abc import Iterable
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""Giving pages their addresses, and keeping the list of them for the API."""
+
 from typing import Any
 
 from django.urls import URLPattern, path

@@ -16,7 +16,7 @@ from common.saving import Outcome
 from customers.imports.lookups import Loaded, company_of, find_office, find_tariff, lata, ocn, with_account
 from customers.models import Account, Cic, Payer
 from customers.services.accounts import carrier_for, parse_cics, save_account, set_cics
-from customers.services.payers import add_payer, invoices_behind
+from customers.services.payers import add_payer, invoices_behind, scope_warning
 
 TARIFFS = ("tariff", "interstate_tariff")
 USED = "{invoice} was billed with this row. If its values were always wrong, add --correct; else enter a new start"
@@ -118,6 +118,7 @@ def load_payer(row: Row, report: Report) -> Loaded:
     payer = known or payer
     payer.account, payer.ends = account, ends
     add_payer(payer)
+    report.warnings += scope_warning(payer)
     if used or (not known and dated.invoices_using(payer, starts, ends).exclude(account=account).exists()):
         report.warnings += dated.correction_warning(payer, starts)
     return key, Outcome.CHANGED if known else Outcome.ADDED

@@ -1,5 +1,6 @@
 """Cells that name a stored record."""
 
+import unicodedata
 from collections.abc import Hashable
 from datetime import date
 from typing import Any
@@ -21,7 +22,7 @@ def ocn(cell: str) -> str:
 
 
 def lata(cell: str) -> str:
-    return cell.removesuffix(".0")
+    return unicodedata.normalize("NFKC", cells.identifier(cell)).removesuffix(".0")
 
 
 def find_tariff(cell: str) -> Tariff:

@@ -1,3 +1,5 @@
+"""Companies, their customers, and what those have ordered and filed."""
+
 from customers.models.accounts import Account, Carrier
 from customers.models.company import Company
 from customers.models.contracts import Contract, ContractPrice

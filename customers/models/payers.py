@@ -54,7 +54,7 @@ class Cic(models.Model):
 
 
 class Payer(Cic, Record):
-    objects = models.Manager["Payer"]()  # type: ignore[assignment]
+    objects = models.Manager["Payer"]()  # type: ignore[misc]
     unaudited = ["listed"]
 
     class Meta:

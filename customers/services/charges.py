@@ -1,3 +1,5 @@
+"""Saving nonrecurring charges, and marking them as billed."""
+
 from collections.abc import Collection
 from datetime import date
 from typing import Any

@@ -11,7 +11,7 @@ from common.dates import DAY, Month
 from common.errors import Refused
 from common.models import Counter
 from common.saving import save_record, update
-from customers.models import Account, Payer
+from customers.models import Account, Office, Payer
 
 NO_SCOPE = {"state": "", "lata": "", "office": None}
 
@@ -27,6 +27,17 @@ def add_payer(payer: Payer) -> Payer:
     _lock_payers()
     payer.listed = False
     return save_record(payer)
+
+
+def scope_warning(payer: Payer) -> list[str]:
+    """With a mistyped state or LATA, the calls would go to a wider payer and nobody would notice."""
+    if not (payer.state or payer.lata):
+        return []
+    offices = [one for office in Office.objects.prefetch_related("earlier") for one in office.timeline().values]
+    own = (office for office in offices if office.company_id == payer.account.company_id)
+    if any(payer.state in ("", office.known_state) and payer.lata in ("", office.lata) for office in own):
+        return []
+    return [f"{payer}: its account's company has no office there, so it pays for no calls yet."]
 
 
 def invoices_behind(payer: Payer, first: date | None = None, last: date | None = None) -> QuerySet:

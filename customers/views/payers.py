@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import Q
 
 from common import dated
@@ -13,7 +14,7 @@ from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
 from customers.models import Account, Payer
 from customers.models.company import today
-from customers.services.payers import add_payer, invoices_behind
+from customers.services.payers import add_payer, invoices_behind, scope_warning
 
 FIELDS = ("account", "code", "ocn", "state", "lata", "office", "starts", "ends")
 WHO_WINS = (
@@ -50,6 +51,8 @@ class PayerEdit(RowEditPage):
 
     def save_undated(self, form: Any) -> Payer:
         payer = add_payer(form.instance)
+        for warning in scope_warning(payer):
+            messages.warning(self.request, warning)
         others = dated.invoices_using(payer, payer.starts, payer.ends).exclude(account=payer.account)
         if invoice := others.first():
             self.done = f"Saved. {invoice} billed calls of this code on these days. Re-rate it if they should move."

@@ -60,8 +60,9 @@ def _lines(accounts: Collection[int], *, whole: bool) -> dict[int | None, list[L
 def _payments(accounts: Collection[int]) -> dict[int, list[Paid]]:
     found = defaultdict(list)
     payments = Payment.objects.filter(account__in=accounts).order_by("received", "pk")
-    for account, pk, *facts in payments.values_list("account", "pk", "received", "amount", "invoice", "returned"):
-        found[account].append(Paid(f"payment:{pk}", *facts))
+    columns = ("account", "pk", "received", "amount", "invoice", "returned")
+    for account, pk, received, paid, invoice, returned in payments.values_list(*columns):
+        found[account].append(Paid(f"payment:{pk}", received, paid, invoice, returned))
     refunds = Refund.objects.filter(account__in=accounts).order_by("pk")
     for account, day, amount in refunds.values_list("account", "date", "amount"):
         found[account].append(Paid("", day, -amount))

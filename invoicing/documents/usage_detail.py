@@ -12,7 +12,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from common.dates import Month, us_date, with_us_dates
-from common.money import rate_text, total
+from common.money import ZERO, rate_text, total
 from common.timeline import Cycle, Timeline
 from invoicing.models import Invoice, InvoiceLine
 from invoicing.rules.lines import multiplier_text
@@ -136,7 +136,7 @@ def usage_summary(invoice: Invoice, lines: Iterable[InvoiceLine]) -> list[UsageS
         if line.kind == "usage" and line.seconds is not None and is_printed(line, invoice):
             by_element[line.jurisdiction, line.description, line.unit].append(line)
     return [
-        UsageSum(name, element, total(n.quantity or 0 for n in some), unit, total(n.amount for n in some))
+        UsageSum(name, element, total(n.quantity or ZERO for n in some), unit, total(n.amount for n in some))
         for jurisdiction, name in JURISDICTIONS.items()
         for (own, element, unit), some in by_element.items()
         if own == jurisdiction

@@ -82,12 +82,12 @@ def outages_by_account(accounts: Collection[int]) -> dict[int, list[Outage]]:
 
 def deposits_by_account(accounts: Collection[int]) -> dict[int, list[deposits.Deposit]]:
     rows = list(Deposit.objects.filter(account__in=accounts).select_related("order").order_by("pk"))
-    forfeits = defaultdict(list)
+    forfeits: dict[int | None, list[tuple[date, Decimal | None]]] = defaultdict(list)
     charges = Charge.objects.filter(
         order__in=[row.order_id for row in rows if row.order_id], element="advance_forfeited"
     )
-    for order, day, amount in charges.values_list("order", "date", "amount"):
-        forfeits[order].append((day, amount))
+    for order_id, day, amount in charges.values_list("order", "date", "amount"):
+        forfeits[order_id].append((day, amount))
     found = defaultdict(list)
     for row in rows:
         order, ended = (row.order.number, row.order.completed) if row.order else ("", None)

@@ -87,7 +87,7 @@ class Restater:
         """Those that are still the account's, and those that are not. A credited estimate is neither."""
         sets, pk = sets_of(Tally.objects.filter(invoice_number=self.invoice.number)), self.invoice.account_id
         credited = credited_estimates(pk) if any(one.estimate for one in sets) else set()
-        kept, moved = [], []
+        kept, moved = list[CallSet](), list[CallSet]()
         for one, verdict in sort_calls([one for one in sets if one.part_id not in credited], {}):
             is_its_own = verdict.account == pk and (verdict.state == "waiting" or verdict.cause == REPLACED)
             (kept if is_its_own else moved).append(one._replace(tally=None))

@@ -64,7 +64,7 @@ class Calls:
         self.waiting: dict[int, list[CallSet]] = defaultdict(list)
         self.left_out: dict[int, list[tuple[CallSet, Verdict]]] = defaultdict(list)
         for one, verdict in sort_calls(unbilled, oldest, through):
-            if verdict.account in through and one.last_day <= through[verdict.account]:
+            if verdict.account and one.last_day <= through.get(verdict.account, date.min):
                 if verdict.state == "waiting":
                     self.waiting[verdict.account].append(one)
                 else:
@@ -106,7 +106,8 @@ class Calls:
                 [
                     (verdict.account, one)
                     for one, verdict in (*billed, *left_out)
-                    if verdict.account in self.accounts and one.kind == "access" and Month.of(one.first_day) == month
+                    if verdict.account and verdict.account in self.accounts
+                    if one.kind == "access" and Month.of(one.first_day) == month
                 ]
             )
         return self._others[month]

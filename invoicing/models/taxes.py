@@ -1,3 +1,5 @@
+"""The taxes and surcharges that a company must charge."""
+
 from auditlog.registry import auditlog
 from django.core.exceptions import ValidationError
 from django.db import models

@@ -128,5 +128,6 @@ class Facts:
     def all_change_days(self) -> set[date]:
         """Those of every office together, and perhaps more."""
         territories = {version.territory for site in self.sites.values() for version in site.values}
-        places = (*self.sites.values(), *self.paths.values())
-        return {*self._price_days(territories), *(day for timeline in places for day in timeline.days)}
+        site_days = (day for site in self.sites.values() for day in site.days)
+        route_days = (day for route in self.paths.values() for day in route.days)
+        return {*self._price_days(territories), *site_days, *route_days}

@@ -109,11 +109,10 @@ def tax_differences(
             continue
         base = levy.base(line for line in billed if not line.corrects_id) + before
         was, now = percent_of(base, levy.percent), percent_of(base + more, levy.percent)
-        words = (
-            f"{plain(levy.percent)}% of {dollars(b)} = {dollars(tax)}" for b, tax in ((base, was), (base + more, now))
-        )
+        old_words = f"{plain(levy.percent)}% of {dollars(base)} = {dollars(was)}"
+        new_words = f"{plain(levy.percent)}% of {dollars(base + more)} = {dollars(now)}"
         if now != was:
-            yield Difference(levy.name, now - was, "tax", levy.key, "tax", "", "", "", "taxes", "", *words)
+            yield Difference(levy.name, now - was, "tax", levy.key, "tax", ledger="taxes", was=old_words, now=new_words)
 
 
 def beyond_limit(changes: Sequence[Difference], lines: Iterable[Line], oldest: date) -> list[Difference]:

@@ -50,7 +50,7 @@ def bill_days_in_use() -> list[int]:
 
 
 def bill_days_of(accounts: QuerySet[Account], period: Month) -> list[int]:
-    return sorted(accounts.order_by().annotate(cycle=bill_day_in(period)).values_list("cycle", flat=True).distinct())
+    return sorted(accounts.order_by().annotate(day=bill_day_in(period)).values_list("day", flat=True).distinct())
 
 
 @transaction.atomic

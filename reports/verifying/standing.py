@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
-from common.money import dollars
+from common.money import ZERO, dollars
 from customers.models import Account
 from invoicing.books.histories import load_histories
 from invoicing.books.standing import Standing
@@ -17,7 +17,7 @@ ACCOUNTS_AT_ONCE = 200
 
 def _check_invoice(invoice: Invoice, standing: Standing) -> Iterator[str]:
     credits = Counter(one.charge for one in standing.postings if one.amount < 0)
-    if standing.whole < min(standing.own_charges, 0) - CENT * credits.total():
+    if standing.whole < min(standing.own_charges, ZERO) - CENT * credits.total():
         yield f"{invoice}: it is credited {dollars(-standing.whole)} beyond what it billed"
     for charge, amount in standing.by_charge().items():
         if charge and credits[charge] and amount < -CENT * credits[charge]:

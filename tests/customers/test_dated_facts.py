@@ -149,3 +149,10 @@ def test_a_cic_given_to_a_second_account_moves_after_the_last_issued_period_and_
     loaded = books.load(accounts="ban,name,cics,tariff,billing_starts\nA2,Second,5101,plain,2026-01")
     assert "A2: it pays for CIC 5101 from 2026-04-01" in loaded.err
     assert rerated() == 0
+
+
+def test_a_payer_in_a_lata_that_no_office_has_gets_a_warning():
+    books.load(offices=f"clli,v,h,lata\n{plain.DOWNTOWN},5972,2554,324")
+    warned = books.load(payers="ban,cic,lata\nA1,5102,342\nA1,5103,\uff13\uff12\uff14").err  # full-width digits
+    assert "CIC 5102 in LATA 342: its account's company has no office there" in warned
+    assert "5103" not in warned

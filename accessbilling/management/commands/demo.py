@@ -1,3 +1,5 @@
+"""Fill an empty installation with the demo."""
+
 import secrets
 from typing import Any
 

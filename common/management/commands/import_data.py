@@ -1,3 +1,5 @@
+"""Load setup tables."""
+
 from pathlib import Path
 from typing import Any
 

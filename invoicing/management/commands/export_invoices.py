@@ -1,3 +1,5 @@
+"""Print issued invoices as CSV or JSON."""
+
 import json
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""Re-rate the issued invoices of some periods."""
+
 from datetime import date
 from typing import Any
 

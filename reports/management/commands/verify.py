@@ -1,3 +1,5 @@
+"""Prove that calls, invoices and ledger agree."""
+
 from typing import Any
 
 from django.core.management import CommandParser
