@@ -209,6 +209,7 @@ def _discount_for_term(line: Line, rated: Rated, circuit: Circuit, pricer: Price
         return
     if plan := pricer.book.term_discount(circuit.element, circuit.starts, circuit.term_months, day):
         line.multipliers["term"] = plain(100 - plan.percent)
+        line.description = line.detail["name"] = f"{line.description}, {circuit.term_months}-month term"
         words = f"{plain(plan.percent)}% off for a term of {circuit.term_months} months from {circuit.starts}"
         line.detail["working"] += [("Term discount", words)]
     elif day < add_months(circuit.starts, circuit.term_months):

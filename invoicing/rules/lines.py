@@ -23,7 +23,7 @@ MULTIPLIERS = {
     "per_hundred": (100, "{}/100"),
     "days": (30, "{}/30"),
     "share": (100, "{}%"),
-    "term": (100, "{}% on term"),
+    "term": (100, "{}%"),
     "contract": (100, "{}%"),
     "percent": (100, "{}%"),
     "sign": (1, "{}"),
