@@ -82,7 +82,7 @@ def test_a_company_moves_in_receives_one_check_for_three_invoices_and_closes_the
     clerk.press("Receive a check")
     clerk.fill({"Carrier": "Acme", "Amount of the check": "1,750.00", "Received": "2025-03-20"})
     clerk.press("Show open invoices")
-    clerk.press("Pay D-25022 in full")
+    clerk.press("All of D-25022")
     clerk.sees("$1,500.00")  # the unapplied rest
     clerk.press("Exact match")
     clerk.sees("$0.00")
