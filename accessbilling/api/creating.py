@@ -11,12 +11,16 @@ from accessbilling.api.protocol import KEY, post_once
 from accessbilling.api.reading import Reading, serializer_for
 
 
-def new(model: Any, fields: Sequence[str], **nested: Any) -> Any:
-    """A serializer for a post. Uniqueness and all other rules are the service's to check."""
+def new(model: Any, fields: Sequence[str], name: str = "", **nested: Any) -> Any:
+    """A serializer for a post. Uniqueness and all other rules are the service's to check.
+
+    A model's second serializer needs a `name` of its own for the schema.
+    """
     options = {"model": model, "fields": [*fields, *nested], "validators": []}
     if "reference" in fields:
         options["extra_kwargs"] = {"reference": {"required": False}}
-    return type(f"New{model.__name__}", (serializers.ModelSerializer,), {"Meta": type("Meta", (), options), **nested})
+    name = name or f"New{model.__name__}"
+    return type(name, (serializers.ModelSerializer,), {"Meta": type("Meta", (), options), **nested})
 
 
 def creating(page: Any, form: Any, model: Any, save: Any, answer: Any = None) -> Any:

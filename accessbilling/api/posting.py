@@ -24,7 +24,6 @@ from customers.views.orders import ENTERED, ITEM_FIELDS, OrderEdit
 from disputes.models import Dispute, Ticket
 from disputes.services.disputes import save_dispute
 from disputes.services.tickets import save_ticket
-from disputes.views.disputes import DisputeStart
 from disputes.views.tickets import TicketEdit
 from invoicing.models import BillRun, RunItem
 from invoicing.services import runs
@@ -123,7 +122,6 @@ VIEWSETS = {
         lambda values, user: file_factor(Factor(**values), user=user),
     ),
     "orders": creating(OrderEdit, new(Order, ENTERED, facilities=FACILITIES), Order, _order),
-    "disputes": creating(DisputeStart, new(Dispute, DISPUTE), Dispute, _dispute),
     "tickets": creating(TicketEdit, new(Ticket, TICKET), Ticket, _ticket),
     "uploads": creating(UploadAdd, NewUpload, Upload, _upload),
     "runs": Runs,
