@@ -20,7 +20,8 @@ from disputes.views.claim_files import ClaimImport
 from disputes.views.claims import ENTERED, ClaimEdit, ClaimSettle
 from disputes.views.disputes import DisputeStart
 
-CLAIMED = new(Dispute, ("invoice", "lines", "amount", "withheld", "category", "reason"))(many=True, required=False)
+CLAIMED_FIELDS = ("invoice", "lines", "amount", "withheld", "category", "reason")
+CLAIMED = new(Dispute, CLAIMED_FIELDS, name="ClaimedAmount")(many=True, required=False)
 
 
 class Settlement(serializers.Serializer):

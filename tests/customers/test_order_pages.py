@@ -72,7 +72,7 @@ def test_each_change_shows_its_charge_before_it_is_made(clerk):
         assert shown in send(clerk, route, order, day="2026-03-10", costs="40", preview=1, **values)
         assert order.charges.count() == raised
         send(clerk, route, order, day="2026-03-10", costs="40", **values)
-    assert "was cancelled on March 10, 2026" in read_pdf(clerk, "order_pdf", order)
+    assert "was canceled on March 10, 2026" in read_pdf(clerk, "order_pdf", order)
 
 
 def test_a_facility_is_removed_and_a_quote_accepted_only_before_confirmation(clerk):
