@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import calls, documents, pages
+from benchmarks import calls, documents, hourly, pages, retail
 from benchmarks.store import Store, say
 from benchmarks.table import HEADING
 from benchmarks.traffic import TARIFFS
@@ -15,7 +15,10 @@ from benchmarks.traffic import TARIFFS
 
 def main() -> None:
     parts = {
-        "month": lambda store, options: calls.month(store, options.calls),
+        "month": lambda store, options: calls.month(store, options.calls, options.retail),
+        "formats": lambda store, options: calls.formats(store, options.calls),
+        "hourly": lambda store, options: hourly.hourly(store, options.calls // 10),
+        "accounts": lambda store, options: retail.ten_times(store, options.retail),
         "large": lambda store, options: calls.large(store, options.calls),
         "daily": lambda store, options: calls.daily(store, options.calls),
         "pdf": lambda store, options: documents.pdfs(store),
@@ -24,6 +27,7 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description="Time the product and print a Markdown table.")
     parser.add_argument("--calls", type=int, default=10_000_000, help="in the month; `large` takes five times as many")
     parser.add_argument("--accounts", type=int, default=1000, help="in the store whose pages are timed")
+    parser.add_argument("--retail", type=int, default=2000, help="retail accounts; `accounts` takes ten times as many")
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts), help="the parts to run")
     parser.add_argument("--folder", type=Path, help="where to work; 10 million calls need 20 GB")
     options = parser.parse_args()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.retail import retail
 from benchmarks.store import Store, Timing, say
 from benchmarks.table import Row, memory, ratio
 from benchmarks.traffic import DAYS, PERIOD, Network, set_up, write_calls
@@ -60,7 +61,15 @@ def _written(store: Store, name: str, calls: int) -> Path:
     return write_calls(store.home.with_name(name), Network(), calls)
 
 
-def month(empty: Store, calls: int) -> Iterator[Row]:
+def _with_pdfs(ready: Store, path: Path, calls: int) -> Timing:
+    say("Loading and billing them with PDFs")
+    store = ready.copy("with-pdfs")
+    timing = _load(store, path, calls) + store.manage("bill", "--period", PERIOD, "--issue")
+    store.remove()
+    return timing
+
+
+def month(empty: Store, calls: int, retail_accounts: int) -> Iterator[Row]:
     ready = _ready(empty, "for-month")
     path = _written(ready, "calls.csv", calls)
     floor, sample = float(ready.call("baselines.floor", path).output), min(calls, ROW_PER_CALL_SAMPLE)
@@ -73,6 +82,7 @@ def month(empty: Store, calls: int) -> Iterator[Row]:
         f"A Django row for each call, timed on {sample:,}",
         f"{rate:,.0f} a second, so {calls / rate:,.0f} s, {calls / rate / floor:,.0f} × the floor",
     )
+    with_pdfs = _with_pdfs(ready, path, calls)
     whole, *_, slowest = _tries(ready, path, calls)
     billing = f"`bill --issue --no-pdf`, {whole.lines:,} lines"
     for name, timing in (("`import_usage`", whole.load), (billing, whole.bill)):
@@ -82,17 +92,24 @@ def month(empty: Store, calls: int) -> Iterator[Row]:
         "The slowest of the three tries", f"{slowest.both.wall:.2f} s, {slowest.both.wall / floor:.2f} × the floor"
     )
     yield memory(f"Peak memory at {calls:,} calls", whole.both.megabytes, MOST_MEGABYTES)
+    yield ratio("Both together, with the PDFs", with_pdfs.wall, floor, "the floor", 14)
+    tenth = _tries(ready, _written(ready, "calls.csv", calls // 10), calls // 10)[0]
+    yield ratio("Ten times the calls: import", whole.load.wall, tenth.load.wall, "a tenth's", 11)
+    yield ratio("Ten times the calls: billing", whole.bill.wall, tenth.bill.wall, "a tenth's", 1.25)
+    yield from retail(empty, floor, retail_accounts)
+
+
+def formats(empty: Store, calls: int) -> Iterator[Row]:
+    ready = _ready(empty, "for-formats")
+    (whole,) = _tries(ready, _written(ready, "calls.csv", calls), calls, tries=1)
     for layout, most in (("emi", 1.5), ("ama", 3)):
-        other = _tries(ready, _written(ready, f"calls.{layout}", calls), calls)[0]
+        other = _tries(ready, _written(ready, f"calls.{layout}", calls), calls, tries=1)[0]
         if other.invoices != whole.invoices:
             raise SystemExit(f"The same calls gave other invoices as {layout.upper()} than as CSV.")
         yield ratio(
             f"The same calls as {layout.upper()}, import alone", other.load.wall, whole.load.wall, "the CSV's", most
         )
     yield memory(f"Peak memory at {calls:,} calls as AMA", other.load.megabytes, MOST_MEGABYTES)
-    tenth = _tries(ready, _written(ready, "calls.csv", calls // 10), calls // 10)[0]
-    yield ratio("Ten times the calls: import", whole.load.wall, tenth.load.wall, "a tenth's", 11)
-    yield ratio("Ten times the calls: billing", whole.bill.wall, tenth.bill.wall, "a tenth's", 1.25)
 
 
 def large(empty: Store, calls: int) -> Iterator[Row]:

@@ -87,7 +87,7 @@ def mark_rates_used(prices: Collection[tuple[int, Decimal]]) -> None:
     current = rows.filter(superseded=False).values_list("pk", "rate", "further")
     now = {(pk, price) for pk, *both in current for price in both}
     if not now.issuperset(prices):
-        raise Refused("A rate changed while this bill was being worked out. Recalculate it.")
+        raise Refused("A rate changed while this bill was being calculated. Recalculate it.")
 
 
 def _copy_terms(terms: Terms, **changes: Any) -> Terms:

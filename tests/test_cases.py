@@ -13,6 +13,15 @@ from tests.support.books import amounts, invoices, manage
 
 CASES = sorted(path.parent for path in Path(__file__).parent.glob("cases/*/steps.txt"))
 EXITS = {"!": [3], "?": [0, 3]}
+QUICK = {
+    "02-rate-elements", "10-retail", "cash-one-check", "contract-call-in", "files-ama", "once-dispute-then-rerate",
+    "once-wrong-payer", "terms-bands-and-meet-point", "time-bill-day", "time-two-states",
+}  # fmt: skip
+
+
+def as_param(case):
+    """`./run test` plays some of each kind, and CI all."""
+    return pytest.param(case, id=case.name, marks=[] if case.name in QUICK else [pytest.mark.slow])
 
 
 def play(step):
@@ -49,7 +58,7 @@ def by_account_and_period(some):
     return {(one["ban"], one["period"]): one for one in some if Decimal(one["total"]) or Decimal(one["balance_due"])}
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+@pytest.mark.parametrize("case", [as_param(case) for case in CASES])
 def test_a_worked_case_bills_to_the_cent(db, case, monkeypatch):
     monkeypatch.chdir(case)
     for step in (case / "steps.txt").read_text().splitlines():

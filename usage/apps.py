@@ -1,3 +1,5 @@
+"""What the usage app sets up when it starts."""
+
 from typing import Any
 
 from django.apps import AppConfig

@@ -102,8 +102,15 @@ def _routes_of(address: str, page: Any) -> Iterator[URLPattern]:
         yield _endpoint(
             f"{address}working/",
             page,
-            lambda one: Response(report_json(one.panels())),
+            lambda one: Response(report_json(one.calculation())),
             "How the line's amount came about.",
+            responses=Report,
+        )
+        yield _endpoint(
+            f"{address}corrections/",
+            page,
+            lambda one: Response(report_json(one.story())),
+            "Every credit and debit that names the line, and what stands billed.",
             responses=Report,
         )
 

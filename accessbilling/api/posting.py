@@ -66,6 +66,7 @@ class NewUpload(serializers.Serializer):
 class NewRun(serializers.Serializer):
     period = serializers.RegexField(r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])\Z", help_text="YYYY-MM")
     bill_date = serializers.DateField(required=False)
+    bill_day = serializers.IntegerField(min_value=1, max_value=28, required=False, help_text="Only this bill cycle.")
     accounts = serializers.PrimaryKeyRelatedField(queryset=Account.objects.all(), many=True, required=False)
 
 
@@ -77,8 +78,8 @@ class Approval(serializers.Serializer):
 
 def _run(values: dict[str, Any], user: Any) -> BillRun:
     require_begun(Month(values["period"]))
-    accounts = values.get("accounts") or None
-    return runs.start_run(Month(values["period"]), bill_date=values.get("bill_date"), accounts=accounts, user=user)[0]
+    options = {name: values.get(name) or None for name in ("bill_date", "bill_day", "accounts")}
+    return runs.start_run(Month(values["period"]), user=user, **options)[0]
 
 
 class Runs(creating(RunStart, NewRun, BillRun, _run)):  # type: ignore[misc]

@@ -11,6 +11,7 @@ from accessbilling.api import claims, factors  # noqa: F401
 from accessbilling.api.calls import call_routes
 from accessbilling.api.pages import page_routes
 from accessbilling.api.posting import VIEWSETS
+from accessbilling.api.prepaid import CardEvents
 from accessbilling.api.reading import Reading, viewset_for
 from accessbilling.api.rerating import Adjustments
 from common.pages.lists import ListPage
@@ -28,7 +29,7 @@ def api_routes() -> list[Any]:
     router = DefaultRouter()
     router.include_format_suffixes = False
     lists = {**LISTS, "company": CompanyList, "settings": SettingsList}
-    viewsets = {**VIEWSETS, **claims.VIEWSETS, "adjustments": Adjustments}
+    viewsets = {**VIEWSETS, **claims.VIEWSETS, "adjustments": Adjustments, "card-events": CardEvents}
     for address, page in lists.items():
         router.register(address, viewset_for(page, viewsets.get(address, Reading)), f"api_{address}")
     docs = SpectacularSwaggerSplitView.as_view(url_name="api_schema", template_name="accessbilling/api_docs.html")

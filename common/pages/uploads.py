@@ -12,7 +12,7 @@ from common.errors import Refused
 def kept_upload(form: Any) -> str:
     """The stored name of the form's `file`, or of the one that its hidden field `kept` stands for."""
     if upload := form.cleaned_data["file"]:
-        name = storage.put(f"previews/{get_random_string(24)}/{upload.name[-120:]}", upload)
+        name = storage.put(f"previews/{get_random_string(24)}/{storage.short_name(upload.name)}", upload)
         form.data = form.data.copy()
         form.data["kept"] = signing.dumps(name)
         return name

@@ -17,9 +17,9 @@ from customers.imports.lookups import (
     with_account,
 )
 from customers.models import Charge, Factor, Service
-from customers.models.orders import unit_of
 from customers.services.charges import save_charge
 from tariffs.imports import direction
+from tariffs.models import Element
 
 
 def load_factor(row: Row, report: Report) -> Loaded:
@@ -40,7 +40,8 @@ def load_factor(row: Row, report: Report) -> Loaded:
 
 
 def _warn_if_unpriced(record: Service | Charge, own_price: Any, report: Report) -> None:
-    if own_price is None and unit_of(record.account, record.element) is None:
+    tariffs = [record.account.tariff_id, record.account.interstate_tariff_id]
+    if own_price is None and not Element.objects.filter(tariff__in=tariffs, code=record.element).exists():
         report.warnings.append(
             f"{record.reference}: {record.account.tariff} has no element {record.element}, "
             "so the bill will be held until it has a price."

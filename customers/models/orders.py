@@ -150,7 +150,7 @@ class Order(Record):
 
     @property
     def reissued(self) -> bool:
-        """Whether it takes the place of an order that was cancelled for moving too far."""
+        """Whether it takes the place of an order that was canceled for moving too far."""
         old = self.replaces
         return bool(old and old.status == "cancelled" and old.completed == self.received)
 

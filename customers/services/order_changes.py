@@ -1,4 +1,4 @@
-"""Changing and cancelling an order (IntelePeer and Access One 3.1.1.2 and 3.1.1.3; Horizon 2.12.2)."""
+"""Changing and canceling an order (IntelePeer and Access One 3.1.1.2 and 3.1.1.3; Horizon 2.12.2)."""
 
 import logging
 from datetime import date
@@ -50,7 +50,7 @@ def _follow_up(order: Order, day: date, user: Any, **changes: Any) -> Order:
 
 
 def _cancellation(order: Order, day: date, share: Fraction, costs: Decimal, salvage: Decimal) -> Decimal:
-    """Raise the charge for cancelling this share of the order."""
+    """Raise the charge for canceling this share of the order."""
     terms = order_terms(order)
     if order.interval == "advance":
         if not (order.advance and order.advance_paid):
@@ -91,7 +91,7 @@ def cancel_order(
     free = order.interval != "advance" and fees.cancellation_is_free(order_terms(order), late, act_of_god=act_of_god)
     charge = ZERO if free else _cancellation(order, day, Fraction(1), costs, salvage)
     update(order, status="cancelled", completed=day)
-    note_step(order, day, f"Cancelled at a charge of {dollars(charge)}: {reason}", user)
+    note_step(order, day, f"Canceled at a charge of {dollars(charge)}: {reason}", user)
 
 
 @transaction.atomic

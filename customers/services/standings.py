@@ -8,6 +8,7 @@ from datetime import date
 
 from django.db.models import Min, Q
 
+from common.dated import first_unbilled_day
 from common.dates import Month
 from common.errors import Missing
 from customers.facts import terms_of
@@ -21,7 +22,7 @@ from tariffs.rules.terms import JurisdictionTerms
 STATUSES = ("late", "waiting", "filed late", "filed")
 
 
-def _first_bill(factor: Factor, account: Account, terms: JurisdictionTerms | None) -> str:
+def _first_bill(factor: Factor, account: Account, terms: JurisdictionTerms | None, unbilled: date | None = None) -> str:
     if factor.source == "order":
         return "Every bill not yet issued"
     if not terms:
@@ -30,6 +31,8 @@ def _first_bill(factor: Factor, account: Account, terms: JurisdictionTerms | Non
     period = Month.of(day).plus(-1)
     if account.cycle().bill_date(period) < day:
         period = period.plus(1)
+    if unbilled and period < Month.of(unbilled):
+        return f"{Month.of(unbilled).label}'s bill, since those before it are issued"
     return f"{period.label}'s bill, or any dated from {day}"
 
 
@@ -48,6 +51,11 @@ def _terms_when_received(factor: Factor) -> JurisdictionTerms | None:
 def first_bill(factor: Factor) -> str:
     """The first bill on which a factor counts, taking bills to be dated on the account's bill day."""
     return _first_bill(factor, factor.account, _terms_when_received(factor))
+
+
+def first_bill_not_issued(factor: Factor) -> str:
+    """For a factor that has just been entered, which changes no issued bill."""
+    return _first_bill(factor, factor.account, _terms_when_received(factor), first_unbilled_day(factor.account))
 
 
 def swing_over_threshold(factor: Factor) -> Percent | None:

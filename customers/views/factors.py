@@ -89,11 +89,11 @@ class FileReport(ActionPage):
     def perform(self, form: Any) -> None:
         factors = form.factors(self.record)
         filings.file_report(factors, form.cleaned_data["letter"], self.user)
-        self.done = f"Filed. It first counts on {standings.first_bill(factors[0])}."
+        self.done = f"Filed. It first counts on {standings.first_bill_not_issued(factors[0])}."
 
 
 class QuarterForm(forms.Form):
-    quarter = MonthInput(label="Quarter that holds")
+    quarter = MonthInput(label="Any day in the quarter")
 
 
 def _on_one_line(factor: Factor) -> str:

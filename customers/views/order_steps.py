@@ -15,7 +15,7 @@ from customers.services import order_changes, orders
 from customers.services.quotes import Quoter
 from customers.views.orders import price_sheets, warnings_on
 
-COSTS_HELP = "What you have spent on the part that is cancelled."
+COSTS_HELP = "What you have spent on the part that is canceled."
 
 
 class Step(ActionPage):
@@ -78,7 +78,7 @@ class Complete(Step):
 
 class DateForm(DayForm):
     wanted = forms.DateField(label="New due date")
-    costs = money_field("Costs so far", "Charged only if the move is so far that the order is cancelled and reissued.")
+    costs = money_field("Costs so far", "Charged only if the move is so far that the order is canceled and reissued.")
 
 
 class ChangeDate(Step):
@@ -144,5 +144,5 @@ class Cancel(Step):
     submit = "Cancel the order"
     tone = "danger"
     previews = True
-    done = "The order is cancelled."
+    done = "The order is canceled."
     service = order_changes.cancel_order

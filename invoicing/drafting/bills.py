@@ -16,6 +16,7 @@ from common.stored import as_json
 from customers.models import Account
 from invoicing.books.limits import oldest_days
 from invoicing.drafting.accounts import AccountFacts, Installation, load_accounts, load_installation
+from invoicing.drafting.holds import explained
 from invoicing.drafting.items import CashEntry
 from invoicing.drafting.lines import BillLines
 from invoicing.drafting.restating import replaced_by_invoice
@@ -201,7 +202,10 @@ class Drafter:
         _check_ready(account, self.period, bill_date)
         bill = BillLines(account, self.calls, self.period, bill_date, self.oldest.get(pk, date.min))
         self.warnings[pk] = bill.rated.warnings
-        lines = bill.calculate(self.replaced)
+        try:
+            lines = bill.calculate(self.replaced)
+        except Missing as missing:
+            raise explained(missing, account, self.period, bill_date) from None
         entries = [entry for entry in account.cash if entry.date <= bill_date]
         payments = _payments_shown(entries)
         invoice = _invoice(bill, lines, self.previous_balance(account), total(one.amount for one in payments))

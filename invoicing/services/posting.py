@@ -64,7 +64,7 @@ def record_payment(payment: Payment) -> Payment:
     if before and not before.amount:
         raise Refused(f"{payment} was replaced, so it cannot be changed.")
     if payment.invoice and payment.invoice.status == "cancelled" and not (before and before.invoice == payment.invoice):
-        raise Refused(f"{payment.invoice} was cancelled.", "invoice")
+        raise Refused(f"{payment.invoice} was canceled.", "invoice")
     payment.reference = payment.reference or Counter.free_name("PAY", Payment)
     validate(payment)
     receipt = payment.receipt = payment.receipt or new_receipt(payment)

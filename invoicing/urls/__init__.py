@@ -1,3 +1,5 @@
+"""The addresses of the pages about billing and money."""
+
 from invoicing.urls import billing, mailings, money, prepaid, suspense
 
 urlpatterns = [

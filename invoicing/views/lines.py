@@ -20,7 +20,6 @@ from common.sheets import CONTENT_TYPES, Link, Sheet
 from invoicing.books.standing import story_of
 from invoicing.documents.call_detail import may_read_calls
 from invoicing.documents.evidence import export_calls, has_calls, working_of
-from invoicing.documents.usage_detail import phone_number
 from invoicing.models import InvoiceLine
 from invoicing.rules.standing import Posting
 
@@ -115,26 +114,28 @@ class LineDetail(Page):
         facts = [(label_of(InvoiceLine, path), value_of(line, path)) for path in paths]
         facts += [("Traffic", line.traffic_words), ("Amount", dollars(line.amount)), ("Corrects", line.corrects)]
         yield Facts("", [fact for fact in facts if fact[1]])
-        yield Sheet(
-            "The calculation", ["Step", "Figures"], working_of(line), empty="Its description is all of its calculation."
-        )
-        story = story_of(line)
+        steps, *calls = self.calculation()
+        yield from (steps, *self.story(), *calls)
+
+    def calculation(self) -> Iterator[Sheet | Alert]:
+        empty = "Its description is all of its calculation."
+        yield Sheet("The calculation", ["Step", "Figures"], working_of(self.record), empty=empty)
+        if "calls" in self.record.detail:
+            yield self.calls()
+
+    def story(self) -> Iterator[Sheet]:
+        line, story = self.record, story_of(self.record)
         if line.invoice.status == "issued" and line.amount >= 0 and not line.charge:
             yield postings_sheet("What stands billed", story.billed, story.postings)
         if story.of_invoice:
             yield postings_sheet("Credits and charges that name only its invoice", None, story.of_invoice)
-        if "calls" in line.detail:
-            yield self.calls()
 
     def calls(self) -> Sheet | Alert:
         line = self.record
         if not may_read_calls(self.user, f"The retail calls on line {line.position} of {line.invoice}"):
             return Alert("Your role does not include seeing the calls themselves.", "info")
-        rows = [
-            [start, phone_number(calling), phone_number(called), Decimal(quantity), Decimal(amount)]
-            for start, calling, called, quantity, amount, *_ in line.detail["calls"]
-        ]
-        return Sheet("Calls", ["Start", "From", "To", f"{line.unit.capitalize()}s", "Amount"], rows)
+        rows = [[*call[:3], Decimal(call[3]), Decimal(call[4])] for call in line.detail["calls"]]
+        return Sheet("Calls", ["Start", "From", "To", "Quantity", "Amount"], rows)
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
         return self.respond(parent=self.record.invoice, panels=list(self.panels()))

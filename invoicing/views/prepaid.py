@@ -6,8 +6,10 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Exists, OuterRef, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
 from django.utils.cache import add_never_cache_headers
 
 from common.errors import Refused
@@ -21,9 +23,11 @@ from common.pages.panels import Alert, Custom, Figures
 from common.sheets import Link, Sheet, csv_text
 from customers.forms import DayForm, money_field
 from customers.models.company import today
+from invoicing.documents import call_detail
 from invoicing.models import Card, CardBatch, CardEvent
 from invoicing.services import prepaid
 from tariffs.models import Element
+from usage.services.batches import log_export
 
 BATCH_FIELDS = ("program", "face_value", "size", "printed_expiry")
 
@@ -56,12 +60,16 @@ def _still_problems(events: QuerySet[CardEvent]) -> QuerySet[CardEvent]:
 
 class CardEventList(ListPage):
     model = CardEvent
-    permission = "invoicing.view_card"
+    permission = call_detail.PERMISSION
     title = "Prepaid calls and events"
     columns = ("date", "card", "kind", "text", "amount", "balance", "problem")
     filters = ("card", "kind", "date")
     subsets = {"problems": _still_problems}
     empty = "No card has been sold yet."
+
+    def get(self, request: HttpRequest) -> HttpResponseBase:
+        log_export(self.user, f"Prepaid calls and events: {request.get_full_path()}")
+        return super().get(request)
 
     def top(self) -> Iterator[Any]:
         if cards := Card.objects.filter(serial__in=prepaid.waiting_tallies().values("payer"))[:10]:
@@ -176,7 +184,8 @@ class CardDetail(DetailPage):
             yield Alert(f"Some of its calls are not debited yet: {why}")
 
     def panels(self) -> Iterator[Any]:
-        yield CardEventList.sheet("Calls and events", self.record.events.all(), without=["card"])
+        if call_detail.may_read_calls(self.user, f"The calls and events of card {self.record}"):
+            yield CardEventList.sheet("Calls and events", self.record.events.all(), without=["card"])
 
 
 class CardStep(ActionPage):
@@ -222,6 +231,8 @@ class CardCredit(CardStep):
     done = "One unit is back on the card."
 
     def adjust(self, form: Any) -> None:
+        if not call_detail.may_read_calls(self.user, f"The calls of card {self.record}, to credit one"):
+            raise PermissionDenied
         form.fields["call"].queryset = self.record.events.filter(kind="call")
         form.fields["call"].label_from_instance = lambda call: f"{call.date} {call}"
 

@@ -27,6 +27,7 @@ from customers.models.company import today
 from invoicing.drafting import checks
 from invoicing.models import BillRun, Invoice, MonthTotal, RunItem
 from invoicing.services import documents, runs
+from invoicing.views.fixes import fixes_for
 from invoicing.views.mailings import mail_notice
 from tariffs.rules.federal import CAVEAT
 from usage.accounting import suspense_warnings
@@ -149,7 +150,7 @@ class RunDetail(DetailPage):
             .defer("invoice__summary", "invoice__terms")
         )
         review = {
-            "rows": [(item, value_of(item, "status")) for item in shown],
+            "rows": [(item, value_of(item, "status"), fixes_for(item)) for item in shown],
             "page": page,
             "only": only,
             "subsets": list(SUBSETS),

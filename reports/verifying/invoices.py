@@ -106,4 +106,4 @@ def check_invoices() -> Iterator[str]:
             if hashlib.sha256(storage.read(document.file)).hexdigest() != document.sha256:
                 yield f"{document} is not the one that was stored"
         except OSError:
-            yield f"{document} is missing from the store"
+            yield f"{document} is missing from the installation's files"

@@ -69,7 +69,7 @@ def late_notice(first: str, last: str, company: Company | None) -> Iterator[Aler
     late = _totals("kind", first, last, company).filter(month__gt=F("period")).exclude(amount=0)
     for period, month in late.order_by("period", "month").values_list("period", "month").distinct():
         yield Alert(
-            f"{Month(month).label} includes what was billed or cancelled for {Month(period).label} after that closed.",
+            f"{Month(month).label} includes what was billed or canceled for {Month(period).label} after that closed.",
             "info",
         )
 

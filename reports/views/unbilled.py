@@ -30,7 +30,7 @@ class Unbilled(ReportPage):
         if not live:
             again = "" if found.fresh else " A worker is pricing them again."
             when = f"{timezone.localtime(found.priced_at):%Y-%m-%d %H:%M}"
-            yield Alert(f"As priced at {when}.{again} An export prices them afresh, which takes a while.", "info")
+            yield Alert(f"As priced at {when}.{again} An export prices them again, which takes a while.", "info")
         waiting = found.rows
         if company := options.get("company"):
             own = set(Account.objects.filter(company=company).values_list("pk", flat=True))

@@ -107,7 +107,7 @@ def test_billing_starts_on_the_31st_day_if_service_is_ready():
     assert status_on("2026-06-01", not_ready) == "confirmed"
 
 
-def test_cancelling_is_free_only_if_an_act_of_god_made_the_company_over_30_days_late():
+def test_canceling_is_free_only_if_an_act_of_god_made_the_company_over_30_days_late():
     account = open_account()
     for when, act_of_god, charged in [("2026-05-01", True, 1), ("2026-05-02", True, 0), ("2026-05-02", False, 1)]:
         order = confirmed_order(account, TWO_DS1)

@@ -63,7 +63,7 @@ def test_a_route_shows_its_miles_and_is_entered_once(clerk):
 
 def test_a_factor_is_a_whole_percent_of_traffic_that_has_one(clerk):
     values = {"account": open_account(piu=None), "source": "quarterly", "received": "2026-04-10", "kind": "piu"}
-    assert "whole number" in send(clerk, "factor_add", traffic="originating", percent="12.5", **values)
+    assert "whole-number factors" in send(clerk, "factor_add", traffic="originating", percent="12.5", **values)
     assert "less than or equal to 100" in send(clerk, "factor_add", traffic="originating", percent=101, **values)
     assert "A PLU is for" in send(clerk, "factor_add", traffic="originating", percent=5, **values | {"kind": "plu"})
     assert "April 2026's bill" in send(clerk, "factor_add", traffic="originating", percent=100, **values)

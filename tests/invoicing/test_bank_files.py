@@ -71,7 +71,7 @@ def test_a_bad_file_is_refused_whole_with_its_cause(tmp_path):
         (text + text, "goes on after its 99 record"),
         (text.replace(",1,260421,", ",4,260421,"), "marked the group of 2026-04-21 as test only"),
         (text.replace("5550100,USD", "5550100,CAD"), "in CAD, not dollars"),
-        ("id,ban,received,amount", "not a BAI2, X12 820 or NACHA file"),
+        ("id,ban,received,amount\nP1,A1,2026-04-20,10", "not a BAI2, X12 820 or NACHA file"),
         ("", "bad.bai2"),
     ]:
         (tmp_path / "bad.bai2").write_text(bad)

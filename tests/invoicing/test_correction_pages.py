@@ -109,6 +109,7 @@ def test_a_credit_for_a_line_returns_its_tax_and_shows_in_its_story(company, man
     assert posted() == [-315, -315]
     story = read(manager, "invoiceline", line)
     assert all(part in story for part in ("Agreed", "Wrong price", "700.00"))
+    assert Api("Viewer").get(f"invoice-lines/{line.pk}/corrections").json()["tables"][0]["totals"][-1] == "700.00"
 
 
 def test_a_final_settlement_bars_every_way_of_correcting_its_invoice(march):

@@ -94,3 +94,10 @@ def test_retail_calls_need_a_permission_wherever_they_show_and_each_reading_is_l
     assert {one.status_code for one in pdfs + others} == {200}
     assert [CALLED in text or "555-0177" in text for text in texts] == [sees] * 8
     assert CallExport.objects.count() == (8 if sees else 0)
+
+
+@pytest.mark.parametrize(("role", "status", "logged"), [("Viewer", 403, 0), ("Clerk", 200, 2)])
+def test_prepaid_calls_need_it_too(company, signed_in, role, status, logged):
+    answers = [signed_in(role).get(reverse("cardevent_list")), Api(role).get("card-events")]
+    assert [answer.status_code for answer in answers] == [status, status]
+    assert CallExport.objects.count() == logged

@@ -100,7 +100,7 @@ def test_a_manager_rerates_one_invoice_and_cancels_another(march, signed_in):
     assert "1 × 30/30 × 100% × 120.00 = $120.00" in send(manager, "invoice_rerate", april, **values)
     may = issue("2026-05")
     assert "carries its balance forward" in manager.get(reverse("invoice_cancel", args=[april.pk])).text
-    assert "Cancelled: Wrong address (manager" in send(manager, "invoice_cancel", may, reason="Wrong address")
+    assert "Canceled: Wrong address (manager" in send(manager, "invoice_cancel", may, reason="Wrong address")
     issue("2026-05")
     assert "Billed again on INV-000004" in manager.get(may.get_absolute_url()).text
 
@@ -120,7 +120,7 @@ def test_the_settings_are_edited_and_cannot_contradict_themselves(signed_in):
     manager, settings = signed_in("Manager"), BillingSettings.current()
     values = {"swing_percent": "25", "swing_amount": "10", "second_person": "on"}
     assert "cannot issue themselves" in send(manager, "billingsettings_edit", settings, **values, auto_issue="on")
-    assert "For ever" in send(manager, "billingsettings_edit", settings, **values, credit_limit="250")
+    assert "Forever" in send(manager, "billingsettings_edit", settings, **values, credit_limit="250")
     assert BillingSettings.current().credit_limit == 250
 
 

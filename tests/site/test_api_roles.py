@@ -28,9 +28,11 @@ def test_a_token_may_do_what_its_user_may(role):
     api = Api(role)
     for address in LISTS:
         reads = role == "Manager" or (role != "None" and address != "call-exports")
+        reads &= address != "card-events" or role in ("Clerk", "Manager")
         listing = api.get(address, page_size=1)
         assert listing.status_code == (200 if reads else 403), address
         if reads:
+            assert listing.json()["count"], f"add a record of {address} in tests/site/records"
             (first,) = listing.json()["results"]
             assert api.get(f"{address}/{first['id']}").json() == first
             assert not {"code_hash", "fingerprint", "stored", "folder"} & set(first)
@@ -39,6 +41,7 @@ def test_a_token_may_do_what_its_user_may(role):
         assert api.post(address, {}).status_code in ((400,) if writes else (403, 405)), address
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["None", "Viewer", "Clerk", "Manager", "Tariff admin"])
 def test_a_token_reads_the_reports_files_notes_and_history_of_the_pages_that_its_user_may_open(role):
     api, tried = Api(role), 0

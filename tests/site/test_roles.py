@@ -38,7 +38,9 @@ def test_every_form_is_given_to_some_roles_only():
     assert forms - RESTRICTED == set(HARMLESS_FORMS.split())
 
 
-@pytest.mark.parametrize("role", GRANTED)
+@pytest.mark.parametrize(
+    "role", [role if role == "Manager" else pytest.param(role, marks=pytest.mark.slow) for role in GRANTED]
+)
 def test_a_role_opens_its_pages_and_is_offered_no_others(signed_in, role):
     client, offered = signed_in(role), {}
     for name, (url, _) in all_pages().items():

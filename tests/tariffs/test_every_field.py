@@ -493,6 +493,7 @@ def seen(look, change, **values):
         return outcome(look)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("set_up", "changes"), SCENES)
 def test_each_field_moves_something(company, set_up, changes):
     look, before = set_up(), {}

@@ -2,6 +2,10 @@
 
 import json
 import re
+import sqlite3
+import zipfile
+from contextlib import closing
+from decimal import Decimal
 
 import pytest
 
@@ -9,11 +13,22 @@ from tests.support.processes import Store
 from tests.upgrade.remake import STORES, figures
 
 
+def kept_factors(kept, folder):
+    """They were stored as whole percents."""
+    with zipfile.ZipFile(kept) as archive:
+        path = archive.extract("accessbilling.sqlite3", folder)
+    with closing(sqlite3.connect(path)) as database:
+        return dict(database.execute("SELECT id, percent FROM customers_factor"))
+
+
 @pytest.mark.parametrize("kept", sorted(STORES.glob("*.zip")), ids=lambda kept: kept.stem)
 def test_a_kept_store_migrates_verifies_and_bills_on(kept, tmp_path):
     store = Store(tmp_path / "store")
     store.run("restore", kept)  # which migrates and verifies
     store.run("dumpdata", "--output", tmp_path / "every-column-of-every-row.json")
+    dumped = json.loads((tmp_path / "every-column-of-every-row.json").read_text())
+    percents = {row["pk"]: Decimal(row["fields"]["percent"]) for row in dumped if row["model"] == "customers.factor"}
+    assert percents == kept_factors(kept, tmp_path) != {}
     before = json.loads(kept.with_suffix(".json").read_text())
     assert figures(store.run("export_invoices", "--format", "json")) == before
     last_period = max(invoice.split()[1] for invoice in before.values())

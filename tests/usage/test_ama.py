@@ -14,7 +14,7 @@ from tests.usage.test_switch_layouts import feed
 from usage.models import Batch
 from usage.reading import ama
 from usage.reading.ama import framing
-from usage.reading.decoding import Findings
+from usage.reading.findings import Findings
 from usage.services.batches import rejects_of
 
 NAMES = ["damage", "type", "start", "length", "calling", "called", "lrn", "cic", "trunk", "way", "routing", "point"]

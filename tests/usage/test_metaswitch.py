@@ -9,7 +9,7 @@ from common.errors import Refused
 from tests.usage.calls import load, stored
 from tests.usage.test_switch_layouts import feed
 from usage.reading import metaswitch
-from usage.reading.decoding import Findings
+from usage.reading.findings import Findings
 
 TRUNK = '<TrunkGroup type="sip"><TrunkGroupId>{}</TrunkGroupId></TrunkGroup>'
 

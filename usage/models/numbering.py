@@ -1,3 +1,5 @@
+"""Where telephone numbers are."""
+
 from django.db import models
 from django.utils import timezone
 

@@ -1,23 +1,14 @@
 """Files that are not made of lines. Each record is decoded into a row of text, which is then read like any other."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from common.commands import Progress
 from common.reading.source import byte_chunks
+from usage.reading.findings import Findings
 from usage.reading.profile import Profile
 
 FIRST_HEADING = "damage"
-
-
-@dataclass
-class Findings:
-    """What reading a file showed besides its rows."""
-
-    warnings: list[str] = field(default_factory=list)
-    review: list[str] = field(default_factory=list)  # what needs a person
-    doubts: dict[int, str] = field(default_factory=dict)  # the records to hold, by line, each with its cause
 
 
 def headings(profile: Profile) -> str:

@@ -10,7 +10,7 @@ from defusedxml import ElementTree
 
 from common.errors import Refused
 from common.reading.codepage import as_utf8
-from usage.reading.decoding import Findings
+from usage.reading.findings import Findings
 
 NAMESPACE = b"metaswitch.com/cfs/billing"
 LONGEST_RECORD = 2**20

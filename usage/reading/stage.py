@@ -17,8 +17,9 @@ from common.reading.date_order import NUMERIC_DATE, doubt_about
 from common.reading.source import LONGEST_LINE, line_chunks
 from usage.models.feeds import DECODED
 from usage.reading.blocks import Block, readings, write_blocks
-from usage.reading.decoding import Findings, decoded_chunks, headings, is_decoded
+from usage.reading.decoding import decoded_chunks, headings, is_decoded
 from usage.reading.faults import DAY_FIRST, EMPTY, NO_REJECTION, PACK_HEADER, PACK_TRAILER
+from usage.reading.findings import Findings
 from usage.reading.normalize import Assumed, records_sql, tells_trunks, unclean_labels_sql
 from usage.reading.profile import Profile
 from usage.reading.shape import Shape, shape_of

@@ -1,3 +1,5 @@
+"""The pages that say where every call record stands."""
+
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from typing import Any

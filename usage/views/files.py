@@ -163,7 +163,7 @@ class BatchAgain(ActionPage):
     permission = "usage.add_batch"
     title = "Load {record} again?"
     intro = (
-        "Use this after you add what was missing, such as an office: rows that were rejected are read afresh, "
+        "Use this after you add what was missing, such as an office: rows that were rejected are read again, "
         "and the rest are duplicates. "
         "If the calls themselves would now be read differently, withdraw the file first."
     )

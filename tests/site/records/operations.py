@@ -4,5 +4,6 @@ from invoicing.services.documents import queue_mailing
 
 
 def add(day, user):
-    queue_mailing(Invoice.objects.filter(status="issued").first(), again=False)
+    mailing = queue_mailing(Invoice.objects.filter(status="issued").first(), again=False)
+    mailing.recipients.create(address="ap@carrier.example")
     UnlinkedSignOn.objects.create(provider="sso", subject="employee-7", name="Pat Lee", email="pat@telco.example")

@@ -11,7 +11,7 @@ from common.money import count
 from usage.reading.ama.fields import NO_NUMBER, Fields, Flags, common_fields, nibbles, number, read_calls
 from usage.reading.ama.framing import DOUBTED, Window, windows
 from usage.reading.ama.text import COLUMNS, ORIGINATING, TERMINATING, as_rows
-from usage.reading.decoding import Findings
+from usage.reading.findings import Findings
 
 OPENS, CLOSES, FIRST_TRACER = 9013, 9014, 9000  # structures from 9000 on are the switch's own notes
 COUNT_OFFSET, COUNT_DIGITS = 36, 7
