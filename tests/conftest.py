@@ -51,6 +51,7 @@ def signed_in(db):
 @pytest.fixture(scope="session")
 def migrated(tmp_path_factory):
     store = Store(tmp_path_factory.mktemp("migrated"))
+    kept.copy_to(store.home)
     store.run("migrate")
     return store
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.faults.site import Site
-from tests.support import month
+from tests.support import migrated, month
 from tests.support.servers import MailServer, Redis, new_database
 
 
@@ -38,6 +38,8 @@ def scenes(tmp_path_factory):
             assert undisturbed["B01", month.PERIOD]["total"] == "4.78"
             return Scene(ready, calls, loaded, undisturbed)
         empty = Site(folder, {"DATABASE_URL": stack.enter_context(new_database())} if database == "postgresql" else {})
+        if database == "sqlite":
+            migrated.copy_to(folder)
         empty.run("migrate")
         return empty
 

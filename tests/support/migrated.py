@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -22,6 +23,12 @@ def restore(connection, **kwargs):
     if is_empty and kept_file().exists():
         with closing(sqlite3.connect(kept_file())) as kept:
             kept.backup(connection.connection)
+
+
+def copy_to(home):
+    """For an embedded installation that real processes will use."""
+    if kept_file().exists():
+        shutil.copy(kept_file(), home / "accessbilling.sqlite3")
 
 
 def keep(connection):
