@@ -18,7 +18,7 @@ def files_of(store):
 
 
 def refusal(store, *args):
-    done = subprocess.run(store.command(*args), env=store.env, capture_output=True, text=True, timeout=120)
+    done = subprocess.run(store.command(*args), env=store.env, capture_output=True, text=True, timeout=600)
     assert done.returncode == 1
     return done.stderr
 

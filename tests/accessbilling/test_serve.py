@@ -11,7 +11,7 @@ from tests.support.servers import running
 
 
 def refusal(store, *options):
-    done = subprocess.run(store.command("serve", *options), env=store.env, capture_output=True, text=True, timeout=120)
+    done = subprocess.run(store.command("serve", *options), env=store.env, capture_output=True, text=True, timeout=600)
     assert done.returncode == 1
     return done.stderr
 

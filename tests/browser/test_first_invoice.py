@@ -1,5 +1,6 @@
 """Under Granite, 100,000 terminating minutes at a PIU of 30 cost 70,000 x 0.004773 = 334.11."""
 
+import re
 from datetime import date
 
 
@@ -49,7 +50,7 @@ def test_an_empty_install_reaches_a_paid_invoice_through_the_pages_alone(store, 
     clerk.press("Record a payment")
     send({"Received": date(2026, 4, 20), "Amount": "$334.11"}, "Save", "334.11")
     clerk.open("/search/?q=INV-000001")
-    clerk.sees("Paid in full")
+    clerk.sees(re.compile(r"Payment status\s*Paid"))
 
     clerk.open("/api/v1/docs/")
     clerk.page.locator(".opblock-summary-control").first.click()

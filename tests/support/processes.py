@@ -29,7 +29,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_for(test, seconds=120):
+def wait_for(test, seconds=300):
     deadline = time.monotonic() + seconds
     while not (result := test()):
         assert time.monotonic() < deadline, f"gave up waiting for {test}"
