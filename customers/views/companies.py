@@ -25,8 +25,8 @@ ZONES = ["America/New_York", "America/Chicago", "America/Denver", "America/Phoen
 
 class CompanyList(ListPage):
     model = Company
-    columns = ("name", "ocn", "coming_number", "phone", "email")
-    labels = {"coming_number": "Next invoice"}
+    columns = ("name", "ocn", "prefix", "phone", "email")
+    labels = {"prefix": "Invoices start with"}
     import_kind = "companies"
 
 

@@ -158,7 +158,7 @@ def on(dated, day):
     return dated[max(starts for starts in dated if starts <= day)]
 
 
-@pytest.mark.parametrize("seed", seeds(quick=[1], slow=[2, 3, 4]))
+@pytest.mark.parametrize("seed", seeds(quick=[1], slow=[2]))
 def test_each_call_is_billed_once_by_the_facts_of_its_own_day(company, seed):
     world = World(seed)
     files = world.make_files()

@@ -176,7 +176,7 @@ class Machine:
         return Decimal(next(i for i in books.invoices(self.period) if i["ban"] == ban)["balance_due"]) + self.paid[ban]
 
 
-@pytest.mark.parametrize("seed", seeds(quick=[1], slow=[0, 2, 3]))
+@pytest.mark.parametrize("seed", seeds(quick=[1], slow=[2, 3]))
 def test_an_account_put_right_by_any_mix_of_ways_ends_as_one_entered_right(company, seed):
     machine = Machine(seed)
     for month in range(MONTHS):

@@ -12,6 +12,7 @@ POSTED = (
     "payments",
     "factors",
     "orders",
+    "claims",
     "disputes",
     "tickets",
     "uploads",
