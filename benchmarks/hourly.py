@@ -28,11 +28,13 @@ def _split_by_hour_and_office(path: Path) -> list[Path]:
     return sorted(files)
 
 
-def _load_and_bill(ready: Store, name: str, paths: list[Path]) -> tuple[Timing, Timing, Timing, str]:
-    store = ready.copy(name)
-    load = store.manage("import_usage", *paths)
+def _bill(loaded: Store) -> tuple[Timing, str]:
+    store = loaded.copy("billed")
     bill = store.manage("bill", "--period", PERIOD, "--issue", "--no-pdf")
-    return load, bill, store.manage("verify"), store.manage("export_invoices", "--format", "csv").output
+    store.manage("verify")
+    invoices = store.manage("export_invoices", "--format", "csv").output
+    store.remove()
+    return bill, invoices
 
 
 def hourly(empty: Store, calls: int) -> Iterator[Row]:
@@ -42,10 +44,12 @@ def hourly(empty: Store, calls: int) -> Iterator[Row]:
     whole = write_calls(ready.home.with_name("hourly.csv"), NETWORK, calls)
     paths = _split_by_hour_and_office(whole)
     say(f"Loading {calls:,} calls as one file and as {len(paths):,}")
-    _, bill_one, _, invoices = _load_and_bill(ready, "one-file", [whole])
-    load, bill_many, verify, same_invoices = _load_and_bill(ready, "many-files", paths)
+    one, many = ready.copy("one-file"), ready.copy("many-files")
+    one.manage("import_usage", whole)
+    load = many.manage("import_usage", *paths)
+    (bill_one, invoices), (bill_many, same_invoices) = _bill(one), _bill(many)
     if invoices != same_invoices:
         raise SystemExit("The same calls gave other invoices in many files than in one.")
     measure = f"Billing {calls:,} calls of {NETWORK.accounts} accounts from {len(paths):,} files"
     yield ratio(measure, bill_many.wall, bill_one.wall, "from one file", 3)
-    yield Row(f"Those {len(paths):,} files", f"import {load.wall:.0f} s, `verify` {verify.wall:.1f} s")
+    yield Row(f"Importing those {len(paths):,} files", f"{load.cpu:.0f} s of CPU")

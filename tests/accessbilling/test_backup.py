@@ -61,7 +61,7 @@ def test_nothing_is_overwritten_and_a_bad_backup_restores_nothing(store, tmp_pat
     store.run("backup", backup)
     assert "exists. Name a new file" in refusal(store, "backup", backup)
     assert "already holds an installation" in refusal(store, "restore", backup)
-    assert "holds no store" in refusal(new, "backup", bad)
+    assert "holds no installation" in refusal(new, "backup", bad)
     assert "There is no file" in refusal(new, "restore", bad)
     whole = backup.read_bytes()
     for damaged in (whole[:-100], whole[:1000] + bytes(50) + whole[1050:]):
