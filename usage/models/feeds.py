@@ -273,7 +273,7 @@ class FeedMap(Labels):
             return
         columns = TRUNK_COLUMNS if self.key == "trunk" else [self.key]
         if self.key and not self.feed.layout.columns.filter(field__in=columns).exists():
-            raise ValidationError({"key": f"The layout {self.feed.layout} has no such column."})
+            raise ValidationError(f"The layout {self.feed.layout} has no such column.")  # the edit form has no key
         if not any([self.cic, self.ocn, self.office_id, self.direction, self.routing, self.service, self.ignore]):
             raise ValidationError(
                 "Give a CIC, OCN, office, direction, routing or service, or mark it as not access traffic."
