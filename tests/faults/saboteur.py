@@ -28,7 +28,7 @@ from unittest import mock
 import django
 
 
-def unlocked_counter(name):
+def unlocked_counter(name, first=1):
     """The last number plus one, with nothing locked."""
     from invoicing.models import Invoice
 
