@@ -7,6 +7,7 @@ from auditlog.models import LogEntry
 from django.contrib.auth.models import User
 from django.db import connection, transaction
 from django.db.models import QuerySet, Sum
+from django.db.models.functions import Length
 
 from common.dates import DAY, Month
 from common.errors import Refused
@@ -31,12 +32,16 @@ def _count_as_billed(tallies: QuerySet[Tally], sign: int) -> None:
 def claim_tallies(ids: Collection[int], invoice_number: str) -> None:
     """The conditional UPDATE is what makes a call billed once. Call it in the issuing transaction."""
     lock_store()
+    withdrawn = Tally.objects.filter(part__in=Part.objects.filter(batch__status="withdrawn"))
+    if not set(ids).isdisjoint(withdrawn.values_list("pk", flat=True)):
+        raise Refused(TAKEN)
     for some in _chunks(sorted(ids)):
-        if live_tallies().filter(pk__in=some, invoice_number="", written_off="").update(
-            invoice_number=invoice_number
-        ) != len(some):
+        rows = Tally.objects.filter(pk__in=some)
+        # Asked for a blank number, SQLite would search every unbilled tally by that index instead of by these ids.
+        unbilled = rows.alias(number_length=Length("invoice_number")).filter(number_length=0, written_off="")
+        if unbilled.update(invoice_number=invoice_number) != len(some):
             raise Refused(TAKEN)
-        _count_as_billed(Tally.objects.filter(pk__in=some), 1)
+        _count_as_billed(rows, 1)
 
 
 def release_tallies(invoice_number: str) -> None:
