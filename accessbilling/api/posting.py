@@ -78,7 +78,7 @@ class Approval(serializers.Serializer):
 
 def _run(values: dict[str, Any], user: Any) -> BillRun:
     require_begun(Month(values["period"]))
-    options = {name: values.get(name) or None for name in ("bill_date", "bill_day", "accounts")}
+    options: dict[str, Any] = {name: values.get(name) or None for name in ("bill_date", "bill_day", "accounts")}
     return runs.start_run(Month(values["period"]), user=user, **options)[0]
 
 
