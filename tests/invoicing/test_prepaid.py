@@ -95,7 +95,7 @@ def test_calls_that_should_not_have_been_made_are_reported_and_cost_nothing(prog
         "The card was not ",
     ]
     assert ledger() == {"cash": "10.00", "prepaid": "-10.00"}
-    assert "The card had expired" in words(signed_in("Viewer").get(reverse("cardevent_list")))
+    assert "The card had expired" in words(signed_in("Clerk").get(reverse("cardevent_list")))
 
 
 def test_a_card_lasts_six_months_from_its_last_recharge_or_to_its_printed_date(program):
@@ -122,13 +122,13 @@ def test_a_late_record_of_a_call_made_in_time_is_revenue_and_the_card_stays_expi
 
 
 def test_a_call_that_lacks_a_rate_waits_and_the_cards_page_says_why(program, signed_in):
-    card, viewer = new_card(program), signed_in("Viewer")
+    card, clerk = new_card(program), signed_in("Clerk")
     Rate.objects.filter(element="prepaid_call").delete()
     debit(call(card))
-    assert "no rate for prepaid call in new-horizons" in words(viewer.get(card.get_absolute_url()))
-    assert "not debited yet" in words(viewer.get(reverse("cardevent_list")))
+    assert "no rate for prepaid call in new-horizons" in words(clerk.get(card.get_absolute_url()))
+    assert "not debited yet" in words(clerk.get(reverse("cardevent_list")))
     load(rates="tariff,element,effective,rate\nnew-horizons,prepaid_call,2026-01-01,0.50")
-    assert "within the hour" in words(viewer.get(card.get_absolute_url()))
+    assert "within the hour" in words(clerk.get(card.get_absolute_url()))
     assert history(card) == [("sale", "10.00", "10.00")]
     prepaid.debit_cards()
     assert history(card)[1] == ("call", "-0.60", "9.40")
@@ -203,11 +203,11 @@ def test_calls_sales_and_recharges_give_the_same_books_in_any_order(program, ord
 
 
 def test_a_call_loaded_before_its_sale_stops_being_a_problem_and_can_be_credited(program, signed_in):
-    card, viewer = new_card(program, sold=None), signed_in("Viewer")
+    card, clerk = new_card(program, sold=None), signed_in("Clerk")
     debit(call(card))
-    assert "not yet sold" in words(viewer.get(reverse("cardevent_list"), {"only": "problems"}))
+    assert "not yet sold" in words(clerk.get(reverse("cardevent_list"), {"only": "problems"}))
     prepaid.sell_cards([card], SOLD)
-    assert "not yet sold" not in words(viewer.get(reverse("cardevent_list"), {"only": "problems"}))
+    assert "not yet sold" not in words(clerk.get(reverse("cardevent_list"), {"only": "problems"}))
     prepaid.credit_bad_call(card.events.get(kind="call"), date(2026, 3, 11), "Cut off")
     assert history(card)[2:] == [("correction", "-1.09", "8.91"), ("fee", "-1.00", "7.91"), ("credit", "0.05", "7.96")]
 
