@@ -17,7 +17,7 @@ from django.dispatch import Signal
 from common.asking import ask
 from common.dates import DAY
 from common.models import Record
-from common.saving import Outcome, lock, save_record, stored, upsert, validate
+from common.saving import Outcome, default_of, lock, save_record, set_values, stored, upsert, validate
 from common.timeline import Timeline
 
 D = TypeVar("D", bound="Dated")
@@ -162,9 +162,11 @@ def upsert_dated(
     """As `upsert`, but a known record's dated values go to `date_them`, which says whether they moved anything."""
     known = model._default_manager.filter(**key).first()
     if not known:
-        return upsert(model, key, values, save)
+        record = set_values(model(**key), values)
+        save(record)
+        return record, Outcome.ADDED
     dated = {
-        name: model._meta.get_field(name).get_default() if value is None else value  # type: ignore[union-attr]
+        name: default_of(model, name) if value is None else value
         for name, value in values.items()
         if name in model.dated_fields
     }

@@ -1,4 +1,4 @@
-"""The two ways in which the product says no."""
+"""The ways in which the product says no."""
 
 from collections.abc import Iterable
 
@@ -14,3 +14,7 @@ class Refused(Exception):
 
 class Missing(Refused):
     """A rate, factor, route or price that a bill needs has not been entered."""
+
+
+class Overtaken(Exception):
+    """Someone else changed the same records first, so the work must be done again."""

@@ -11,8 +11,10 @@ from django.db import transaction
 from django.utils.module_loading import autodiscover_modules
 
 from common.errors import Refused
+from common.models import Counter as Sequencer
 from common.reading.cells import word
 from common.reading.table import Row, read_table
+from common.rehearsal import all_or_nothing
 from common.saving import Outcome
 
 
@@ -42,10 +44,22 @@ class Kind:
     permission: str
     load_row: Callable[[Row, Report], tuple[Hashable, Outcome]] | None = None
     load_all: Callable[[list[Row]], Counter[str]] | None = None  # for another system's large table
+    add_new: Callable[[list[Row], Report], dict[Hashable, Row]] | None = None  # in bulk; gives the rows that it took
     rank: Callable[[Row], Any] = lambda row: 0  # for rows that refer to others in their file
     file_names: Sequence[str] = ()
     prepare: Callable[[list[Row]], list[Row]] = list  # sees a table's rows together, before any is loaded
     corrects: bool = False  # whether --correct means anything to it
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file as it was read."""
+
+    name: str
+    kind: Kind
+    rows: list[Row]
+    warnings: list[str]
+    problems: Sequence[str] = ()  # why it could not be read
 
 
 _KINDS: dict[str, Kind] = {}
@@ -99,34 +113,59 @@ def _load_row(kind: Kind, row: Row, report: Report, seen: dict[Hashable, Row]) -
     return outcome
 
 
-def _load_table(path: Path, kind: Kind, report: Report) -> list[str]:
+def _read(path: Path, kind: Kind) -> Table:
     try:
         rows, warnings = read_table(path, kind.required, kind.optional, foreign=bool(kind.load_all))
-        counts = report.counts[path.name] = kind.load_all(rows) if kind.load_all else Counter()
     except Refused as refusal:
-        return [f"{path.name}: {message}" for message in refusal.messages]
-    report.warnings += [f"{path.name}: {warning}" for warning in warnings]
+        return Table(path.name, kind, [], [], refusal.messages)
+    return Table(path.name, kind, rows, warnings)
+
+
+def _load_rows(kind: Kind, rows: list[Row], report: Report) -> tuple[Counter[str], list[str]]:
+    """What became of the rows, and what is wrong with any."""
+    whole = [row for row in rows if not row.fault and all(row.cells[column] for column in kind.required)]
+    seen = kind.add_new(whole, report) if kind.add_new else {}
+    added = {row.line for row in seen.values()}
+    counts: Counter[str] = Counter({Outcome.ADDED: len(added)})
     problems: list[tuple[int, str]] = []
-    seen: dict[Hashable, Row] = {}
-    for row in [] if kind.load_all else sorted(kind.prepare(rows), key=kind.rank):
+    for row in sorted(kind.prepare([row for row in rows if row.line not in added]), key=kind.rank):
         try:
             counts[_load_row(kind, row, report, seen)] += 1
         except Refused as refusal:
             column = f"{refusal.field}: " if refusal.field else ""
             problems += [(row.line, column + message) for message in refusal.messages]
-    return [f"{path.name}: line {line}: {message}" for line, message in sorted(problems)]
+    return counts, [f"line {line}: {message}" for line, message in sorted(problems)]
+
+
+def _load_table(table: Table, report: Report) -> list[str]:
+    """Gives what is wrong with it."""
+    kind, problems = table.kind, list(table.problems)
+    report.warnings += [f"{table.name}: {warning}" for warning in table.warnings]
+    if not problems and kind.load_all:
+        try:
+            report.counts[table.name] = kind.load_all(table.rows)
+        except Refused as refusal:
+            problems = refusal.messages
+    elif not problems:
+        report.counts[table.name], problems = _load_rows(kind, table.rows, report)
+    return [f"{table.name}: {problem}" for problem in problems]
 
 
 def import_tables(
     tables: Sequence[tuple[Path, Kind]], *, dry_run: bool = False, correct: bool = False, user: Any = None
 ) -> Report:
     """Load every row, or refuse with every bad one."""
-    report = Report(correct, {kind.name for _, kind in tables}, user)
-    with transaction.atomic():
-        if problems := [problem for path, kind in tables for problem in _load_table(path, kind, report)]:
+    read = [_read(path, kind) for path, kind in tables]
+
+    def load() -> Report:
+        report = Report(correct, {table.kind.name for table in read}, user)
+        Sequencer.take("setup tables")  # so that a table sent twice at once is loaded once
+        if problems := [problem for table in read for problem in _load_table(table, report)]:
             raise Refused(problems)
-        if dry_run:
-            transaction.set_rollback(True)
+        transaction.set_rollback(dry_run)
+        return report
+
+    report = all_or_nothing(load, sum(len(table.rows) for table in read))
     for finish in [] if dry_run else report.afterward.values():
         report.warnings += finish()
     report.warnings = list(dict.fromkeys(report.warnings))

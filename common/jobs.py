@@ -13,6 +13,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from functools import lru_cache
+from itertools import groupby
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from auditlog.context import set_actor
@@ -31,6 +33,7 @@ from common.models import Job
 log = logging.getLogger(__name__)
 J = TypeVar("J", bound=Job)
 MOST_ATTEMPTS = 3
+IDS_IN_A_QUERY = 10_000
 
 
 @lru_cache(1)
@@ -51,11 +54,31 @@ def send(model: type[Job], pk: int) -> None:
     transaction.on_commit(lambda: deliver(model.task, pk))
 
 
+def lock_in_order(jobs: QuerySet[J]) -> list[int]:
+    """Two transactions that took the same rows in different orders would wait for each other forever."""
+    return list(jobs.order_by("pk").select_for_update(of=["self"], no_key=True).values_list("pk", flat=True))
+
+
+@transaction.atomic
+def _update(jobs: QuerySet[J], **values: Any) -> int:
+    lock_in_order(jobs)
+    return jobs.update(**values)
+
+
+def still_held(jobs: Sequence[Job]) -> set[int]:
+    """The ids of those that nobody has started again. They stay so until the transaction ends."""
+    rows = type(jobs[0])._default_manager.filter(pk__in=[job.pk for job in jobs])
+    return set(lock_in_order(rows.filter(ticket__in={job.ticket for job in jobs})))
+
+
+@transaction.atomic
 def reset(jobs: QuerySet[J], **values: Any) -> list[int]:
     """Make jobs claimable again. The new ticket stops a worker that is still on one from finishing it."""
-    pks = list(jobs.values_list("pk", flat=True))
+    locked = set(lock_in_order(jobs))
     fresh = {"job": "queued", "attempts": 0, "error": "", "ticket": uuid.uuid4(), "alive_at": timezone.now()}
-    jobs.filter(pk__in=pks).update(**fresh, **values)
+    pks = [pk for pk in jobs.values_list("pk", flat=True) if pk in locked]
+    for at in range(0, len(pks), IDS_IN_A_QUERY):
+        jobs.model._default_manager.filter(pk__in=pks[at : at + IDS_IN_A_QUERY]).update(**fresh, **values)
     return pks
 
 
@@ -71,7 +94,7 @@ def _signs_of_life(mine: QuerySet[J]) -> Iterator[None]:
     def beat() -> None:
         while not stop.wait(settings.JOB_STALL_SECONDS / 4):
             with suppress(DatabaseError):
-                mine.update(alive_at=timezone.now())
+                _update(mine, alive_at=timezone.now())
             connection.close()
 
     threading.Thread(target=beat, daemon=True).start()
@@ -83,7 +106,7 @@ def _signs_of_life(mine: QuerySet[J]) -> Iterator[None]:
 
 def claim(rows: QuerySet[J], ticket: uuid.UUID) -> bool:
     running = {"job": "running", "ticket": ticket, "attempts": F("attempts") + 1, "alive_at": timezone.now()}
-    return bool(rows.filter(job="queued").update(**running))
+    return bool(_update(rows.filter(job="queued"), **running))
 
 
 def perform(model: type[J], pk: int, work: Callable[[J], object], *, retry: bool = True) -> None:
@@ -111,17 +134,51 @@ def perform(model: type[J], pk: int, work: Callable[[J], object], *, retry: bool
         log.info("%s %s done: %s", model.task, pk, job)
 
 
+def _perform_together(model: type[J], pks: Sequence[int], work: Callable[[Sequence[J]], object]) -> None:
+    """If anything goes wrong they are all queued again, so that each can succeed or fail by itself."""
+    ticket = uuid.uuid4()
+    rows = model._default_manager.filter(pk__in=pks)
+    claim(rows, ticket)
+    mine = rows.filter(ticket=ticket)
+    claimed = mine.select_related("requested_by").in_bulk()
+    in_order = (claimed[pk] for pk in pks if pk in claimed)
+    try:
+        with _signs_of_life(mine):
+            for user, jobs in groupby(in_order, attrgetter("requested_by")):
+                with set_actor(user):
+                    work(list(jobs))
+    except Exception as error:
+        log.info("%s: doing %s jobs one by one, after: %s", model.task, len(claimed), error)
+        _update(mine, job="queued", attempts=F("attempts") - 1)
+    else:
+        _update(mine, job="done", error="")
+
+
+def perform_in_groups(
+    model: type[J], pks: Sequence[int], work: Callable[[Sequence[J]], object], progress: Progress, size: int
+) -> None:
+    """As `perform_all`, for work that is quicker in bulk and safe to do again."""
+    for at in range(0, len(pks), size):
+        _perform_together(model, pks[at : at + size], work)
+        progress(min(at + size, len(pks)), len(pks))
+    _finish(model, pks, lambda job: work([job]))
+
+
 def perform_all(model: type[J], pks: Sequence[int], work: Callable[[J], object], progress: Progress) -> None:
     """Do them here and now. Any that another process has taken is waited for, or taken over if it goes quiet."""
     for done, pk in enumerate(pks, 1):
         perform(model, pk, work, retry=False)
         progress(done, len(pks))
+    _finish(model, pks, work)
+
+
+def _finish(model: type[J], pks: Sequence[int], work: Callable[[J], object]) -> None:
     busy = model._default_manager.filter(job__in=["queued", "running"])
-    while left := sorted(set(pks) & set(busy.values_list("pk", flat=True))):
-        time.sleep(0.2)
-        for pk in left:
+    while left := set(pks) & set(busy.values_list("pk", flat=True)):
+        for pk in (pk for pk in pks if pk in left):
             _quiet(model).filter(pk=pk).update(job="queued")
             perform(model, pk, work, retry=False)
+        time.sleep(0.2)
 
 
 def _quiet(model: type[J]) -> QuerySet[J]:

@@ -87,16 +87,21 @@ class Counter(models.Model):
         return cls.objects.filter(name=name).values_list("value", flat=True).first() or 0
 
     @classmethod
-    def take(cls, name: str, first: int = 1) -> int:
+    def take_several(cls, name: str, how_many: int, first: int = 1) -> range:
         table = cls._meta.db_table
         with connection.cursor() as cursor:
             cursor.execute(
                 f"INSERT INTO {table} (name, value) VALUES (%s, %s) "
-                f"ON CONFLICT (name) DO UPDATE SET value = {table}.value + 1",
-                [name, first],
+                f"ON CONFLICT (name) DO UPDATE SET value = {table}.value + %s",
+                [name, first + how_many - 1, how_many],
             )
             cursor.execute(f"SELECT value FROM {table} WHERE name = %s", [name])
-            return cursor.fetchone()[0]
+            (last,) = cursor.fetchone()
+        return range(last - how_many + 1, last + 1)
+
+    @classmethod
+    def take(cls, name: str, first: int = 1) -> int:
+        return cls.take_several(name, 1, first)[0]
 
     @classmethod
     def free_name(cls, prefix: str, model: Any) -> str:

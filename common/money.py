@@ -1,6 +1,5 @@
 """Exact rounding, and how amounts are written."""
 
-import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -20,7 +19,8 @@ def ratio_half_up(numerator: int, denominator: int, places: int = 2) -> Decimal:
 
 
 def up_to_cent(value: Exact) -> Decimal:
-    return Decimal(math.ceil(Fraction(value) * 100)).scaleb(-2)
+    numerator, denominator = value.as_integer_ratio()
+    return Decimal(-(-100 * numerator // denominator)).scaleb(-2)
 
 
 def percent_of(value: Exact, percent: Exact) -> Decimal:

@@ -4,10 +4,9 @@ import hashlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from django.db import transaction
-
 from common.errors import Refused
 from common.models import Submission
+from common.rehearsal import all_or_nothing
 
 
 class KeyReused(Refused):
@@ -32,12 +31,15 @@ def earlier_result(user: Any, key: str, digest: str) -> Any:
     return earlier.result if earlier else None
 
 
-def once(user: Any, key: str, digest: str, work: Callable[[], Any]) -> Any:
+def once(user: Any, key: str, digest: str, work: Callable[[], Any], records: int = 1) -> Any:
     """The work's result, or the earlier one. A twin that arrives meanwhile waits on the unique key."""
-    with transaction.atomic():
+
+    def first_time() -> Any:
         submission, new = Submission.objects.get_or_create(user=user, key=key, defaults={"digest": digest})
         if not new:
             return earlier_result(user, key, digest)
         submission.result = work()
         submission.save()
         return submission.result
+
+    return all_or_nothing(first_time, records)

@@ -1,6 +1,6 @@
 """Validated saves and look-ups, shared by forms, imports and the API."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
 from typing import Any, TypeVar
 
@@ -77,7 +77,7 @@ def upsert(
     record = model._default_manager.filter(**key).first() or model(**key)
     outcome = Outcome.ADDED if record._state.adding else Outcome.UNCHANGED
     for name, given in values.items():
-        value = model._meta.get_field(name).get_default() if given is None else given  # type: ignore[union-attr]
+        value = default_of(model, name) if given is None else given
         if outcome == Outcome.UNCHANGED and getattr(record, name) != value:
             outcome = Outcome.CHANGED
         setattr(record, name, value)
@@ -97,3 +97,20 @@ def finder(model: type[M], column: str) -> Callable[[str], M]:
         return record
 
     return find
+
+
+def finder_of_many(model: type[M], column: str, cells: Iterable[str]) -> Callable[[str], M]:
+    """As `finder`, having read at once the records that these cells name. They must not change meanwhile."""
+    known, find = model._default_manager.in_bulk(set(cells), field_name=column), finder(model, column)
+    return lambda cell: known.get(cell) or find(cell)
+
+
+def set_values(record: M, values: Mapping[str, Any]) -> M:
+    """None stands for a field's default."""
+    for name, given in values.items():
+        setattr(record, name, default_of(type(record), name) if given is None else given)
+    return record
+
+
+def default_of(model: type[models.Model], name: str) -> Any:
+    return model._meta.get_field(name).get_default()  # type: ignore[union-attr]

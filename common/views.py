@@ -88,6 +88,8 @@ class ImportTable(ActionPage):
     form_class = ImportForm
     submit = "Import"
     previews = True
+    preview_writes = False  # a dry run rolls itself back
+    atomic = False
 
     @classmethod
     def allows(cls, user: Any, **kwargs: Any) -> bool:

@@ -9,7 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from accessbilling.api.posting import DISPUTE, creating, new
-from accessbilling.api.protocol import KEY, post_once
+from accessbilling.api.protocol import KEY, lines_uploaded, post_once
 from accessbilling.api.reading import serializer_for
 from common import storage
 from disputes.models import Claim, ClaimLayout, Dispute
@@ -79,7 +79,7 @@ class Claims(creating(ClaimEdit, new(Claim, ENTERED, disputes=CLAIMED), Claim, _
                 done = import_claims(path, **options, user=request.user)
             return {"claims": [claim.pk for claim in done.claims], "summary": done.summary, "warnings": done.warnings}
 
-        return post_once(request, ClaimFile, load)
+        return post_once(request, ClaimFile, load, records=lines_uploaded(request))
 
 
 VIEWSETS = {

@@ -1,6 +1,6 @@
 """Making an endpoint that takes a post for a new record."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -23,10 +23,10 @@ def new(model: Any, fields: Sequence[str], name: str = "", **nested: Any) -> Any
     return type(name, (serializers.ModelSerializer,), {"Meta": type("Meta", (), options), **nested})
 
 
-def creating(page: Any, form: Any, model: Any, save: Any, answer: Any = None) -> Any:
+def creating(page: Any, form: Any, model: Any, save: Any, answer: Any = None, records: Callable[[], int] = int) -> Any:
     """A viewset whose post calls `save(values, user)`, for those who may open `page`.
 
-    The answer is the record, with `warnings` if saving it raised any.
+    The answer is the record, with `warnings` if saving it raised any. `records` says about how many it may save.
     """
 
     @extend_schema(request=form, responses={201: answer or serializer_for(model)}, parameters=[KEY])
@@ -36,6 +36,6 @@ def creating(page: Any, form: Any, model: Any, save: Any, answer: Any = None) ->
             warnings = list(getattr(record, "warnings", ()))
             return self.shown(record) | ({"warnings": warnings} if warnings else {})
 
-        return post_once(request, form, work)
+        return post_once(request, form, work, records=records())
 
     return type("Creating", (Reading,), {"create": create, "pages": {"create": page}})

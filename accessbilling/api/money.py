@@ -10,7 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from accessbilling.api.creating import creating, new
-from accessbilling.api.protocol import KEY, post_once, refusal_as_400
+from accessbilling.api.protocol import KEY, lines_uploaded, post_once, refusal_as_400
 from accessbilling.api.reading import Reading, serializer_for
 from common import storage
 from common.dates import Month
@@ -225,7 +225,7 @@ class BankLines(Reading):
                 [loaded] = bank.import_bank_files([path])
             return {"counts": loaded.counts, "warnings": loaded.warnings, "waiting": [one.pk for one in loaded.waiting]}
 
-        return post_once(request, BankFile, work)
+        return post_once(request, BankFile, work, records=lines_uploaded(request))
 
 
 class NewOpeningItem(serializers.Serializer):
@@ -263,7 +263,7 @@ class Reason(serializers.Serializer):
     reason = serializers.CharField(max_length=200)
 
 
-class Closings(creating(Close, NewClosing, Closing, _closing)):  # type: ignore[misc]
+class Closings(creating(Close, NewClosing, Closing, _closing, records=Account.objects.count)):  # type: ignore[misc]
     pages = {"create": Close, "reopen": Reopen}
     reopen = step(
         "reopen", Reason, lambda closing, values: reopen_books(closing, **values), "Reopen the last closed month."

@@ -16,6 +16,7 @@ from common.errors import Refused
 from common.fields import plausible_year
 from common.once import KeyReused, earlier_result, once, request_digest
 
+BYTES_IN_A_LINE = 100
 KEY = OpenApiParameter(
     "Idempotency-Key",
     location="header",
@@ -58,8 +59,18 @@ def refusal_as_400() -> Iterator[None]:
 
 
 @refusal_as_400()
-def post_once(request: Any, form: Any, work: Callable[[dict[str, Any]], Any], status: int = 201) -> Response:
-    """Check the body with the serializer `form`, and do the work once for each key."""
+def lines_uploaded(request: Any) -> int:
+    """Roughly, by the size of the files."""
+    return sum(file.size // BYTES_IN_A_LINE for file in request.FILES.values())
+
+
+def post_once(
+    request: Any, form: Any, work: Callable[[dict[str, Any]], Any], status: int = 201, *, records: int = 1
+) -> Response:
+    """Check the body with the serializer `form`, and do the work once for each key.
+
+    `records` is about the most that it may save.
+    """
     key = request.headers.get(KEY.name, "")
     if not 0 < len(key) <= 200:
         raise exceptions.ValidationError({KEY.name: ["Send this header, with up to 200 characters."]})
@@ -79,6 +90,6 @@ def post_once(request: Any, form: Any, work: Callable[[dict[str, Any]], Any], st
                 field.validators.append(plausible_year)
         checked.is_valid(raise_exception=True)
         with set_actor(request.user):
-            return Response(once(request.user, key, digest, answer), status)
+            return Response(once(request.user, key, digest, answer, records), status)
     except KeyReused as refusal:
         return Response({"detail": str(refusal)}, 409)

@@ -54,4 +54,6 @@ class Adjustments(Reading):
     @action(detail=False, methods=["post"])
     def rerate(self, request: Any) -> Response:
         """Re-rate issued invoices, as the `rerate` command does. The answer lists those that differ."""
-        return post_once(request, NewRerating, lambda values: _rerate(values, request.user), 200)
+        return post_once(
+            request, NewRerating, lambda values: _rerate(values, request.user), 200, records=Account.objects.count()
+        )

@@ -1,22 +1,26 @@
 """The tables of accounts, their tariffs and their payers."""
 
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import Q
 
-from common import dated
+from common import bulk, dated
 from common.dates import DAY, Month
 from common.errors import Refused
 from common.importing import Kind, Report, register
 from common.reading import cells
 from common.reading.table import Row
-from common.saving import Outcome
+from common.saving import Outcome, set_values
 from customers.imports.lookups import Loaded, company_of, find_office, find_tariff, lata, ocn, with_account
-from customers.models import Account, Cic, Payer
+from customers.models import Account, Cic, Company, Payer
 from customers.services.accounts import carrier_for, parse_cics, save_account, set_cics
 from customers.services.payers import add_payer, invoices_behind, scope_warning
+from tariffs.models import Tariff
 
 TARIFFS = ("tariff", "interstate_tariff")
 USED = "{invoice} was billed with this row. If its values were always wrong, add --correct; else enter a new start"
@@ -54,18 +58,48 @@ def _load_cics(account: Account, codes: list[str], report: Report) -> bool:
     return True
 
 
-def load_account(row: Row, report: Report) -> Loaded:
-    values = row.values(
+def _account_values(row: Row, tariff_of: Callable[[str], Tariff] = find_tariff) -> dict[str, Any]:
+    return row.values(
         ban=cells.identifier,
         cics=parse_cics,
-        tariff=find_tariff,
-        interstate_tariff=find_tariff,
+        tariff=tariff_of,
+        interstate_tariff=tariff_of,
         billing_starts=cells.month,
         billing_ends=cells.month,
         bill_day=cells.whole,
         **dict.fromkeys(("name", "address", "email"), cells.text),
         **dict.fromkeys(("constructive", "recording", "ani"), cells.flag),
     )
+
+
+def add_retail_accounts(rows: list[Row], report: Report) -> dict[Hashable, Row]:
+    """Those that are new and valid, and have no carrier or CIC. They come in thousands."""
+    taken = {ban.upper() for ban in Account.objects.values_list("ban", flat=True)}
+    tariff_of, companies = cache(find_tariff), dict[str | None, Company]()
+    accounts, added = [], dict[Hashable, Row]()
+    for row in rows:
+        with suppress(Refused, ValidationError):  # load_account says what is wrong
+            ban = row.get("ban", cells.identifier).upper()
+            is_new = ban not in taken
+            taken.add(ban)
+            if not is_new or row.cells.get("acna") or row.cells.get("cics"):
+                continue
+            values = _account_values(row, tariff_of)
+            values.pop("cics", None)
+            if (named := row.cells.get("company")) not in companies:
+                companies[named] = company_of(row).get("company") or Company.current()
+            account = set_values(Account(company=companies[named]), values)
+            account.clean_fields(exclude=["tariff", "interstate_tariff", "company"])
+            account.check_own_values()
+            if account.tariff.kind == "retail":
+                accounts.append(account)
+                added[account.ban] = row
+    bulk.add_all(accounts)
+    return added
+
+
+def load_account(row: Row, report: Report) -> Loaded:
+    values = _account_values(row)
     ban, cics = values.pop("ban"), values.pop("cics", None) or []
     if acna := row.get("acna", cells.code):
         values["carrier"] = carrier_for(values["name"], acna)
@@ -151,6 +185,7 @@ register(
         ],
         "customers.change_account",
         load_account,
+        add_new=add_retail_accounts,
         rank=_takes_a_cic,
         corrects=True,
     )

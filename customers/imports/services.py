@@ -1,22 +1,28 @@
 """The tables of services, factors and nonrecurring charges."""
 
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
-from common import dated
+from django.core.exceptions import ValidationError
+
+from common import bulk, dated
+from common.errors import Refused
 from common.importing import Kind, Report, register
 from common.reading import cells
 from common.reading.table import Row
-from common.saving import upsert
+from common.saving import finder_of_many, set_values, upsert
 from customers.imports.lookups import (
     Loaded,
+    find_account,
     find_office,
     find_service,
     require_percent,
     with_account,
 )
-from customers.models import Charge, Factor, Service
+from customers.models import Account, Charge, Factor, Office, Service
 from customers.services.charges import save_charge
 from tariffs.imports import direction
 from tariffs.models import Element
@@ -63,13 +69,15 @@ def _date_service(service: Service, values: dict[str, Any], report: Report) -> b
     return moved
 
 
-def load_service(row: Row, report: Report) -> Loaded:
-    values = with_account(
-        row,
+def _service_values(
+    row: Row, account_of: Callable[[str], Account] = find_account, office_of: Callable[[str], Office] = find_office
+) -> dict[str, Any]:
+    values = row.values(
+        ban=account_of,
         element=cells.word,
         quantity=cells.whole,
-        office=find_office,
-        wire_center=find_office,
+        office=office_of,
+        wire_center=office_of,
         number=cells.phone,
         monthly_rate=row.number,
         own_price_covers=cells.word,
@@ -79,7 +87,38 @@ def load_service(row: Row, report: Report) -> Loaded:
         starts=cells.day,
         ends=cells.day,
     )
+    values["account"] = values.pop("ban")
     require_percent(row, values)
+    return values
+
+
+def add_services(rows: list[Row], report: Report) -> dict[Hashable, Row]:
+    """Those that are new and valid, have an element of their tariff, and have a number that no other ever had."""
+    stored = list(Service.objects.order_by().values_list("reference", "number"))
+    references, numbers = {reference for reference, _ in stored}, {number for _, number in stored}
+    account_of, office_of = finder_of_many(Account, "ban", (row.cells["ban"] for row in rows)), cache(find_office)
+    units = {(tariff, code): unit for tariff, code, unit in Element.objects.values_list("tariff", "code", "unit")}
+    services, added = [], dict[Hashable, Row]()
+    for row in rows:
+        with suppress(Refused, ValidationError):  # load_service says what is wrong
+            reference, number = row.get("id", cells.identifier), row.get("number", cells.phone)
+            is_new = reference not in references and not (number and number in numbers)
+            references.add(reference)
+            numbers.add(number)
+            if not is_new:
+                continue
+            service = set_values(Service(reference=reference), _service_values(row, account_of, office_of))
+            service.clean_fields(exclude=["account", "office", "wire_center"])
+            if unit := units.get((service.account.tariff_id, service.element)):
+                service.check_own_values(unit)
+                services.append(service)
+                added[reference] = row
+    bulk.add_all(services)
+    return added
+
+
+def load_service(row: Row, report: Report) -> Loaded:
+    values = _service_values(row)
     key = {"reference": row.get("id", cells.identifier)}
     service, outcome = dated.upsert_dated(Service, key, values, partial(_date_service, report=report))
     _warn_if_unpriced(service, service.monthly_rate, report)
@@ -121,6 +160,7 @@ register(
         ],
         "customers.change_service",
         load_service,
+        add_new=add_services,
         corrects=True,
     )
 )

@@ -7,6 +7,7 @@ from typing import Self
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator, validate_email
 from django.db import models
+from django.db.models.functions import Upper
 
 from common.dated import Dated, Earlier
 from common.dates import Month
@@ -97,6 +98,7 @@ class Account(Dated):
 
     class Meta:
         ordering = ["ban"]
+        indexes = [models.Index(Upper("ban"), name="bans_in_capitals")]
 
     def __str__(self) -> str:
         return f"{self.ban} {self.name}"
@@ -104,14 +106,19 @@ class Account(Dated):
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
         super().clean_fields(unchecked(self.company_id, exclude))
 
-    def clean(self) -> None:
-        if changed_fields(self, "company_id") and self.entries.exists():
-            raise ValidationError({"company": "It is on the books of its present company. Open another account."})
+    def check_own_values(self) -> None:
+        """All that can be checked without other accounts."""
         if self.tariff_id and self.tariff.kind == "sheet":
             raise ValidationError({"tariff": f"{self.tariff} is only a rate sheet, with no terms to bill by."})
         if self.billing_ends and self.billing_ends < self.billing_starts:
             raise ValidationError({"billing_ends": "Billing cannot end before it starts."})
-        if Account.objects.filter(ban__iexact=self.ban).exclude(pk=self.pk).exclude(ban=self.ban).exists():
+
+    def clean(self) -> None:
+        if changed_fields(self, "company_id") and self.entries.exists():
+            raise ValidationError({"company": "It is on the books of its present company. Open another account."})
+        self.check_own_values()
+        alike = Account.objects.alias(capitals=Upper("ban")).filter(capitals=(self.ban or "").upper())
+        if alike.exclude(pk=self.pk).exclude(ban=self.ban).exists():
             raise ValidationError({"ban": "Another account has this BAN in other capitals."})
 
     def cycle(self) -> Cycle:

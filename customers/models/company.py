@@ -129,9 +129,10 @@ class Company(Record):
         last = Counter.last(counter_for(self.prefix))
         return f"{self.prefix}{last + 1 if last else self.next_invoice_number or 1:06}"
 
-    def take_invoice_number(self) -> str:
+    def take_invoice_numbers(self, how_many: int) -> list[str]:
         """Call it in the issuing transaction, which then holds the counter."""
-        return f"{self.prefix}{Counter.take(counter_for(self.prefix), self.next_invoice_number or 1):06}"
+        taken = Counter.take_several(counter_for(self.prefix), how_many, self.next_invoice_number or 1)
+        return [f"{self.prefix}{number:06}" for number in taken]
 
     @property
     def zone(self) -> ZoneInfo:

@@ -70,15 +70,19 @@ class Service(Dated):
     def __str__(self) -> str:
         return self.reference
 
+    def check_own_values(self, unit: str | None) -> None:
+        """All that can be checked without other services. `unit` is that of its element, if the tariff has it."""
+        if self.ends and self.ends < self.starts:
+            raise ValidationError({"ends": "The service ends before it starts."})
+        if self.monthly_rate is None and unit not in (None, "month", "month_mile"):
+            raise ValidationError({"element": f"{self.element} is not charged by the month."})
+
     def clean(self) -> None:
         if not (self.account_id and self.starts):
             return
-        if self.ends and self.ends < self.starts:
-            raise ValidationError({"ends": "The service ends before it starts."})
         if changed_fields(self, "account_id"):
             raise ValidationError({"account": "A service cannot change accounts. End it, and start a new one."})
-        if self.monthly_rate is None and unit_of(self.account, self.element) not in (None, "month", "month_mile"):
-            raise ValidationError({"element": f"{self.element} is not charged by the month."})
+        self.check_own_values(unit_of(self.account, self.element))
         others = Service.objects.filter(number=self.number).exclude(account=self.account).exclude(number="")
         others = others.exclude(ends__lt=self.starts)
         if other := (others.filter(starts__lte=self.ends) if self.ends else others).first():

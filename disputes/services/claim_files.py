@@ -11,6 +11,7 @@ from django.db import transaction
 
 from common.errors import Refused
 from common.money import count, dollars, total
+from common.rehearsal import all_or_nothing
 from common.saving import Outcome
 from disputes.models import Claim, ClaimLayout, ClaimReason, Dispute
 from disputes.services.claims import add_to_claim, save_claim
@@ -140,12 +141,16 @@ def import_claims(
     """`number` and `received` are for rows that lack their own. `user` counts as having entered the claims."""
     if not layout.columns:
         raise Refused(f"Choose the columns of the layout {layout} first.", "layout")
+
+    def enter() -> Imported:
+        lock_books()
+        entered = _enter_file(rows, layout, number, received, override, user)
+        transaction.set_rollback(dry_run)
+        return entered
+
     try:
         rows, warnings = read_claims(path, layout)
-        with transaction.atomic():
-            lock_books()
-            done = _enter_file(rows, layout, number, received, override, user)
-            transaction.set_rollback(dry_run)
+        done = all_or_nothing(enter, len(rows))
     except Refused as refusal:
         raise Refused(f"{path.name}: {message}" for message in refusal.messages) from None
     done.warnings = [f"{path.name}: {warning}" for warning in dict.fromkeys([*warnings, *done.warnings])]

@@ -137,6 +137,8 @@ class ClaimImport(ActionPage):
     form_class = ClaimFileForm
     submit = "Import"
     previews = True
+    preview_writes = False  # a dry run rolls itself back
+    atomic = False
 
     def buttons(self) -> Iterable[Link]:
         yield link("Layouts", "claimlayout_list")

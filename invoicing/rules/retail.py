@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from common.dates import Month
@@ -75,6 +76,16 @@ def _miles(call: Call, centers: Centers) -> int:
     return airline_miles(centers[ends[0]], centers[ends[1]])
 
 
+@lru_cache(1024)
+def _net_rate(rate: Decimal, discount: Decimal | None) -> Fraction:
+    return Fraction(rate) * (100 - Fraction(discount or 0)) / 100
+
+
+def _cheapest(pricer: Pricer, element: Element, day: date, uses: Iterable[Use]) -> Price | None:
+    prices = (pricer.price(element.code, day, use) for use in uses)
+    return min(filter(None, prices), key=lambda price: price.rate, default=None)
+
+
 def charge_call(
     pricer: Pricer, element: Element, call: Call, terms: RetailTerms, zone: ZoneInfo, centers: Centers
 ) -> CallCharge | None:
@@ -83,23 +94,23 @@ def charge_call(
     rates = pricer.library.in_force(pricer.book, element, day)
     miles = _miles(call, centers) if any(rate.banded for rate in rates) else None
     timed = any(rate.period for rate in rates)
+    # A part's size is in sixtieths of the element's unit, which for a minute are seconds.
     if UNIT_WORDS[element.unit] == "minute":
-        parts = [(start, Fraction(length, 60)) for start, length in increments(call.tenths, terms)]
+        parts = list(increments(call.tenths, terms))
     else:
-        parts = [(0, Fraction(call.requests if element.unit == "retail_request" else 1))]
-    by_periods: dict[tuple[str, ...], Fraction] = defaultdict(Fraction)
-    for start, quantity in parts:
+        parts = [(0, 60 * (call.requests if element.unit == "retail_request" else 1))]
+    by_periods: dict[tuple[str, ...], int] = defaultdict(int)
+    for start, size in parts:
         # Added in UTC, so that a change of the clock in mid-call is seen.
         periods = periods_at((call.start + timedelta(seconds=start)).astimezone(zone), terms) if timed else ("",)
-        by_periods[periods] += quantity
+        by_periods[periods] += size
     cost, used = Fraction(0), []
-    for periods, quantity in by_periods.items():
+    for periods, size in by_periods.items():
         uses = (Use(toll_free=call.service == "toll_free", period=period, miles=miles) for period in periods)
-        prices = [pricer.price(element.code, day, use) for use in uses]
-        if price := min(filter(None, prices), key=lambda one: one.rate, default=None):
-            cost += quantity * Fraction(price.rate) * (100 - Fraction(price.discount or 0)) / 100
+        if price := _cheapest(pricer, element, day, uses):
+            cost += Fraction(size, 60) * _net_rate(price.rate, price.discount)
             used.append(price)
-    return CallCharge(sum(by_periods.values(), Fraction(0)), up_to_cent(cost), tuple(used)) if used else None
+    return CallCharge(Fraction(sum(by_periods.values()), 60), up_to_cent(cost), tuple(used)) if used else None
 
 
 def elements_for(pricer: Pricer | None, call: Call, zone: ZoneInfo) -> list[Element]:

@@ -17,6 +17,7 @@ from django.db.models import Q, QuerySet
 
 from common.errors import Refused
 from common.money import count, dollars, total
+from common.rehearsal import all_or_nothing
 from common.saving import lock, update
 from customers.models import Account
 from customers.models.company import today
@@ -188,14 +189,17 @@ def _load(file: BankFile) -> Loaded:
 def import_bank_files(paths: Sequence[Path]) -> list[Loaded]:
     """All of the files, or none of them."""
     files = [read_bank_file(path) for path in paths]
-    with transaction.atomic():
+
+    def load() -> list[Loaded]:
         ledger.lock_books()
         results = [_load(file) for file in files]
         for loaded in results:  # a later file may have settled a line of an earlier one
             waiting = [line for line in loaded.waiting if lock(line).status == "unmatched"]
             loaded.counts["matched"] += len(loaded.waiting) - len(waiting)
             loaded.counts["unmatched"], loaded.waiting = len(waiting), waiting
-    return results
+        return results
+
+    return all_or_nothing(load, sum(len(file.items) for file in files))
 
 
 def import_bank_file(path: Path) -> Counter[str]:

@@ -14,6 +14,7 @@ from django.utils import timezone
 from common.dates import DAY, Month
 from common.errors import Refused
 from common.models import Counter
+from common.rehearsal import all_or_nothing
 from common.saving import lock, update
 from customers.models import Account
 from customers.models.company import today
@@ -72,6 +73,7 @@ def _post_accruals(closing: Closing, accruals: Accruals) -> None:
     for key in sorted(before.keys() | accruals.amounts.keys()):
         if change := accruals.amounts[key] - before[key]:
             changes[key.account, key.code].append((key, change))
+    postings = []
     for (account, code), some in changes.items():
         revenue, side, words = ACCRUALS[code]
         memo = f"{words} at the end of {Month(closing.month).label}"
@@ -79,7 +81,8 @@ def _post_accruals(closing: Closing, accruals: Accruals) -> None:
             entries = [
                 ledger.entry_for(code, revenue, sign * amount, key.element, key.jurisdiction) for key, amount in some
             ]
-            ledger.post_entries("accrual", day, account, closing.key, text, entries)
+            postings.append(ledger.Posting("accrual", day, account, closing.key, text, entries))
+    ledger.post_all(postings)
 
 
 def _keep_accounts(closing: Closing, found: list[tuple[Account, Daily]]) -> None:
@@ -118,11 +121,14 @@ def close_books(month: Month, user: Any = None) -> list[Closing]:
         raise Refused(f"{month.label} has not ended yet, so it cannot be closed.", "month")
     moves = Counter.last("books")
     figures = _gather(month)
-    with transaction.atomic():
+
+    def close() -> list[Closing]:
         ledger.lock_books()
-        if Counter.last("books") != moves + 1:  # money moved meanwhile
-            figures = _gather(month)
-        return [_close(one, figures, user) for one in figures.accruals]
+        money_moved = Counter.last("books") != moves + 1
+        current = _gather(month) if money_moved else figures
+        return [_close(one, current, user) for one in current.accruals]
+
+    return all_or_nothing(close, Account.objects.count())
 
 
 def _book_again(first_open: date) -> None:

@@ -1,109 +1,64 @@
-"""Saving drafts, issuing them, and canceling invoices."""
+"""Saving one draft, issuing it, and canceling an invoice."""
 
 from datetime import date
 from typing import Any
 
-from django.db import connection, transaction
-from django.utils import timezone
+from django.db import transaction
 
 from common.dates import Month
 from common.errors import Refused
 from common.saving import lock, update
 from common.stored import as_json
 from common.timeline import Cycle
-from customers.models import Account, Company
-from customers.services.charges import claim_charges, release_charges
+from customers.models import Account
+from customers.services.charges import release_charges
 from invoicing.books.calls import calls_billed_on
 from invoicing.books.histories import history_of
 from invoicing.books.legs import totals_of
-from invoicing.books.replay import issued
 from invoicing.drafting.bills import Draft, work_out
-from invoicing.drafting.stored_lines import LINE_FIELDS, StoredLines
-from invoicing.models import Adjustment, BillingSettings, Cancellation, Entry, Invoice, InvoiceLine, RunItem, Snapshot
+from invoicing.models import Cancellation, Entry, Invoice, RunItem
 from invoicing.models.corrections import Finding
 from invoicing.rules.standing import is_settled
-from invoicing.services import ledger
+from invoicing.services import issuing, ledger
 from invoicing.services.books import refresh_open_items
+from invoicing.services.issuing import Changed
 from invoicing.services.totals import add_to_totals
-from tariffs.services import mark_rates_used
-from usage.services.claims import claim_tallies, release_tallies, whole_tallies
-
-
-class Changed(Refused):
-    """The draft's inputs are no longer those that it was calculated from."""
+from usage.services.claims import release_tallies
 
 
 def billed_through(account: Account, period: Month) -> Invoice | None:
     """The invoice of this period, or a later one, which has swept this period up."""
-    return issued(account).filter(period__gte=period).order_by("period").first()
+    return issuing.billed_through([account.pk], period).get(account.pk)
 
 
+@transaction.atomic
 def discard_draft(account: Account, period: Month) -> None:
-    with transaction.atomic():
-        ledger.lock_books()
-        Invoice.objects.filter(account=account, period=period, status="draft").delete()
+    ledger.lock_books()
+    issuing.discard_drafts([account.pk], period)
 
 
 @transaction.atomic
 def save_draft(draft: Draft, user: Any = None) -> Invoice:
     """Store it in place of the period's draft, unless that is the same or the period is billed."""
-    invoice = draft.invoice
+    account, period = draft.invoice.account, Month(draft.invoice.period)
     ledger.lock_books()
-    if existing := billed_through(invoice.account, Month(invoice.period)):
-        return existing
-    old = Invoice.objects.filter(account=invoice.account, period=invoice.period, status="draft").first()
-    if old and old.fingerprint == invoice.fingerprint:
-        return update(old, drafted_by=user) if user and user != old.drafted_by else old
-    if old:  # it keeps its id, and so its page and notes
-        old.lines.all().delete()
-        invoice.pk, invoice._state.adding = old.pk, False
-    invoice.drafted_by = user
-    invoice.save()
-    draft.snapshot.invoice = invoice
-    draft.snapshot.save(force_insert=not old)
-    insert_lines(invoice, draft.lines)
-    return invoice
+    return billed_through(account, period) or issuing.save_drafts([draft], period, user)[account.pk]
 
 
 def check_second_person(invoice: Invoice, user: Any) -> None:
-    if BillingSettings.current().second_person and (user is None or user == invoice.drafted_by):
-        raise Refused("A second person must issue this bill: someone signed in who did not draft it.")
-
-
-def _is_current(invoice: Invoice, fresh: Draft) -> bool:
-    """Whether the stored draft is this bill, and no invoice or correction has come since it was calculated."""
-    stored = Invoice.objects.filter(pk=invoice.pk, status="draft").values_list("fingerprint", flat=True).first()
-    previous = issued(invoice.account).order_by("period").values_list("pk", flat=True).last()
-    posted = Adjustment.objects.filter(account=invoice.account_id, status="posted").count()
-    same_bill = stored == invoice.fingerprint == fresh.invoice.fingerprint
-    return same_bill and (previous, posted) == (fresh.inputs.previous, fresh.adjustments)
+    issuing.check_second_person([invoice], user)
 
 
 @transaction.atomic
 def issue_worked_out(invoice: Invoice, fresh: Draft | None, user: Any = None) -> Invoice:
-    """Number, ledger and claims, in one transaction. `fresh` is the bill as it was just worked out."""
+    """Number, ledger and claims, in one transaction. `fresh` is the bill as it was just calculated."""
+    period = Month(invoice.period)
     ledger.lock_books()
-    if existing := billed_through(invoice.account, Month(invoice.period)):
+    if existing := billed_through(invoice.account, period):
         return existing
-    if not fresh or not _is_current(invoice, fresh):
-        raise Changed("Its inputs have changed since it was drafted. Recalculate it, review it, and issue it again.")
-    check_second_person(invoice, user)
-    number = Company.objects.get(pk=invoice.account.company_id).take_invoice_number()
-    try:
-        claim_tallies(whole_tallies(fresh.calls), number)
-        claim_charges(fresh.inputs.charges, number)
-        mark_rates_used(fresh.lines.rates)
-    except Refused as refusal:
-        raise Changed(refusal.messages) from None
-    if fresh.invoice is not invoice:  # what re-rating keeps is that of the moment of issue
-        Snapshot.objects.filter(invoice=invoice).update(basis=fresh.snapshot.basis)
-    update(invoice, status="issued", number=number, issued_by=user, issued_at=timezone.now())
-    memo = f"Invoice {number} for {invoice.period}"
-    ledger.post("invoice", invoice.bill_date, invoice.account_id, f"invoice:{invoice.pk}", memo, fresh.lines.legs)
-    add_to_totals(invoice.period, fresh.lines.totals, 1, invoice.account.company_id)
-    # An earlier month's draft holds what this bill has just swept up.
-    Invoice.objects.filter(account=invoice.account, status="draft", period__lt=invoice.period).delete()
-    refresh_open_items(invoice.account)
+    if not fresh:
+        raise Changed(issuing.CHANGED)
+    issuing.issue_all([(invoice, fresh)], period, user)
     return invoice
 
 
@@ -163,11 +118,3 @@ def cancel_invoice(invoice: Invoice, reason: str, user: Any = None) -> None:
     words = f"{invoice} was canceled. Recalculate to bill the period again."
     RunItem.objects.filter(invoice=invoice).update(invoice=None, outcome="changed", message=words)
     refresh_open_items(invoice.account)
-
-
-def insert_lines(invoice: Invoice, lines: StoredLines) -> None:
-    fields: list[Any] = [InvoiceLine._meta.get_field(name) for name in ["invoice", "position", *LINE_FIELDS]]
-    columns, marks = ", ".join(f'"{field.column}"' for field in fields), ", ".join(["%s"] * len(fields))
-    rows = [(invoice.pk, position, *row) for position, row in enumerate(lines.rows, 1)]
-    with connection.cursor() as cursor:
-        cursor.executemany(f"INSERT INTO {InvoiceLine._meta.db_table} ({columns}) VALUES ({marks})", rows)

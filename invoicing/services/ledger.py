@@ -2,12 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from common.models import Counter
 from invoicing.books.balances import Leg
 from invoicing.models import Closing, Entry
+
+
+@dataclass(frozen=True)
+class Posting:
+    """Entries that share one journal number."""
+
+    kind: str
+    day: date
+    account_id: int | None
+    source: str
+    memo: str
+    entries: list[Entry]
 
 
 def lock_books() -> None:
@@ -22,24 +35,30 @@ def entry_for(debit: str, credit: str, amount: Decimal, element: str = "", juris
     return Entry(debit=debit, credit=credit, amount=abs(amount), element=element, jurisdiction=jurisdiction)
 
 
-def post_entries(kind: str, day: date, account_id: int | None, source: str, memo: str, entries: list[Entry]) -> None:
-    """As one posting. If its month is closed it is booked on the first open day, and keeps its own date."""
-    if not entries:
-        return
-    journal, booked = Counter.take("journal"), max(day, Closing.first_open_day())
-    for entry in entries:
-        entry.journal, entry.kind, entry.account_id = journal, kind, account_id
-        entry.date, entry.booked = day, booked
-        entry.source, entry.memo = source, memo[:300]
-    Entry.objects.bulk_create(entries)
-
-
-def post(kind: str, day: date, account_id: int | None, source: str, memo: str, legs: Iterable[Leg]) -> None:
+def entries_for(legs: Iterable[Leg]) -> list[Entry]:
+    """One for each pair of ledger accounts."""
     sums: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
     for debit, credit, amount in legs:
         sums[debit, credit] += amount
-    entries = [entry_for(debit, credit, amount) for (debit, credit), amount in sums.items() if amount]
-    post_entries(kind, day, account_id, source, memo, entries)
+    return [entry_for(debit, credit, amount) for (debit, credit), amount in sums.items() if amount]
+
+
+def post_all(postings: Iterable[Posting]) -> None:
+    """One whose month is closed is booked on the first open day, and keeps its own date."""
+    postings = [posting for posting in postings if posting.entries]
+    if not postings:
+        return
+    journals, first_open_day = Counter.take_several("journal", len(postings)), Closing.first_open_day()
+    for journal, posting in zip(journals, postings, strict=True):
+        for entry in posting.entries:
+            entry.journal, entry.kind, entry.account_id = journal, posting.kind, posting.account_id
+            entry.date, entry.booked = posting.day, max(posting.day, first_open_day)
+            entry.source, entry.memo = posting.source, posting.memo[:300]
+    Entry.objects.bulk_create(entry for posting in postings for entry in posting.entries)
+
+
+def post(kind: str, day: date, account_id: int | None, source: str, memo: str, legs: Iterable[Leg]) -> None:
+    post_all([Posting(kind, day, account_id, source, memo, entries_for(legs))])
 
 
 def undo(source: str, memo: str) -> None:

@@ -3,10 +3,10 @@
 from datetime import date
 from typing import Any
 
-from django.db import transaction
 from django.db.models import QuerySet
 
 from common.errors import Refused
+from common.rehearsal import all_or_nothing
 from common.stored import as_json
 from customers.filed import struck_factors
 from customers.models import Audit
@@ -60,8 +60,9 @@ def _require_unchanged(rerating: Rerating, books: tuple[int, int]) -> None:
 def post_reratings(reratings: Reratings, day: date, reason: str, user: Any = None) -> list[Adjustment]:
     """All of them or none. One whose invoice is dated later than the day takes that invoice's date."""
     require_priced(reratings)
-    posted = []
-    with transaction.atomic():
+
+    def post() -> list[Adjustment]:
+        posted = []
         ledger.lock_books()
         for one in reratings.to_post:
             _require_unchanged(one, reratings.books[one.invoice.account_id])
@@ -73,7 +74,9 @@ def post_reratings(reratings: Reratings, day: date, reason: str, user: Any = Non
             adjustment.lines = [{"line": as_json(line)} for line in one.monthly_lines]
             adjustment.moves = as_json(one.moves)
             posted.append(make_adjustment(adjustment, user))
-    return posted
+        return posted
+
+    return all_or_nothing(post, len(reratings.to_post))
 
 
 def rerate_invoices(invoices: QuerySet[Invoice], day: date, reason: str, user: Any = None) -> list[Adjustment]:

@@ -1,29 +1,26 @@
 """Bill runs: one job for each account, which is safe to start, deliver or click twice."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
 from auditlog.models import LogEntry
 from django.db import transaction
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery, prefetch_related_objects
 from django.db.models.functions import Coalesce
 
 from common import jobs
 from common.commands import Progress
 from common.dates import Month
-from common.errors import Missing, Refused
+from common.errors import Refused
 from common.money import count
 from common.saving import lock
 from customers.models import Account
 from customers.models.accounts import EarlierAccount
-from invoicing.books.replay import issued
 from invoicing.drafting.accounts import load_installation
-from invoicing.drafting.bills import Draft, Drafter
+from invoicing.drafting.bills import Draft
 from invoicing.models import BillingSettings, BillRun, Document, Invoice, RunItem
-from invoicing.rules.swings import swing
-from invoicing.services import invoices
-from invoicing.services.documents import queue_mailing
+from invoicing.services import billing, issuing
 from tariffs.rules.book import Library
 from usage.services.maps import follow_maps
 
@@ -81,6 +78,7 @@ def start_run(
     new = wanted.exclude(pk__in=run.items.values("account")).values_list("pk", flat=True)
     RunItem.objects.bulk_create(RunItem(run=run, account_id=pk, bill_date=period.last) for pk in new)
     items = run.items.filter(account__in=wanted).exclude(invoice__status="issued", job="done").order_by("account__ban")
+    jobs.lock_in_order(items)
     for day in bill_days_of(wanted, period):
         usual = period.plus(1).first.replace(day=day)
         items.filter(account__in=wanted.filter(day=day)).update(bill_date=bill_date or usual)
@@ -99,8 +97,7 @@ def issue_drafts(run: BillRun, items: QuerySet[RunItem], user: Any) -> int:
     """Queue the approved drafts. Each is worked out once more, and issued only if it is still the same."""
     lock(run)
     ready = items.filter(run=run, job="done", outcome="draft", invoice__status="draft")
-    for invoice in Invoice.objects.filter(pk__in=ready.values("invoice")):
-        invoices.check_second_person(invoice, user)
+    issuing.check_second_person(Invoice.objects.filter(pk__in=ready.values("invoice")), user)
     pks = jobs.reset(ready, wanted="issue", pdf=True, requested_by=user)
     for pk in pks:
         jobs.send(RunItem, pk)
@@ -109,115 +106,25 @@ def issue_drafts(run: BillRun, items: QuerySet[RunItem], user: Any) -> int:
     return len(pks)
 
 
-def _bill(item: RunItem, calculate: Callable[[], Draft | None]) -> Invoice | None:
-    account, period, user = item.account, Month(item.run.period), item.requested_by
-    if existing := invoices.billed_through(account, period):
-        return existing
-    if item.wanted == "issue":
-        if not item.invoice:
-            raise invoices.Changed("Its draft is gone. Recalculate it.")
-        return invoices.issue_worked_out(item.invoice, calculate(), user)
-    draft = calculate()
-    if draft is None:
-        invoices.discard_draft(account, period)
-        return None
-    with transaction.atomic():
-        invoice = invoices.save_draft(draft, user)
-        return invoices.issue_worked_out(invoice, draft, user) if item.wanted == "both" else invoice
-
-
-def _follow_issue(item: RunItem, invoice: Invoice, queue_pdf: bool) -> None:
-    """Also after a crash between issuing and this, since the job is then run again."""
-    if item.pdf:
-        document = Document.objects.get_or_create(invoice=invoice)[0]
-        if queue_pdf:
-            jobs.send(Document, document.pk)
-    if BillingSettings.current().auto_mail:
-        queue_mailing(invoice, item.requested_by, again=False)
-
-
-def _comparison(invoice: Invoice | None) -> dict[str, Any]:
-    """Kept on the item, so that the review page need not read every account's history."""
-    earlier = issued(invoice.account).filter(period__lt=invoice.period) if invoice else Invoice.objects.none()
-    before = list(earlier.order_by("-period").values_list("summary", flat=True)[:3])
-    if not (invoice and before):
-        return {"usual": None, "change": None, "moved_by": "", "flagged": False}
-    moved, settings = swing(invoice.summary, before), BillingSettings.current()
-    causes = sorted(moved.causes.items(), key=lambda cause: -abs(cause[1]))
-    size = abs(moved.change)
-    return {
-        "usual": moved.usual,
-        "change": moved.change,
-        "moved_by": ", ".join(f"{name} {amount:+,}" for name, amount in causes if amount),
-        "flagged": size >= settings.swing_amount and 100 * size >= settings.swing_percent * abs(moved.usual),
-    }
-
-
 def bill_account(
-    item: RunItem,
-    library: Library | None = None,
-    *,
-    queue_pdf: bool = True,
-    ready: Draft | None = None,
-    drafter: Drafter | None = None,
+    item: RunItem, library: Library | None = None, *, queue_pdf: bool = True, ready: Draft | None = None
 ) -> None:
-    """`ready` is its draft, if that has just been calculated. `drafter` has its facts, if those were just read."""
-    mine, period = RunItem.objects.filter(pk=item.pk, ticket=item.ticket), Month(item.run.period)
-
-    def calculate() -> Draft | None:
-        if ready:
-            return ready
-        if not drafter:
-            follow_maps()
-        own = drafter or Drafter(period, {item.account_id: item.bill_date}, load_installation(library))
-        try:
-            return own.draft(item.account_id)
-        finally:
-            item.warnings = "\n".join(own.warnings[item.account_id])
-
-    try:
-        invoice = _bill(item, calculate)
-    except Missing as missing:
-        invoices.discard_draft(item.account, period)
-        shown = {"warnings": item.warnings}
-        mine.update(outcome="held", message="\n".join(missing.messages), invoice=None, **shown, **_comparison(None))
-        return
-    except invoices.Changed as changed:
-        if item.wanted == "both":  # nobody reviewed it, so it may simply be worked out again
-            raise RuntimeError(str(changed)) from None
-        mine.update(outcome="changed", message=str(changed))
-        return
-    if invoice and invoice.period != item.run.period:
-        mine.update(outcome="empty", message=f"This period was swept into {invoice}.", invoice=None)
-        return
-    if invoice and invoice.status == "issued":
-        _follow_issue(item, invoice, queue_pdf)
-    outcome = invoice.status if invoice else "empty"
-    mine.update(outcome=outcome, message="", warnings=item.warnings, invoice=invoice, **_comparison(invoice))
+    """`ready` is its draft, if that has just been calculated."""
+    follow_maps()
+    results = [billing.Result(item, ready)] if ready else billing.calculate([item], load_installation(library))
+    billing.store_results(results, queue_pdf=queue_pdf)
 
 
 def bill_here(pks: Sequence[int], progress: Progress) -> None:
-    """Perform a run's jobs in this process, reading the facts of many accounts at a time."""
+    """Perform a run's jobs in this process, many accounts at a time."""
     follow_maps()
     installation = load_installation()
-    batch_of = {
-        pk: pks[at : at + ACCOUNTS_AT_ONCE]
-        for at in range(0, len(pks), ACCOUNTS_AT_ONCE)
-        for pk in pks[at : at + ACCOUNTS_AT_ONCE]
-    }
-    drafters: dict[int, Drafter] = {}
 
-    def work(item: RunItem) -> None:
-        if item.pk in batch_of:
-            batch = [pk for pk in batch_of[item.pk] if batch_of.pop(pk, None)]
-            bill_dates = dict(RunItem.objects.filter(pk__in=batch).values_list("account", "bill_date"))
-            drafters.clear()
-            drafters.update(dict.fromkeys(batch, Drafter(Month(item.run.period), bill_dates, installation)))
-        drafter = drafters.pop(item.pk, None)
-        is_current = drafter and drafter.bill_dates[item.account_id] == item.bill_date
-        bill_account(item, installation.library, queue_pdf=False, drafter=drafter if is_current else None)
+    def work(items: Sequence[RunItem]) -> None:
+        prefetch_related_objects(items, "run")
+        billing.store_results(billing.calculate(items, installation), queue_pdf=False)
 
-    jobs.perform_all(RunItem, pks, work, progress)
+    jobs.perform_in_groups(RunItem, pks, work, progress, ACCOUNTS_AT_ONCE)
 
 
 def warnings(items: QuerySet[RunItem]) -> list[str]:

@@ -80,6 +80,7 @@ class BankUpload(ActionPage):
     title = "Load a bank file"
     form_class = BankFileForm
     submit = "Load"
+    atomic = False
 
     def perform(self, form: Any) -> str:
         with storage.uploaded_copy(form.cleaned_data["file"]) as path:

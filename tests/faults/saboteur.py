@@ -28,11 +28,12 @@ from unittest import mock
 import django
 
 
-def unlocked_counter(name, first=1):
+def unlocked_counter(name, how_many, first=1):
     """The last number plus one, with nothing locked."""
     from invoicing.models import Invoice
 
-    return Invoice.objects.exclude(status="draft").count() + 1
+    last = Invoice.objects.exclude(status="draft").count()
+    return range(last + 1, last + 1 + how_many)
 
 
 GUARDS = {
@@ -40,8 +41,11 @@ GUARDS = {
         "usage.services.loading._require_unchanged": lambda *args: None,
         "usage.services.loading._require_same_reading": lambda *args: None,
     },
-    "the look for an issued invoice": {"invoicing.services.invoices.billed_through": lambda *args: None},
-    "the locked counter": {"common.models.Counter.take": unlocked_counter},
+    "the look for an issued invoice": {
+        "invoicing.services.issuing.billed_through": lambda *args: {},
+        "common.jobs.still_held": lambda jobs: {job.pk for job in jobs},
+    },
+    "the locked counter": {"common.models.Counter.take_several": unlocked_counter},
     "the claim": {"common.jobs.claim": lambda *args: True},
 }
 

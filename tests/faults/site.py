@@ -24,6 +24,11 @@ from tests.support.books import manage
 assert (verified := manage("verify")).code == 0, verified
 print(manage("export_invoices", "--format", "json").out)
 """
+EXPORT_JOURNALS = """
+from tests.support.books import manage
+for month in range(3, 9):
+    print(manage("export_journal", "--period", f"2026-{month:02}", "--format", "csv").out)
+"""
 
 
 @dataclass
@@ -84,6 +89,9 @@ class Site(Store):
         found = json.loads(self.run("shell", "--no-imports", "-v0", "-c", VERIFY_AND_EXPORT))
         assert sorted(invoice.pop("number") for invoice in found) == [f"INV-{n + 1:06}" for n in range(len(found))]
         return {(invoice["ban"], invoice["period"]): invoice for invoice in found}
+
+    def journals(self):
+        return self.run("shell", "--no-imports", "-v0", "-c", EXPORT_JOURNALS)
 
     def whole_pdfs(self):
         stored = self.rows("SELECT number, file FROM invoicing_document JOIN invoicing_invoice i ON i.id = invoice_id")

@@ -72,7 +72,7 @@ def test_twenty_invoices_issued_in_parallel_are_numbered_without_a_gap(twenty, c
 def race_for_a_number(site, without=None):
     """The first has taken its number and not yet used it. The second must wait, or it takes the same."""
     bill = (*QUICK_BILL, "--account")
-    first = site.start_paused("invoicing.services.invoices.claim_tallies", *bill, "B01", without=without).reached()
+    first = site.start_paused("invoicing.services.issuing.claim_calls", *bill, "B01", without=without).reached()
     second = site.start(*bill, "B02", without=without)
     waiting = "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
     wait_for(lambda: second.poll() is not None or site.count(waiting))

@@ -1,5 +1,6 @@
 """The file store and the database fail, and the documented backup of PostgreSQL brings a store back."""
 
+import os
 import shutil
 import socket
 import subprocess
@@ -8,6 +9,7 @@ import pytest
 
 from tests.faults.site import Site, on_postgresql, on_sqlite
 from tests.support.month import BILL
+from tests.support.processes import wait_for
 from tests.support.servers import kill, mock_s3, new_database
 
 pytestmark = pytest.mark.services
@@ -77,7 +79,7 @@ def test_an_import_whose_bucket_goes_away_loads_nothing(two, clone, capfd):
 @on_postgresql
 def test_a_bill_whose_database_connection_is_cut_is_finished_by_the_next_run(two, clone):
     site = clone(two.loaded)
-    bill = site.start_paused("invoicing.services.invoices.claim_tallies", *BILL, "--no-pdf").reached()
+    bill = site.start_paused("invoicing.services.issuing.claim_calls", *BILL, "--no-pdf").reached()
     others = "pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
     site.rows(f"SELECT pg_terminate_backend(pid, 10000) FROM {others}")
     assert bill.go_on().wait(300) == 4
@@ -107,3 +109,13 @@ def test_a_dump_and_a_copy_of_the_files_bring_a_postgresql_store_back(two, clone
     restored.run("migrate")
     assert restored.invoices() == two.undisturbed
     assert restored.whole_pdfs() == 2
+
+
+@on_sqlite
+def test_pdfs_made_on_several_cores_are_each_stored_once(twenty, clone):
+    site = clone(twenty.loaded)
+    first = site.start_paused("invoicing.services.documents.render_invoice", *BILL).reached()
+    if len(os.sched_getaffinity(0)) > 1:  # while the first process is held, only another can make one
+        wait_for(lambda: site.count("invoicing_document WHERE file <> ''"))
+    assert first.go_on().wait(300) == 0
+    assert site.whole_pdfs() == len(list(site.home.glob("files/invoices/*"))) == 20

@@ -15,7 +15,7 @@ from tests.support.servers import kill, mock_s3
 
 pytestmark = pytest.mark.services
 WORKER = ("celery", "worker", "--concurrency", "1", "--without-mingle", "--without-gossip", "--without-heartbeat")
-MID_TRANSACTION = "invoicing.services.invoices.claim_tallies"
+MID_TRANSACTION = "invoicing.services.issuing.claim_calls"
 ADD_ADMIN = ("createsuperuser", "--noinput", "--username", "admin", "--email", "admin@telco.example")
 
 

@@ -11,14 +11,14 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from django.db import transaction
 from django.db.models import F, Q
 from django.dispatch import Signal
 
 from common import storage
 from common.commands import Progress
 from common.dates import DAY, Month
-from common.errors import Refused
+from common.errors import Overtaken, Refused
+from common.rehearsal import one_transaction
 from customers.models import Office
 from customers.models.company import today
 from usage.directory import office_names
@@ -30,7 +30,7 @@ from usage.reading.settling import Settled, count_rulings, settle
 from usage.reading.stage import THREADS, Staged, days_of, stage_file
 from usage.services.manifest import Prepared, commit, lock_store, new_folder
 from usage.services.remarks import FILES_COMPARED, add_remarks, earlier_files
-from usage.services.restating import Overtaken, Shrunk, new_subfolder, recount, shrink, store_part
+from usage.services.restating import Shrunk, new_subfolder, recount, shrink, store_part
 from usage.store.engine import connect
 
 calls_loaded = Signal()
@@ -264,7 +264,7 @@ def _attempt(sources: Sequence[Source], load: Load, progress: Progress, finish: 
                 earlier = [batch, *earlier[: FILES_COMPARED - 1]]
         for batch, original in zip(batches, originals, strict=True):
             batch.original = original
-        with transaction.atomic():  # before the scratch folder goes, since remove_abandoned relies on that
+        with one_transaction(len(batches)):  # before the scratch folder goes, since remove_abandoned relies on that
             lock_store()
             _require_unchanged(staged, seen)
             if first.feed and maps_of(first.feed) != profile.maps:

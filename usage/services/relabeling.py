@@ -14,7 +14,7 @@ from django.db.models import F
 
 from common import storage
 from common.dates import Month
-from common.errors import Refused
+from common.errors import Overtaken, Refused
 from common.money import count
 from common.saving import lock, update
 from usage.directory import office_names
@@ -23,7 +23,7 @@ from usage.reading.profile import Profile, maps_of, profile_for
 from usage.reading.stage import Staged, stage_file
 from usage.records import TRUNK
 from usage.services.manifest import lock_store
-from usage.services.restating import Overtaken, Shrunk, add_part, new_subfolder, recount, shrink, store_part
+from usage.services.restating import Shrunk, add_part, new_subfolder, recount, shrink, store_part
 from usage.store.engine import ACCESS, PARQUET, calls_in, connect, listed, parquet, quoted, stored
 
 LABELS = ("cic", "office", "direction", "routing", "service", "toll_free", "query")

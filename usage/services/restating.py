@@ -9,6 +9,7 @@ from typing import Any
 
 from common import storage
 from common.dates import Month
+from common.errors import Overtaken
 from common.saving import update
 from usage.accounting import unbillable
 from usage.models import Batch, Part, Tally
@@ -18,10 +19,6 @@ from usage.store.engine import calls_in, parquet, stored
 from usage.store.sums import write_sums
 
 DESCRIBED = ("files", "sums", "first_day", "last_day", "days")
-
-
-class Overtaken(Exception):
-    """Another load, bill or edit of the same calls finished first, so the work must be done again."""
 
 
 def new_subfolder(batch: Batch) -> str:

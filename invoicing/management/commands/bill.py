@@ -64,7 +64,7 @@ class Command(commands.Command):
         unmade = Document.objects.none() if no_pdf else runs.unmade_pdfs(items)
         with self.progress("Making PDFs") as progress:
             documents.store_pdfs(jobs.reset(unmade), progress)
-        for item in items.select_related("account", "invoice").order_by("account__ban"):
+        for item in items.select_related("account", "invoice").order_by("account__ban").iterator():
             invoice = item.invoice
             figures = (
                 f" {invoice.number}".rstrip() + f", total {dollars(invoice.total)}, due {dollars(invoice.balance_due)}"

@@ -46,7 +46,7 @@ class Command(commands.Command):
         if batch.rejected > MOST_SHOWN:
             self.warn([f"{batch}: the file's page has the other {batch.rejected - MOST_SHOWN:,} rejected rows"])
         held: dict[str, int] = {}
-        for row in unbillable(Tally.objects.filter(part__batch=batch)):
+        for row in unbillable(Tally.objects.filter(part__in=list(batch.parts.values_list("pk", flat=True)))):
             why = f"{row.verdict.state.replace('_', ' ')}: {row.verdict.cause} ({row.verdict.subject})"
             held[why] = held.get(why, 0) + row.calls
         self.warn(f"{batch}: {count(calls, 'call')} {why}" for why, calls in islice(held.items(), MOST_SHOWN))
