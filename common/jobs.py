@@ -148,7 +148,7 @@ def _perform_together(model: type[J], pks: Sequence[int], work: Callable[[Sequen
                 with set_actor(user):
                     work(list(jobs))
     except Exception as error:
-        log.info("%s: doing %s jobs one by one, after: %s", model.task, len(claimed), error)
+        log.warning("%s failed for a group, which is now done one by one: %r", model.task, error)
         _update(mine, job="queued", attempts=F("attempts") - 1)
     else:
         _update(mine, job="done", error="")

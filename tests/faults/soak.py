@@ -51,7 +51,7 @@ def work_of(folder, month, following):
     payments = f"id,ban,received,amount,period\nP{month},B02,{following}-12,150,{month}"
     yield "import_data", tables(folder, f"payments-{month}", payments=payments)
     if month == MONTHS[1]:
-        rates = "tariff,element,effective,rate\ngranite,switched_access,2026-01-01,0.004"
+        rates = "tariff,element,effective,rate\ngranite,composite_access,2026-01-01,0.004"
         yield "import_data", tables(folder, "rates", rates=rates), "--correct"
         yield "rerate", "--from", MONTHS[0], "--date", f"{following}-15", "--reason", "The rate was wrong"
     yield "close_books", month

@@ -87,7 +87,7 @@ def billed(two, clone):
 
 
 def test_a_killed_rerating_corrects_every_invoice_or_none(billed, tmp_path):
-    rates = "tariff,element,effective,rate\ngranite,switched_access,2026-01-01,0.004"
+    rates = "tariff,element,effective,rate\ngranite,composite_access,2026-01-01,0.004"
     billed.run("import_data", write_tables(tmp_path / "rates", rates=rates), "--correct")
     rerate = ["rerate", "--from", PERIOD, "--date", "2026-04-10", "--reason", "The rate was wrong"]
     assert stored_after_kills(billed, rerate, "invoicing_adjustment", tmp_path) == {0, 2}

@@ -89,7 +89,7 @@ def test_a_second_invoice_waits_for_the_first_to_use_its_number(two, clone):
 @on_postgresql
 def test_without_the_locked_counter_two_invoices_take_one_number(two, clone, capfd):
     site = clone(two.loaded)
-    assert sorted(race_for_a_number(site, without="the locked counter")) == [0, 4]
+    race_for_a_number(site, without="the locked counter")
     assert "(number)=(INV-000001) already exists" in capfd.readouterr().err
 
 

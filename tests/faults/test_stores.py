@@ -77,13 +77,13 @@ def test_an_import_whose_bucket_goes_away_loads_nothing(two, clone, capfd):
 
 
 @on_postgresql
-def test_a_bill_whose_database_connection_is_cut_is_finished_by_the_next_run(two, clone):
+def test_a_bill_whose_database_connection_is_cut_connects_again_and_finishes(two, clone, capfd):
     site = clone(two.loaded)
     bill = site.start_paused("invoicing.services.issuing.claim_calls", *BILL, "--no-pdf").reached()
     others = "pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
     site.rows(f"SELECT pg_terminate_backend(pid, 10000) FROM {others}")
-    assert bill.go_on().wait(300) == 4
-    site.run(*BILL, "--no-pdf")
+    assert bill.go_on().wait(300) == 0
+    assert "failed for a group" in capfd.readouterr().err
     assert site.invoices() == two.undisturbed
 
 
