@@ -107,7 +107,8 @@ def database(folder: Path) -> dict[str, Any]:
     if moved_marker(path).exists() and not path.exists():
         raise SystemExit("This installation was moved to PostgreSQL. Set DATABASE_URL to that database.")
     # SQLite has no row locks: IMMEDIATE makes each transaction wait for the one write lock.
-    found["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": "PRAGMA journal_mode=WAL"}
+    pragmas = "PRAGMA journal_mode=WAL; PRAGMA cache_size=-64000"  # up to 64 MB, where 2 is usual
+    found["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": pragmas}
     return found
 
 

@@ -17,7 +17,7 @@ class ApiToken(models.Model):
     """Only the hash is kept, so a copy of the database opens nothing."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
-    name = models.CharField(max_length=60, help_text="What will use it.")
+    name = models.CharField(max_length=60, help_text="Name the program that will use it.")
     digest = models.CharField(max_length=64, unique=True)
     created = models.DateTimeField(default=timezone.now)
 

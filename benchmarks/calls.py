@@ -82,7 +82,7 @@ def month(empty: Store, calls: int, retail_accounts: int) -> Iterator[Row]:
         f"A Django row for each call, timed on {sample:,}",
         f"{rate:,.0f} a second, so {calls / rate:,.0f} s, {calls / rate / floor:,.0f} × the floor",
     )
-    with_pdfs = _with_pdfs(ready, path, calls)
+    with_pdfs = min((_with_pdfs(ready, path, calls) for _ in range(3)), key=lambda timing: timing.wall)
     whole, *_, slowest = _tries(ready, path, calls)
     billing = f"`bill --issue --no-pdf`, {whole.lines:,} lines"
     for name, timing in (("`import_usage`", whole.load), (billing, whole.bill)):

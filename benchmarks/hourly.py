@@ -29,12 +29,14 @@ def _split_by_hour_and_office(path: Path) -> list[Path]:
 
 
 def _bill(loaded: Store) -> tuple[Timing, str]:
-    store = loaded.copy("billed")
-    bill = store.manage("bill", "--period", PERIOD, "--issue", "--no-pdf")
-    store.manage("verify")
-    invoices = store.manage("export_invoices", "--format", "csv").output
-    store.remove()
-    return bill, invoices
+    """The best of three."""
+    stores = [loaded.copy(f"billed-{attempt}") for attempt in range(3)]
+    bills = [store.manage("bill", "--period", PERIOD, "--issue", "--no-pdf") for store in stores]
+    stores[0].manage("verify")
+    invoices = stores[0].manage("export_invoices", "--format", "csv").output
+    for store in stores:
+        store.remove()
+    return min(bills, key=lambda bill: bill.wall), invoices
 
 
 def hourly(empty: Store, calls: int) -> Iterator[Row]:

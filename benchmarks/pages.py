@@ -43,7 +43,7 @@ def time_pages(period: str) -> None:
         "An account": account.get_absolute_url(),
         "An invoice": Invoice.objects.earliest("pk").get_absolute_url(),
         "A bill run": BillRun.objects.get(period=period).get_absolute_url(),
-        **{label: url_for(name) for group in MENU.values() for label, name in group.items()},
+        **{label: url_for(name) for group in MENU.values() for entry in group for label, name in entry.items()},
     }
     client = Client(SERVER_NAME="localhost")
     client.force_login(User.objects.get(username="demo"))

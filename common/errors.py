@@ -12,6 +12,23 @@ class Refused(Exception):
         super().__init__("\n".join(self.messages))
 
 
+class Gap(str):
+    """One message of a Missing, which also says what kind of fact is lacking, so that a page can link to its form."""
+
+    lacks: str
+    about: dict[str, str]
+
+    def __new__(cls, text: str, lacks: str = "", **about: str) -> "Gap":
+        gap = super().__new__(cls, text)
+        gap.lacks, gap.about = lacks, about
+        return gap
+
+
+def gaps_in(messages: Iterable[str], lacks: str = "") -> list[Gap]:
+    """Those that say what they lack, or only those that lack this."""
+    return [one for one in messages if isinstance(one, Gap) and lacks in ("", one.lacks)]
+
+
 class Missing(Refused):
     """A rate, factor, route or price that a bill needs has not been entered."""
 

@@ -22,7 +22,7 @@ PERCENT = [MinValueValidator(0), MaxValueValidator(100)]
 def plausible_year(day: date) -> None:
     """A date picker takes the year 0026 or 20266 as readily as 2026."""
     if day.year not in cells.YEARS:
-        raise ValidationError(f"The year {day.year} must be a slip.")
+        raise ValidationError(f"The year {day.year} looks like a typing mistake.")
 
 
 class NumberInput(forms.DecimalField):
@@ -132,6 +132,7 @@ class MonthField(models.CharField):
         return super().formfield(**{"form_class": MonthInput, **kwargs})
 
 
-def choices(*values: str, **labelled: str) -> list[tuple[str, str]]:
+def choices(*values: str, **labeled: str) -> list[tuple[str, str]]:
     """Choices whose label is the value in words, unless one is given."""
-    return [(value, value.replace("_", " ").capitalize()) for value in values] + list(labelled.items())
+    words = (value.replace("_", " ").replace("cancelled", "canceled").capitalize() for value in values)
+    return [*zip(values, words, strict=True), *labeled.items()]

@@ -52,7 +52,7 @@ def use_native_pickers(form: forms.BaseForm) -> None:
     for field in form.fields.values():
         if _is_long_menu(field):
             field.widget = KeyInput(field.queryset)  # type: ignore[attr-defined]
-            field.error_messages["invalid_choice"] = "There is none by that name."
+            field.error_messages["invalid_choice"] = "Nothing with that name was found. Check the spelling."
         elif isinstance(field, forms.DateTimeField):
             field.widget = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
         elif isinstance(field, forms.DateField):
@@ -66,7 +66,7 @@ def attachment_field(label: str = "Attachment") -> forms.FileField:
 
 
 def reason_field() -> forms.CharField:
-    return forms.CharField(max_length=200, help_text="Kept in the history.")
+    return forms.CharField(max_length=200, help_text="The reason is kept in the history.")
 
 
 class NoteForm(forms.Form):

@@ -12,7 +12,7 @@ from common.errors import Refused
 from common.models import Note
 
 LARGEST_ATTACHMENT = 20 * 2**20
-ATTACHMENT_HELP = "Up to 20 MB."
+ATTACHMENT_HELP = "A file may be up to 20 MB."
 
 
 def add_note(subject: Model, text: str = "", upload: Any = None, author: Any = None) -> Note:

@@ -27,7 +27,7 @@ def request_digest(path: str, values: Mapping[str, Any]) -> str:
 def earlier_result(user: Any, key: str, digest: str) -> Any:
     earlier = Submission.objects.filter(user=user, key=key).first()
     if earlier and earlier.digest != digest:
-        raise KeyReused("This was already sent with other values. Start it again to send another.")
+        raise KeyReused("This form was already submitted with other values. Open it again to submit another.")
     return earlier.result if earlier else None
 
 

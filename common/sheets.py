@@ -61,7 +61,7 @@ def _exported(value: Any) -> Any:
         return local.isoformat(" ", "seconds")
     if value is None:
         return ""
-    return value if isinstance(value, int | Decimal | date) else str(value)
+    return value if isinstance(value, int | Decimal | date) else str(getattr(value, "exported_as", value))
 
 
 def defuse(text: str) -> str:

@@ -58,7 +58,7 @@ class AttachmentDownload(FilePage):
 
 class ImportIndex(SignedInPage):
     title = "Import tables"
-    intro = "Load CSV or xlsx files, in this order. A row whose key is known updates that record."
+    intro = "Import CSV or Excel files in the order below. A row for a record that already exists updates that record."
 
     def get(self, request: HttpRequest) -> HttpResponseBase:
         rows = [
@@ -75,11 +75,14 @@ def _words(kind: Kind) -> str:
 
 
 class ImportForm(forms.Form):
-    file = forms.FileField(required=False, help_text="CSV or xlsx, up to 200 MB. All rows load, or none.")
+    file = forms.FileField(
+        required=False,
+        help_text="Choose a CSV or Excel (.xlsx) file of up to 200 MB. If any row is rejected, nothing is imported.",
+    )
     correct = forms.BooleanField(
         required=False,
         label="These are corrections",
-        help_text="The old values were always wrong. Issued invoices change only when you re-rate them.",
+        help_text="Select this if the old values were always wrong. Issued invoices change only when you re-rate them.",
     )
     kept = forms.CharField(required=False, widget=forms.HiddenInput)
 

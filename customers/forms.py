@@ -48,7 +48,8 @@ class AccountForm(forms.ModelForm):
     cics = forms.CharField(
         label="CICs",
         required=False,
-        help_text="Its carrier codes, separated by spaces. To split one by state or move it on a date, add a payer.",
+        help_text="List its carrier identification codes, separated by spaces. To split a CIC by state or move "
+        "it on a date, add a payer.",
     )
     field_order = ["ban", "name", "cics"]
 
@@ -97,7 +98,7 @@ class ReportForm(forms.Form):
     pvu_originating = _percent_field("Originating PVU")
     pvu_terminating = _percent_field("Terminating PVU")
     plu_terminating = _percent_field("Terminating PLU")
-    office = forms.ModelChoiceField(Office.objects.all(), required=False, help_text="Blank for all.")
+    office = forms.ModelChoiceField(Office.objects.all(), required=False, help_text="Leave it blank for all.")
     letter = attachment_field("The carrier's letter")
 
     def factors(self, account: Account) -> list[Factor]:

@@ -18,7 +18,9 @@ class BansInput(forms.CharField):
     """Accounts by BAN. In a menu of many, one stray click would drop all that were chosen."""
 
     def __init__(self, label: str) -> None:
-        super().__init__(label=label, required=False, widget=forms.Textarea, help_text="BANs, separated by commas.")
+        super().__init__(
+            label=label, required=False, widget=forms.Textarea, help_text="Enter BANs, separated by commas."
+        )
 
     def prepare_value(self, value: Any) -> Any:
         return ", ".join(account.ban for account in value) if isinstance(value, list) else value

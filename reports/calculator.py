@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from common.dates import Month
-from common.errors import Refused
+from common.errors import Refused, gaps_in
 from common.timeline import Timeline
 from customers.models import Company, Office
 from customers.rules.factors import Factor
@@ -80,8 +80,8 @@ def calculate(asked: Question) -> Rated:
     service = asked.traffic if asked.traffic in ("transit", "local") else "access"
     calls = DaySum(asked.office.clli, asked.day, asked.direction, asked.routing, service, toll_free, False, **measures)
     rate_access(_facts(asked), [calls], rated)
-    if any(message.startswith("no route") for message in rated.missing):
-        raise Refused("These minutes need it, for the miles.", "wire_center")
+    if gaps_in(rated.missing, "route"):
+        raise Refused("Choose the wire center, since these minutes are charged by the mile.", "wire_center")
     rated.require_complete()
     for working in rated.workings.values():
         working[:] = [

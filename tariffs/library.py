@@ -106,7 +106,7 @@ def load_library(draft: models.Revision | None = None, as_if_from: date | None =
 def terms_on(tariff: models.Tariff, day: date) -> models.Terms:
     if row := tariff.terms.filter(_counting(), effective__lte=day).order_by("effective").last():
         return row
-    raise Missing(f"{tariff} has no terms in effect on {day}. Add them under Tariffs > {tariff.name}.")
+    raise Missing(f"{tariff} has no terms in effect on {day}. Add them on the tariff's page.")
 
 
 def federal_limits(day: date, incumbent: str) -> dict[str, federal.Limit]:

@@ -2,28 +2,34 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from functools import cache
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
 from common.dates import DAY, Month
 from common.timeline import spans
 from usage.coverage import calls_by_day
 from usage.directory import Directory, Verdict, office_names
-from usage.models import Tally
+from usage.models import Part, Tally
 from usage.records import CallSet
 from usage.store.sums import counted
 
 REPLACED = "An estimate that real records replaced"
 WRITTEN_OFF = "Written off"
-COLUMNS = (
-    "part", "kind", "payer", "office", "first_day", "last_day", "calls", "tenths", "part__batch__estimate",
-    "written_off", "pk",
-)  # fmt: skip
 Sorted = list[tuple[CallSet, Verdict]]
 
 
 def sets_of(tallies: QuerySet[Tally]) -> list[CallSet]:
-    return list(map(CallSet._make, tallies.order_by("pk").values_list(*COLUMNS)))
+    """Days are read as text, since a month of hourly files has the same few in tens of thousands of tallies."""
+    days, day_of = (Cast(name, TextField()) for name in ("first_day", "last_day")), cache(date.fromisoformat)
+    columns = ("part", "kind", "payer", "office", *days, "calls", "tenths", "written_off", "pk")
+    rows = list(tallies.order_by("pk").values_list(*columns))
+    estimates = set(Part.objects.filter(batch__estimate=True).values_list("pk", flat=True)) if rows else set()
+    return [
+        CallSet(part, kind, payer, office, day_of(first), day_of(last), calls, tenths, part in estimates, why, pk)
+        for part, kind, payer, office, first, last, calls, tenths, why, pk in rows
+    ]
 
 
 def replaced_estimates(sets: Iterable[CallSet]) -> set[int]:

@@ -26,15 +26,16 @@ class Report(serializers.Serializer):
 
 
 def _cell(value: Any) -> Any:
+    text = str(getattr(value, "exported_as", value))
     if isinstance(value, Model):
-        return {"id": value.pk, "name": str(value)}
+        return {"id": value.pk, "name": text}
     if isinstance(value, Decimal):
         return f"{value:f}"
     if isinstance(value, date):
         return (timezone.localtime(value) if isinstance(value, datetime) and value.tzinfo else value).isoformat()
     if isinstance(value, Link) and value.tone == "action":
         return None
-    return value if value is None or isinstance(value, int) else str(value).replace("\N{NO-BREAK SPACE}", " ")
+    return value if value is None or isinstance(value, int) else text.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def report_json(panels: Iterable[Any]) -> dict[str, Any]:

@@ -22,7 +22,9 @@ from reports.aging import BUCKETS, bucket_of, open_by_due_date
 from reports.views.monthly import by_month, monthly_totals
 from tariffs.models import Tariff
 
-NO_WORKER = "No worker has been heard from lately. Uploads, runs and email wait until one starts."
+NO_WORKER = (
+    "The background worker is not running. Uploads, bill runs and email will wait until your administrator starts it."
+)
 EXAMPLES = "This installation holds example rates, which no carrier has filed. Do not send its invoices."
 
 

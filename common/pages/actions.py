@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models import ProtectedError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import capfirst
 
 from common.errors import Refused
@@ -73,7 +74,11 @@ class ActionPage(Page):
         return self.show(self.make_form(), uuid.uuid4().hex)
 
     def next_url(self, form: Any) -> str:
+        """A link that sent the user here to fix something may ask for them `back`."""
         result = self.perform(form) or self.record
+        back = self.request.GET.get("back", "")
+        if back.startswith("/") and url_has_allowed_host_and_scheme(back, allowed_hosts=None):
+            return back
         return result if isinstance(result, str) else result.get_absolute_url()
 
     def previewed(self, form: Any) -> list[Any]:

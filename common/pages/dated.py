@@ -23,7 +23,7 @@ from common.timeline import Cycle, Timeline
 MOST_INVOICES = 24
 MEANINGS = {
     "change": "A change. The new values are true from a date on, and issued invoices stay as they are.",
-    "correction": "A correction. The old values were always wrong, and re-rating puts issued invoices right.",
+    "correction": "A correction. The old values were always wrong, and re-rating corrects the issued invoices.",
 }
 
 
@@ -70,7 +70,11 @@ class AskingEditPage(EditPage):
         raise NotImplementedError
 
     def starts_field(self) -> forms.Field:
-        return forms.DateField(label="Changes from", required=False, help_text="For a change: its first day.")
+        return forms.DateField(
+            label="Changes from",
+            required=False,
+            help_text="For a change, enter the first day on which the new values apply.",
+        )
 
     def starts_of(self, form: Any) -> date | None:
         return form.cleaned_data["changes_from"]

@@ -60,7 +60,7 @@ def history_sheet(entries: Iterable[LogEntry], *, named: bool = False) -> Sheet:
             what = entry.changes_text or ("Added" if entry.action == LogEntry.Action.CREATE else "Deleted")
             first = [f"{label}: {new}" for label, (_, new) in changes.items() if new not in ("", "None")]
             rows.append([entry.timestamp, who, about + what, "", "; ".join(sorted(first))])
-    return Sheet("History", ["When", "Who", "What", "Before", "After"], rows, empty="No changes yet.")
+    return Sheet("History", ["When", "Who", "What", "Before", "After"], rows, empty="There are no changes yet.")
 
 
 class DetailPage(Page):

@@ -14,6 +14,7 @@ from django.urls import NoReverseMatch
 from django.utils.text import capfirst, slugify
 
 from common import sheets
+from common.codes import Code
 from common.forms import use_native_pickers
 from common.models import ColumnChoice
 from common.pages.base import Page, link, sheet_download, url_for
@@ -52,7 +53,7 @@ class ListPage(Page):
     filters: ClassVar[Sequence[str]] = ()
     search: ClassVar[Sequence[str]] = ()
     subsets: ClassVar[Mapping[str, Narrowing]] = {}
-    empty = "Nothing here yet."
+    empty = "There is nothing here yet."
     import_kind = ""
 
     @classmethod
@@ -73,7 +74,10 @@ class ListPage(Page):
     def cell(cls, record: Any, path: str) -> Any:
         value = value_of(record, path)
         if path == cls.columns[0] and hasattr(record, "get_absolute_url"):
-            return Link(str(record if value is None else value), record.get_absolute_url())
+            return Link(
+                value.label if isinstance(value, Code) else str(record if value is None else value),
+                record.get_absolute_url(),
+            )
         return value
 
     @classmethod

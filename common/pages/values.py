@@ -14,6 +14,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 
+from common.codes import Code
 from common.dates import Month
 from common.fields import ScaledField
 from common.sheets import Link
@@ -30,9 +31,13 @@ STATUS_FIELDS = {"status", "job"}
 
 
 class Status(str):
-    """A state, shown as a coloured badge."""
+    """A state, shown as a colored badge."""
 
     __slots__ = ()
+
+    @property
+    def exported_as(self) -> str:
+        return "Cancelled" if self == "Canceled" else str(self)  # as release 0.1.0 spelled it
 
     @property
     def tone(self) -> str:
@@ -77,6 +82,8 @@ def value_of(record: Any, path: str) -> Any:
         value = getattr(record, f"get_{name}_display")()
     if name in getattr(record, "plain_numbers", ()):
         return str(value)
+    if name == "element" and isinstance(value, str):
+        return Code(value)
     if name in STATUS_FIELDS:
         return Status(capfirst(str(value).replace("_", " ")))
     return Decimal(field.text(value)) if isinstance(field, ScaledField) else value
@@ -95,6 +102,8 @@ def html(value: Any) -> str:
         return _anchor(value.url, str(value.label))
     if hasattr(value, "get_absolute_url"):
         return _anchor(value.get_absolute_url(), str(value))
+    if isinstance(value, Code):
+        return format_html('<span title="{}">{}</span>', str(value), value.label)
     if isinstance(value, Month):
         return format_html("<time>{}</time>", value)
     if isinstance(value, Status):

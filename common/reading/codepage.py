@@ -46,7 +46,7 @@ def own_up(text: str) -> tuple[str, list[str]]:
         return text, []
     start, rest = re.split(r'[\s,;|"]', text[max(at - LONGEST_WORD, 0) : at])[-1], text[at : at + LONGEST_WORD]
     word, line = (start + re.split(r'[\s,;|"]', rest)[0]).replace(GUESSED, ""), text.count("\n", 0, at) + 1
-    warning = f"line {line}: the file is read as Windows-1252. If {word!r} is misspelt, save it as UTF-8"
+    warning = f"line {line}: the file is read as Windows-1252. If {word!r} is misspelled, save it as UTF-8"
     return text.replace(GUESSED, ""), [warning]
 
 

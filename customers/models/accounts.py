@@ -34,9 +34,9 @@ class Carrier(Record):
 
     name = models.CharField(max_length=200)
     acna = models.CharField(
-        "ACNA", max_length=3, blank=True, help_text="Access customer name abbreviation: three letters."
+        "ACNA", max_length=3, blank=True, help_text="The access customer name abbreviation has three letters."
     )
-    contact = models.TextField(blank=True, help_text="Whom to call about bills, orders and reports.")
+    contact = models.TextField(blank=True, help_text="List whom to call about bills, orders and PIU reports.")
 
     class Meta:
         ordering = ["name", "pk"]
@@ -57,16 +57,16 @@ class Account(Dated):
         max_length=13,
         unique=True,
         validators=[RegexValidator(r"^[A-Za-z0-9][A-Za-z0-9 ._-]*\Z", "Use letters, digits and hyphens.")],
-        help_text="Billing account number, up to 13 characters.",
+        help_text="The billing account number has up to 13 characters.",
     )
-    name = models.CharField(max_length=200, help_text="As printed on its invoices.")
+    name = models.CharField(max_length=200, help_text="This is printed on its invoices.")
     carrier = models.ForeignKey(
         Carrier,
         models.PROTECT,
         "accounts",
         null=True,
         blank=True,
-        help_text="If left blank on an access account, a carrier of the account's name.",
+        help_text="If you leave it blank on an access account, a carrier with the account's name is added.",
     )
     tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="accounts")
     interstate_tariff = models.ForeignKey(
@@ -75,25 +75,31 @@ class Account(Dated):
         "interstate_accounts",
         null=True,
         blank=True,
-        help_text="Prices the interstate and VoIP share. With none, that share is shown and not charged.",
+        help_text="This tariff prices the interstate and VoIP share. If you leave it blank, that share is shown"
+        " and not charged.",
     )
     billing_starts = MonthField(help_text="Nothing before this month is billed.")
-    billing_ends = MonthField(blank=True, help_text="Closes the account: this month's bill is the final one.")
+    billing_ends = MonthField(blank=True, help_text="To close the account, enter the month of its final bill.")
     bill_day = models.PositiveSmallIntegerField(
         default=1,
         validators=[MinValueValidator(1), MaxValueValidator(28)],
-        help_text="1 to 28. With 10, the March period runs from March 10 to April 9, and is billed on April 10.",
+        help_text="Enter 1 to 28. With 10, the March period runs from March 10 to April 9, and is billed on April 10.",
     )
     company = company_field("accounts")
     address = models.TextField(blank=True, max_length=400)
     email = models.CharField(
-        max_length=400, blank=True, validators=[validate_addresses], help_text="One or more, for invoices and notices."
+        max_length=400,
+        blank=True,
+        validators=[validate_addresses],
+        help_text="Invoices and notices go here. Separate several addresses with commas.",
     )
     constructive = models.BooleanField(
-        "constructively ordered", default=False, help_text="It sends traffic without an order."
+        "constructively ordered",
+        default=False,
+        help_text="Select this if the carrier sends traffic without having ordered service.",
     )
-    recording = models.BooleanField("takes recording", default=False)
-    ani = models.BooleanField("takes ANI", default=False)
+    recording = models.BooleanField("buys recording service", default=False)
+    ani = models.BooleanField("buys ANI service", default=False)
     status = models.CharField(max_length=10, choices=choices("active", "suspended"), default="active")
 
     class Meta:

@@ -34,15 +34,17 @@ class Company(Record):
     few = True
 
     name = models.CharField(max_length=200)
-    ocn = models.CharField("OCN", max_length=4, blank=True, help_text="Operating company number.")
+    ocn = models.CharField("OCN", max_length=4, blank=True, help_text="This is your operating company number.")
     address = models.TextField(blank=True, max_length=400)
-    remit_to = models.TextField(blank=True, max_length=400, help_text="Where payments go, if not to the address.")
+    remit_to = models.TextField(
+        blank=True, max_length=400, help_text="Enter where payments go, if that is not the address above."
+    )
     ach_details = models.TextField(
         "ACH details", blank=True, max_length=200, help_text="The bank, routing number and account number to pay to."
     )
     invoice_message = models.TextField(blank=True, max_length=300, help_text="It is printed on each new invoice.")
     logo = models.CharField(max_length=100, blank=True, editable=False)  # a stored PNG, which is never replaced
-    phone = models.CharField(max_length=40, blank=True, help_text="For billing questions.")
+    phone = models.CharField(max_length=40, blank=True, help_text="Customers use this for billing questions.")
     email = models.EmailField(blank=True)
     time_zone = models.CharField(
         max_length=60,
@@ -52,25 +54,30 @@ class Company(Record):
     )
     reminder_days = models.PositiveIntegerField(
         default=10,
-        help_text="Carriers that have not filed are emailed this many days before the deadline, or with 0 never.",
+        help_text="Carriers that have not filed their quarterly PIU are emailed this many days before the "
+        "deadline. Enter 0 for no reminders.",
     )
     incumbent = models.CharField(
         max_length=14,
         blank=True,
         choices=choices("price_cap", "rate_of_return"),
-        help_text="The kind of incumbent that you are or compete with. It dates one federal check.",
+        help_text="Choose the kind of incumbent that you are or compete with. It sets the date of one federal "
+        "rate check.",
     )
     is_incumbent = models.BooleanField(
         "we are the incumbent", default=False, help_text="A rate-of-return incumbent has its own stimulation test."
     )
     revenue_sharing = models.BooleanField(
-        default=False, help_text="You share access revenue, which lowers the access-stimulation ratio."
+        default=False,
+        help_text="Select this if you have an access revenue sharing agreement. It lowers the ratio that marks "
+        "access stimulation.",
     )
     invoice_prefix = models.CharField(
         max_length=9,
         blank=True,
         validators=[RegexValidator(r"^[A-Z0-9][A-Z0-9-]*\Z", "Use capitals, digits and hyphens.")],
-        help_text="Invoice numbers start with this. If it is blank, that is INV, or a further company's OCN.",
+        help_text="Invoice numbers start with this. If you leave it blank, the first company uses INV and any "
+        "other its OCN.",
     )
     next_invoice_number = models.PositiveIntegerField(
         "first invoice number",
@@ -98,7 +105,7 @@ class Company(Record):
     def clean(self) -> None:
         others = list(Company.objects.exclude(pk=self.pk))
         if others and self.pk != FIRST and not self.ocn:
-            raise ValidationError({"ocn": "A further company needs its OCN."})
+            raise ValidationError({"ocn": "Each additional company needs its OCN."})
         for other in others:
             if self.ocn and other.ocn == self.ocn:
                 raise ValidationError({"ocn": f"{other} already has this OCN."})

@@ -20,24 +20,32 @@ class Contract(Record):
 
     unaudited = ["before_suspension"]
 
-    reference = models.CharField(max_length=60, help_text="The case number under which it was filed.")
+    reference = models.CharField(max_length=60, help_text="Enter the case number under which it was filed.")
     kind = models.CharField(max_length=9, choices=choices("contract", "promotion"), default="contract")
     account = models.ForeignKey(Account, models.PROTECT, "contracts", null=True, blank=True)
     tariff = models.ForeignKey(
-        Tariff, models.PROTECT, "+", null=True, blank=True, help_text="For a promotion open to all its accounts."
+        Tariff,
+        models.PROTECT,
+        "+",
+        null=True,
+        blank=True,
+        help_text="Choose a tariff only for a promotion that is open to all of its accounts.",
     )
     services = models.ManyToManyField(
         Service,
         related_name="contracts",
         blank=True,
-        help_text="With none selected, it covers the services whose elements it prices, or else all.",
+        help_text="If you select none, it covers the services whose elements it prices, or all services if it "
+        "prices none.",
     )
     starts = models.DateField()
-    ends = models.DateField(help_text="The term's last day.")
+    ends = models.DateField(help_text="Enter the last day of the term.")
     termination_percent = ScaledField(
         default=Decimal(0), validators=PERCENT, help_text="Ending early costs this percent of the monthly charges left."
     )
-    termination_fee = MoneyField(default=Decimal(0), validators=NOT_NEGATIVE, help_text="And this flat amount.")
+    termination_fee = MoneyField(
+        default=Decimal(0), validators=NOT_NEGATIVE, help_text="Ending early also costs this flat amount."
+    )
     terminated = models.DateField(null=True, blank=True)
     # The day of the account's suspension, each service's end date then, and how far each was called in since.
     before_suspension = models.JSONField(default=dict, blank=True, editable=False)
@@ -70,10 +78,14 @@ auditlog.register(Contract, exclude_fields=["id", *Contract.unaudited], m2m_fiel
 
 class ContractPrice(Record):
     contract = models.ForeignKey(Contract, models.CASCADE, related_name="prices")
-    element = models.CharField(max_length=60, blank=True, validators=CODE, help_text="Blank to discount everything.")
-    starts = models.DateField(null=True, blank=True, help_text="Blank from the start of the term.")
-    rate = RateField(null=True, blank=True, validators=NOT_NEGATIVE, help_text="In place of the tariff's.")
-    discount = ScaledField(null=True, blank=True, validators=PERCENT, help_text="Or this percent off it.")
+    element = models.CharField(
+        max_length=60, blank=True, validators=CODE, help_text="Leave it blank to discount every element."
+    )
+    starts = models.DateField(null=True, blank=True, help_text="Leave it blank to apply it from the start of the term.")
+    rate = RateField(null=True, blank=True, validators=NOT_NEGATIVE, help_text="This rate replaces the tariff's.")
+    discount = ScaledField(
+        null=True, blank=True, validators=PERCENT, help_text="Or enter a percent off the tariff's rate."
+    )
 
     class Meta:
         ordering = ["element", "starts"]

@@ -57,11 +57,17 @@ class Factor(Record):
         max_length=3,
         choices=choices(piu="PIU", pvu="PVU", plu="PLU"),
         default="piu",
-        help_text="Percent interstate, VoIP or local.",
+        help_text="A PIU is the percent interstate, a PVU the percent VoIP, and a PLU the percent local.",
     )
-    office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True, help_text="Blank for all.")
+    office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True, help_text="Leave it blank for all.")
     service = models.ForeignKey(
-        Service, models.CASCADE, "+", null=True, blank=True, verbose_name="facility", help_text="Blank for all."
+        Service,
+        models.CASCADE,
+        "+",
+        null=True,
+        blank=True,
+        verbose_name="facility",
+        help_text="Leave it blank for all.",
     )
     source = models.CharField(
         max_length=9,
@@ -69,7 +75,9 @@ class Factor(Record):
         default="quarterly",
     )
     received = models.DateField()
-    percent = FactorField(validators=PERCENT, help_text="0 to 100, and whole unless the tariff allows decimals.")
+    percent = FactorField(
+        validators=PERCENT, help_text="Enter 0 to 100. It must be a whole number unless the tariff allows decimals."
+    )
     order = models.ForeignKey("Order", models.PROTECT, "factors", null=True, blank=True, editable=False)
     audited = models.DateField("in place of the factor of", null=True, blank=True, editable=False)
 

@@ -47,19 +47,29 @@ class Office(Dated):
     kind = models.CharField(
         max_length=12, choices=choices("end_office", "remote", "tandem", "wire_center"), default="end_office"
     )
-    v = models.PositiveIntegerField("V", validators=COORDINATE, help_text="Vertical coordinate.")
-    h = models.PositiveIntegerField("H", validators=COORDINATE, help_text="Horizontal coordinate.")
-    zone = models.CharField(max_length=10, blank=True, help_text="Its pricing zone, such as 1.")
-    territory = models.SlugField(blank=True, help_text="The incumbent's rate sheet, such as att-ohio.")
-    host = models.ForeignKey("self", models.PROTECT, "remotes", null=True, blank=True, help_text="For a remote.")
+    v = models.PositiveIntegerField(
+        "V", validators=COORDINATE, help_text="Enter the vertical coordinate, as the LERG or NECA Tariff 4 gives it."
+    )
+    h = models.PositiveIntegerField("H", validators=COORDINATE, help_text="Enter the horizontal coordinate.")
+    zone = models.CharField(
+        max_length=10, blank=True, help_text="If your tariff prices by zone, enter this office's zone, such as 1."
+    )
+    territory = models.SlugField(
+        blank=True,
+        help_text="If your tariff mirrors the incumbent's rates, enter the short name of its rate sheet, such "
+        "as att-ohio.",
+    )
+    host = models.ForeignKey(
+        "self", models.PROTECT, "remotes", null=True, blank=True, help_text="For a remote, choose its host office."
+    )
     lata = models.CharField("LATA", max_length=5, blank=True)
-    state = state_field("If it is blank, the fifth and sixth letters of the CLLI are taken for it.")
+    state = state_field("If you leave it blank, the fifth and sixth letters of the CLLI are used.")
     company = company_field("offices")
     recording_point = models.CharField(
         max_length=6,
         blank=True,
         validators=[RegexValidator(r"^[0-9A-Z]{6}\Z", "A recording point has six digits.")],
-        help_text="How EMI records name this office.",
+        help_text="EMI records name this office by these six digits.",
     )
 
     class Meta:
@@ -135,17 +145,31 @@ class Route(Record):
 
     account = models.ForeignKey(Account, models.CASCADE, related_name="routes")
     office = models.ForeignKey(
-        Office, models.PROTECT, "+", null=True, blank=True, help_text="Blank for all the account's other offices."
+        Office,
+        models.PROTECT,
+        "+",
+        null=True,
+        blank=True,
+        help_text="Leave it blank to cover all of the account's other offices.",
     )
-    wire_center = models.ForeignKey(Office, models.PROTECT, "+", help_text="Miles are measured from here.")
+    wire_center = models.ForeignKey(
+        Office,
+        models.PROTECT,
+        "+",
+        help_text="Choose the carrier's serving wire center. Transport miles are measured from it.",
+    )
     billing_percent = ScaledField(
         default=Decimal(100),
         validators=PERCENT,
-        help_text="Your share of a route that you provide with another company.",
+        help_text="Enter your share of a route that you provide jointly with another company.",
     )
-    own_tandem = models.BooleanField(default=False, help_text="Tandem-routed calls pass through your own tandem.")
+    own_tandem = models.BooleanField(
+        default=False, help_text="Select this if tandem-routed calls pass through your own tandem."
+    )
     terminations = models.PositiveSmallIntegerField(
-        default=1, validators=[MaxValueValidator(9)], help_text="0 if you only carry the route's middle."
+        default=1,
+        validators=[MaxValueValidator(9)],
+        help_text="Enter how many ends of the route you provide, or 0 if you only carry its middle.",
     )
 
     starts = models.DateField(null=True, blank=True, help_text="Leave it blank to cover all earlier calls.")

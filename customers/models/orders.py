@@ -40,35 +40,48 @@ class Order(Record):
     status = models.CharField(
         max_length=10, choices=choices("received", "confirmed", "in_service", "cancelled"), default="received"
     )
-    received = models.DateField(help_text="The application date.")
-    requested = day("date wanted", "Blank for the standard interval, or the end of the notice.")
-    offered = day("date offered", "Where there is no standard interval: the date that you offered.")
-    contacts = models.TextField(help_text="Names and phones for negotiation, design, installation and billing.")
-    premises = models.TextField(blank=True, help_text="The customer's premises.")
+    received = models.DateField(help_text="This is the application date.")
+    requested = day("date wanted", "Leave it blank for the standard interval, or for the end of a disconnect's notice.")
+    offered = day("date offered", "If there is no standard interval, enter the date that you offered.")
+    contacts = models.TextField(
+        help_text="List the names and phone numbers for negotiation, design, installation and billing."
+    )
+    premises = models.TextField(blank=True, help_text="Enter the address of the customer's premises.")
     feature_group = models.CharField(max_length=1, choices=choices(D="D", B="B"), default="D")
     trunks = models.PositiveIntegerField(default=0)
-    bhmc = models.PositiveIntegerField("BHMC", default=0, help_text="Or busy-hour minutes of capacity.")
+    bhmc = models.PositiveIntegerField(
+        "BHMC", default=0, help_text="Enter busy-hour minutes of capacity if the order is not in trunks."
+    )
     direction = models.CharField(
         max_length=11, choices=choices("originating", "terminating", two_way="Two-way"), default="two_way"
     )
     office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True, verbose_name="office or tandem")
-    wire_center = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True, help_text="For miles.")
+    wire_center = models.ForeignKey(
+        Office, models.PROTECT, "+", null=True, blank=True, help_text="Mileage is measured to this office."
+    )
     ss7 = models.TextField(
-        "SS7 details", blank=True, help_text="Point codes, trunk circuit codes and links. Blank without SS7."
+        "SS7 details",
+        blank=True,
+        help_text="List the point codes, trunk circuit codes and links. Leave it blank if the order has no SS7.",
     )
     toll_free = models.BooleanField("sets up toll-free service", default=False)
     originating_piu = piu("originating PIU")
     terminating_piu = piu("terminating PIU")
     facility_piu = piu("facility PIU")
     service = models.ForeignKey(
-        "Service", models.PROTECT, "later_orders", null=True, blank=True, help_text="To change, move or disconnect."
+        "Service",
+        models.PROTECT,
+        "later_orders",
+        null=True,
+        blank=True,
+        help_text="Choose the service to change, move or disconnect.",
     )
     quantity = models.PositiveIntegerField(
         "how many of it",
         null=True,
         blank=True,
         validators=[MinValueValidator(1)],
-        help_text="To take only part of the service's quantity. Blank for all.",
+        help_text="Enter a number to take only part of the service's quantity, or leave it blank for all of it.",
     )
     change = models.CharField(
         "what changes",
@@ -83,7 +96,11 @@ class Order(Record):
         ),
     )
     construction = MoneyField(
-        "special construction", null=True, blank=True, validators=NOT_NEGATIVE, help_text="The quote, if any."
+        "special construction",
+        null=True,
+        blank=True,
+        validators=NOT_NEGATIVE,
+        help_text="Enter the amount quoted, if any.",
     )
     construction_accepted = day("quote accepted")
 
@@ -93,7 +110,7 @@ class Order(Record):
     confirmed = day()
     first_date = day("first due date")
     due = day()
-    ready = day(help_text="The day on which the carrier was told that service is available.")
+    ready = day(help_text="This is the day on which the carrier was told that service is available.")
     completed = day()
     advance = MoneyField("advance payment", null=True, blank=True)
     advance_due = day()
@@ -165,8 +182,18 @@ class OrderItem(Record):
     element = models.CharField(max_length=60)
     quantity = models.PositiveIntegerField(default=1, validators=[MinValueValidator(1)])
     circuit = models.CharField("circuit ID", max_length=60, blank=True)
-    monthly_rate = RateField(null=True, blank=True, validators=NOT_NEGATIVE, help_text="ICB: a month, for each.")
-    installation = MoneyField(null=True, blank=True, validators=NOT_NEGATIVE, help_text="ICB: for all of them.")
+    monthly_rate = RateField(
+        null=True,
+        blank=True,
+        validators=NOT_NEGATIVE,
+        help_text="For an individual case basis (ICB) price, enter the monthly rate for each.",
+    )
+    installation = MoneyField(
+        null=True,
+        blank=True,
+        validators=NOT_NEGATIVE,
+        help_text="For an ICB price, enter the installation charge for all of them together.",
+    )
 
     class Meta:
         ordering = ["pk"]

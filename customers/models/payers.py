@@ -33,15 +33,19 @@ class Cic(models.Model):
         max_length=4,
         blank=True,
         validators=[RegexValidator(r"^[0-9A-Z]{4}\Z", "An OCN has four digits or capitals.")],
-        help_text="For a wireless or local carrier whose calls have no CIC.",
+        help_text="Use an OCN for a wireless or local carrier whose calls have no CIC.",
     )
-    state = state_field("Only the calls at offices in this state.")
-    lata = models.CharField("LATA", max_length=5, blank=True, help_text="Only the calls at offices in this LATA.")
+    state = state_field("Enter a state to cover only the calls at offices in it.")
+    lata = models.CharField(
+        "LATA", max_length=5, blank=True, help_text="Enter a LATA to cover only the calls at offices in it."
+    )
     office = models.ForeignKey(
-        Office, models.PROTECT, "+", null=True, blank=True, help_text="Only the calls at this office."
+        Office, models.PROTECT, "+", null=True, blank=True, help_text="Choose an office to cover only the calls at it."
     )
     starts = models.DateField(null=True, blank=True, help_text="Leave it blank to cover all earlier calls.")
-    ends = models.DateField(null=True, blank=True, help_text="Its last day.")
+    ends = models.DateField(
+        null=True, blank=True, help_text="Enter the last day, or leave it blank if there is no end."
+    )
     listed = models.BooleanField(default=True, editable=False)  # it comes from the account's own list of CICs
 
     objects = PresentCics()

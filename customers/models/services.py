@@ -21,7 +21,8 @@ def own_price_covers_field() -> "models.CharField[str, str]":
         max_length=10,
         blank=True,
         choices=choices(whole="Both the intrastate and the interstate share", intrastate="Only the intrastate share"),
-        help_text="If it is blank: both shares if the account has an interstate tariff, or if all of it is interstate.",
+        help_text="If you leave it blank, the price covers both shares when the account has an interstate "
+        "tariff or all of it is interstate.",
     )
 
 
@@ -31,36 +32,54 @@ class Service(Dated):
     dated_fields = ("element", "quantity", "monthly_rate", "billing_percent")
     picked_by = "reference"
 
-    reference = models.CharField("ID", max_length=60, unique=True, help_text="The circuit ID, or any name of yours.")
+    reference = models.CharField(
+        "ID", max_length=60, unique=True, help_text="Enter the circuit ID, or any name of your own."
+    )
     account = models.ForeignKey(Account, models.PROTECT, related_name="services")
-    element = models.CharField(max_length=60, validators=CODE, help_text="What the tariff calls it.")
+    element = models.CharField(
+        max_length=60, validators=CODE, help_text="Choose the rate element, as the tariff names it."
+    )
     quantity = models.PositiveIntegerField(default=1, validators=QUANTITY)
-    office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True, help_text="For miles and territory.")
-    wire_center = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True, help_text="For miles.")
+    office = models.ForeignKey(
+        Office, models.PROTECT, "+", null=True, blank=True, help_text="The office gives the mileage and the territory."
+    )
+    wire_center = models.ForeignKey(
+        Office, models.PROTECT, "+", null=True, blank=True, help_text="Mileage is measured to this office."
+    )
     number = models.CharField(
         max_length=10,
         blank=True,
         db_index=True,
-        validators=[RegexValidator(r"^[2-9][0-9]{9}\Z", "Write the ten digits.")],
-        help_text="Retail: the number that calls are billed to.",
+        validators=[RegexValidator(r"^[2-9][0-9]{9}\Z", "Enter the ten digits.")],
+        help_text="For a retail service, enter the telephone number that calls are billed to.",
     )
     monthly_rate = RateField(
-        null=True, blank=True, validators=NOT_NEGATIVE, help_text="Its own price for each (ICB), miles included."
+        null=True,
+        blank=True,
+        validators=NOT_NEGATIVE,
+        help_text="Enter a price for each, with its mileage, only if it is priced on an individual case basis (ICB).",
     )
     own_price_covers = own_price_covers_field()
     term_months = models.PositiveIntegerField(
-        null=True, blank=True, help_text="Special access: the term ordered, which earns the tariff's term discount."
+        null=True,
+        blank=True,
+        help_text="For special access, enter the term ordered. It earns the tariff's term discount.",
     )
     billing_percent = ScaledField(
         null=True,
         blank=True,
         validators=PERCENT,
-        help_text="Your share of the miles of a circuit that you provide with another company. Blank means 100.",
+        help_text="Enter your share of the miles of a jointly provided circuit. Leave it blank for 100.",
     )
     starts = models.DateField()
-    ends = models.DateField(null=True, blank=True, help_text="Its last day.")
+    ends = models.DateField(
+        null=True, blank=True, help_text="Enter the last day, or leave it blank if there is no end."
+    )
     billed_through = models.DateField(
-        "already billed through", null=True, blank=True, help_text="If your earlier system billed it in advance."
+        "already billed through",
+        null=True,
+        blank=True,
+        help_text="If your old system billed it in advance, enter the last day that it billed.",
     )
     order = models.ForeignKey(Order, models.PROTECT, "services", null=True, blank=True)
 
@@ -105,15 +124,31 @@ class Charge(Record):
     )
     account = models.ForeignKey(Account, models.PROTECT, related_name="charges")
     date = models.DateField()
-    element = models.CharField(max_length=60, validators=CODE, help_text="What the tariff calls it.")
+    element = models.CharField(
+        max_length=60, validators=CODE, help_text="Choose the rate element, as the tariff names it."
+    )
     quantity = models.PositiveIntegerField(default=1, validators=QUANTITY)
     amount = MoneyField(
-        null=True, blank=True, validators=NOT_NEGATIVE, help_text="Its own price (ICB), for the whole quantity."
+        null=True,
+        blank=True,
+        validators=NOT_NEGATIVE,
+        help_text="Enter a price for the whole quantity only if it is priced on an individual case basis (ICB).",
     )
     own_price_covers = own_price_covers_field()
-    office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True, help_text="For a mirrored rate.")
-    description = models.CharField(max_length=200, blank=True, help_text="Printed on the invoice.")
-    split = models.BooleanField("split by PIU", default=True, help_text="Unless the tariff says that it is not.")
+    office = models.ForeignKey(
+        Office,
+        models.PROTECT,
+        "+",
+        null=True,
+        blank=True,
+        help_text="A mirrored rate is taken from this office's territory.",
+    )
+    description = models.CharField(max_length=200, blank=True, help_text="This is printed on the invoice.")
+    split = models.BooleanField(
+        "split by PIU",
+        default=True,
+        help_text="The charge is split between interstate and intrastate, unless the tariff says that it is not.",
+    )
     order = models.ForeignKey(Order, models.PROTECT, "charges", null=True, blank=True)
     invoice_number = models.CharField("billed on", max_length=20, blank=True)
 

@@ -32,7 +32,7 @@ class AccountList(ListPage):
     filters = ("carrier", "tariff", "status", "bill_day")
     search = ("ban", "name", "cics__code", "carrier__acna")
     import_kind = "accounts"
-    empty = "No accounts yet. Add one for each carrier or retail customer that you bill."
+    empty = "There are no accounts yet. Add one for each carrier or retail customer that you bill."
 
 
 class AccountDetail(DetailPage):
@@ -67,7 +67,7 @@ class AccountEdit(DatedEditPage):
         super().adjust(form)
 
     def starts_field(self) -> forms.Field:
-        words = "For a change: its first period. Leave it blank for the period after the last one issued."
+        words = "For a change, enter its first period. Leave it blank for the period after the last one issued."
         return MonthInput(label="Changes from", required=False, help_text=words)
 
     def starts_of(self, form: Any) -> date | None:
@@ -100,7 +100,7 @@ class CarrierList(ListPage):
     model = Carrier
     columns = ("name", "acna", "contact")
     search = ("name", "acna")
-    empty = "No carriers yet. One is made with each access account."
+    empty = "There are no carriers yet. One is made with each access account."
 
 
 class CarrierDetail(DetailPage):

@@ -73,7 +73,9 @@ class CompanyEdit(EditPage):
         return super().save(form)
 
     def adjust(self, form: Any) -> None:
-        form.fields["new_logo"] = forms.FileField(label="Logo", required=False, help_text="A PNG or JPEG, up to 2 MB.")
+        form.fields["new_logo"] = forms.FileField(
+            label="Logo", required=False, help_text="Choose a PNG or JPEG picture of up to 2 MB."
+        )
         if form.instance.logo:
             form.fields["remove_logo"] = forms.BooleanField(label="Remove the logo", required=False)
         if form.instance.pk != FIRST and Company.objects.exists():

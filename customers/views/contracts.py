@@ -32,7 +32,7 @@ class ContractList(ListPage):
     columns, more_columns = (*FIELDS[:6], "terminated"), FIELDS[6:]
     filters = ("account", "kind")
     search = ("reference",)
-    empty = "None yet. A contract or promotion gives prices or discounts that override the tariff."
+    empty = "There are none yet. A contract or promotion gives prices or discounts that override the tariff."
 
 
 class ContractDetail(DetailPage):
@@ -63,12 +63,20 @@ class ContractDetail(DetailPage):
             for p in self.record.prices.all()
         ]
         add = link("Add a price", "contract_price", self.record)
-        yield Sheet("Prices", ["Element", "From", "Rate", "Discount %", "Action"], rows, empty="None yet.", links=[add])
+        yield Sheet(
+            "Prices",
+            ["Element", "From", "Rate", "Discount %", "Action"],
+            rows,
+            empty="There are none yet.",
+            links=[add],
+        )
         if self.record.account:
             services = covered_services(self.record, min(max(today(), self.record.starts), self.record.ends))
             named = self.record.services.exists()
             note = (
-                "It names these." if named else "It names no services, so it covers those that it prices, or else all."
+                "It covers only these services."
+                if named
+                else "It names no services, so it covers those that it prices, or else all."
             )
             covered = [[service, service.quantity, service.starts, service.ends] for service in services]
             yield Sheet(

@@ -30,14 +30,14 @@ class FactorList(ListPage):
     columns = ("received", "account", "traffic", "kind", "percent", "source", "office", "service", "order")
     filters = ("account", "traffic", "kind", "source", "received")
     import_kind = "factors"
-    empty = "No factors yet. Add the PIU that each carrier gave in its order or its last report."
+    empty = "There are no factors yet. Add the PIU that each carrier gave in its order or its last report."
 
 
 class AuditList(ListPage):
     model = Audit
     columns = ("requested", "factor__account", "factor", "due", "status", "found", "closed")
     filters = ("factor__account", "factor", "status")
-    empty = "No audits yet. Request one from the page of the factor that you contest."
+    empty = "There are no audits yet. Request one from the page of the factor that you contest."
 
 
 class FactorDetail(DetailPage):
@@ -49,7 +49,7 @@ class FactorDetail(DetailPage):
 
     def top(self) -> Iterator[Any]:
         if self.record.pk in struck_factors([self.record.account_id]):
-            yield Alert("No records bore this out in an audit, so bills take the earlier PIU.")
+            yield Alert("The carrier's records did not support this factor in an audit, so bills use the earlier PIU.")
         if swing := standings.swing_over_threshold(self.record):
             yield Alert(f"This moved by {swing:+} points, which is over the tariff's threshold and allows an audit.")
 
@@ -169,7 +169,7 @@ class AuditDetail(DetailPage):
 
 class OutcomeForm(DayForm):
     found = NumberInput(
-        label="Percent that the records bear out",
+        label="Percent that the records support",
         required=False,
         decimal_places=2,
         min_value=0,

@@ -25,7 +25,7 @@ class OfficeList(ListPage):
     filters = ("kind", "territory", "host")
     search = ("clli", "name", "recording_point")
     import_kind = "offices"
-    empty = "No offices yet. Add your switches, and the wire centers that carriers connect at."
+    empty = "There are no offices yet. Add your switches, and the wire centers that carriers connect at."
 
 
 class RouteList(ListPage):
@@ -34,7 +34,7 @@ class RouteList(ListPage):
     labels = {"name": "Route"}
     filters = ("account", "office", "wire_center")
     import_kind = "routes"
-    empty = "No routes yet. An account needs one if its tariff charges for tandem transport."
+    empty = "There are no routes yet. An account needs one if its tariff charges for tandem transport."
 
 
 class AliasList(ListPage):

@@ -15,7 +15,7 @@ from customers.services import order_changes, orders
 from customers.services.quotes import Quoter
 from customers.views.orders import price_sheets, warnings_on
 
-COSTS_HELP = "What you have spent on the part that is canceled."
+COSTS_HELP = "Enter what you have spent on the part that is canceled."
 
 
 class Step(ActionPage):
@@ -43,7 +43,7 @@ class Step(ActionPage):
         for charge in order.charges.exclude(pk__in=charges).order_by("pk"):
             quoter = Quoter(order.account, charge.date, charge.office, None)
             rows.append([charge.description or quoter.name(charge.element), quoter.charge(charge)])
-        yield Sheet("Charges that this raises", ["Charge", "Amount"], rows, empty="None.")
+        yield Sheet("Charges that this adds", ["Charge", "Amount"], rows, empty="None.")
 
 
 class AcceptQuote(Step):
@@ -78,7 +78,9 @@ class Complete(Step):
 
 class DateForm(DayForm):
     wanted = forms.DateField(label="New due date")
-    costs = money_field("Costs so far", "Charged only if the move is so far that the order is canceled and reissued.")
+    costs = money_field(
+        "Costs so far", "These are charged only if the date moves so far that the order is canceled and reissued."
+    )
 
 
 class ChangeDate(Step):
@@ -106,10 +108,14 @@ class ChangeDesign(Step):
 
 class QuantityForm(DayForm):
     quantity = forms.IntegerField(
-        min_value=1, max_value=10**6, help_text="More is a new order; fewer is a partial cancellation."
+        min_value=1,
+        max_value=10**6,
+        help_text="An increase becomes a new order, and a decrease is a partial cancellation.",
     )
     costs = money_field("Costs so far", COSTS_HELP)
-    wanted = forms.DateField(label="Date for an increase", required=False, help_text="Blank for the standard interval.")
+    wanted = forms.DateField(
+        label="Date for an increase", required=False, help_text="Leave it blank for the standard interval."
+    )
 
 
 class ChangeQuantity(Step):

@@ -111,7 +111,7 @@ class OrderList(ListPage):
         "due_soon": lambda rows: rows.filter(status="confirmed", due__lte=today() + 7 * DAY),
         "open": lambda rows: rows.filter(status__in=["received", "confirmed"]),
     }
-    empty = "No orders yet. Add one when a carrier sends an access service request."
+    empty = "There are no orders yet. Add one when a carrier sends an access service request."
 
 
 class OrderDetail(DetailPage):
@@ -164,7 +164,7 @@ class OrderDetail(DetailPage):
         steps = [[step.day, step.what, step.author or "system"] for step in order.steps.select_related("author")]
         yield Sheet("Steps", ["Date", "What", "By"], steps)
         if order.charges.exists():
-            yield ChargeList.panel("Charges raised", order=order)
+            yield ChargeList.panel("Charges added", order=order)
         if order.services.exists():
             yield ServiceList.panel("Services started", order=order)
 
@@ -205,7 +205,9 @@ class FacilityAdd(ActionPage):
     permission = "customers.change_order"
     title = "Add a facility to {record}"
     form_class = forms.modelform_factory(OrderItem, fields=ITEM_FIELDS)
-    intro = "Or work that is charged once, such as engineering. Give prices only where the tariff has none (ICB)."
+    intro = (
+        "You can also add nonrecurring work, such as engineering. Enter prices only where the tariff has none (ICB)."
+    )
     done = "The facility was added."
 
     def form_options(self) -> dict[str, Any]:

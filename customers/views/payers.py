@@ -32,7 +32,7 @@ class PayerList(ListPage):
     filters = ("account", "code", "ocn", "state", "office")
     subsets = {"not_ended": lambda rows: rows.filter(Q(ends=None) | Q(ends__gte=today()))}
     import_kind = "payers"
-    empty = "No payers yet. Give an account its CICs, or add a payer for one state, LATA, office or OCN."
+    empty = "There are no payers yet. Give an account its CICs, or add a payer for one state, LATA, office or OCN."
 
 
 class PayerDetail(DetailPage):

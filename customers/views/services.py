@@ -56,7 +56,7 @@ class ServiceList(ListPage):
     search = ("reference", "number")
     subsets = {"in_place": lambda rows: rows.filter(Q(ends=None) | Q(ends__gte=today()))}
     import_kind = "services"
-    empty = "No services yet. Completed orders start them; add those that were already in place."
+    empty = "There are no services yet. Completed orders start them; add those that were already in place."
 
 
 class ServiceDetail(DetailPage):
@@ -77,14 +77,17 @@ class ServiceEdit(DatedEditPage):
     model = Service
     fields = SERVICE_FIELDS
     dated_fields = Service.dated_fields
-    intro = "For a service that is already in place: no installation is charged. New ones come from orders."
+    intro = (
+        "Use this page for a service that is already in place, since no installation is charged. For "
+        "a new service, enter an order."
+    )
 
     def adjust(self, form: Any) -> None:
         form.fields["element"].widget = ElementInput(("month",))
         super().adjust(form)
 
     def starts_field(self) -> forms.Field:
-        words = "For a change: its first day. Leave it blank for the day after the last day charged."
+        words = "For a change, enter its first day. Leave it blank for the day after the last day charged."
         return forms.DateField(label="Changes from", required=False, help_text=words)
 
     def starts_of(self, form: Any) -> date | None:
@@ -104,7 +107,7 @@ class ChargeList(ListPage):
     search = ("reference", "element", "description")
     subsets = {"not_yet_billed": lambda rows: rows.filter(invoice_number="")}
     import_kind = "charges"
-    empty = "No nonrecurring charges yet. Orders raise their own; add carrier changes and the like here."
+    empty = "There are no nonrecurring charges yet. Orders add their own. Add others here, such as PIC changes."
 
 
 class ChargeDetail(DetailPage):
@@ -143,10 +146,12 @@ class ChargeDelete(DeletePage):
 
 
 class BlockingForm(forms.Form):
-    notified = forms.DateField(label="Notice given on", help_text="When you asked the carrier to order more capacity.")
+    notified = forms.DateField(
+        label="Notice given on", help_text="Enter the day on which you asked the carrier to order more capacity."
+    )
     since = forms.DateField(label="Overflows from")
     until = forms.DateField(label="Until")
-    overflows = forms.IntegerField(min_value=1, help_text="Calls beyond the ordered capacity.")
+    overflows = forms.IntegerField(min_value=1, help_text="Enter the number of calls beyond the ordered capacity.")
 
 
 class BlockedCalls(ActionPage):

@@ -19,7 +19,7 @@ class ClaimReason(Record):
         "carriers' codes",
         max_length=400,
         blank=True,
-        help_text="Other words or codes for this reason in carriers' spreadsheets, separated by commas.",
+        help_text="List other words or codes that carriers' spreadsheets use for this reason, separated by commas.",
     )
     active = models.BooleanField(default=True, help_text="Clear this to stop offering it. Earlier disputes keep it.")
 
@@ -52,7 +52,9 @@ class Claim(Record):
     number = models.CharField("carrier's claim number", max_length=60, help_text="It is printed with each credit.")
     received = models.DateField()
     override = models.CharField(
-        max_length=200, blank=True, help_text="Why you accept a claim that the tariff bars, such as a late one."
+        max_length=200,
+        blank=True,
+        help_text="If the tariff bars this claim, as it may a late one, say why you accept it.",
     )
     entered_by = author_field("entered by")
     settled = models.DateField(null=True, blank=True)

@@ -15,18 +15,21 @@ DISPUTABLE = ("issued", "opening")  # an invoice's statuses
 
 class Dispute(Record):
     reference = models.CharField(
-        "ID", max_length=60, unique=True, blank=True, help_text="Assigned automatically if left blank."
+        "ID", max_length=60, unique=True, blank=True, help_text="It is assigned automatically if you leave it blank."
     )
     claim = models.ForeignKey(Claim, models.PROTECT, "disputes", null=True, blank=True)
     account = models.ForeignKey(Account, models.PROTECT, related_name="disputes")
     invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="disputes")
     lines = models.ManyToManyField(
-        InvoiceLine, blank=True, related_name="disputes", help_text="None for the invoice as a whole."
+        InvoiceLine, blank=True, related_name="disputes", help_text="Select none if the invoice is disputed as a whole."
     )
     received = models.DateField()
     amount = MoneyField("claimed", validators=POSITIVE)
     withheld = MoneyField(
-        null=True, blank=True, validators=NOT_NEGATIVE, help_text="How much of that the customer says it has not paid."
+        null=True,
+        blank=True,
+        validators=NOT_NEGATIVE,
+        help_text="Enter how much of the claim the customer has withheld from its payment.",
     )
     category = models.ForeignKey(ClaimReason, models.PROTECT, "disputes", null=True, blank=True, verbose_name="reason")
     carrier_reason = models.CharField("reason in the carrier's file", max_length=200, blank=True)
@@ -35,13 +38,19 @@ class Dispute(Record):
         "carrier's claim number", max_length=60, blank=True, help_text="It is printed with the credit."
     )
     override = models.CharField(
-        max_length=200, blank=True, help_text="Why you accept a claim that the tariff bars, such as a late one."
+        max_length=200,
+        blank=True,
+        help_text="If the tariff bars this claim, as it may a late one, say why you accept it.",
     )
     status = models.CharField(max_length=12, choices=choices(*UNDECIDED, "decided", "withdrawn"), default="open")
     answer_due = models.DateField(null=True, blank=True)
     resolved = models.DateField(null=True, blank=True)
     upheld = MoneyField(
-        "credit granted", null=True, blank=True, validators=NOT_NEGATIVE, help_text="What the customer won."
+        "credit granted",
+        null=True,
+        blank=True,
+        validators=NOT_NEGATIVE,
+        help_text="This is the amount credited to the customer.",
     )
     decision = models.TextField(blank=True, max_length=4000)
     accepted = models.BooleanField("credit accepted", default=False)

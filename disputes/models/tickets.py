@@ -17,15 +17,15 @@ def moment(help_text: str) -> "models.DateTimeField[datetime | None, datetime | 
 
 class Ticket(Record):
     reference = models.CharField(
-        "ID", max_length=60, unique=True, blank=True, help_text="Assigned automatically if left blank."
+        "ID", max_length=60, unique=True, blank=True, help_text="It is assigned automatically if you leave it blank."
     )
     services = models.ManyToManyField(Service, related_name="tickets")
     summary = models.CharField(max_length=200, blank=True)
-    reported = models.DateTimeField(help_text="In the company's time zone.")
-    released = moment("When it was released for testing, if later than the report.")
-    restored = moment("Blank while service is out.")
-    began = moment("When the trouble began, if known.")
-    discovered = moment("When you found it yourself, if before the report.")
+    reported = models.DateTimeField(help_text="Enter times in the company's time zone.")
+    released = moment("Enter when it was released for testing, if that was later than the report.")
+    restored = moment("Leave it blank while service is out.")
+    began = moment("Enter when the trouble began, if you know.")
+    discovered = moment("Enter when you found it yourself, if that was before the report.")
     cause = models.CharField(
         max_length=11,
         choices=choices(
@@ -34,7 +34,9 @@ class Ticket(Record):
         default="company",
     )
     impaired = models.BooleanField(
-        "only impaired", default=False, help_text="Still in use, or not released for testing."
+        "only impaired",
+        default=False,
+        help_text="Select this if the service was still in use, or was not released for testing.",
     )
     company_credited = models.BooleanField("the underlying carrier credits the company", default=False)
     credit_requested = models.BooleanField("the customer asks for credit for maintenance", default=False)

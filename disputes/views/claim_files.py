@@ -35,7 +35,7 @@ class ReasonList(ListPage):
     model = ClaimReason
     columns = REASON_FIELDS
     search = ("name", "codes")
-    empty = "No reasons yet. Add those that carriers give for their claims."
+    empty = "There are no reasons yet. Add those that carriers give for their claims."
 
 
 class ReasonDetail(DetailPage):
@@ -60,7 +60,7 @@ class LayoutList(ListPage):
     columns = ("name", "carrier")
     filters = ("carrier",)
     search = ("name",)
-    empty = "No layouts yet. Add one from a carrier's claim spreadsheet, and choose its columns once."
+    empty = "There are no layouts yet. Add one from a carrier's claim spreadsheet, and choose its columns once."
 
 
 class LayoutDetail(DetailPage):
@@ -79,7 +79,9 @@ class LayoutDetail(DetailPage):
 class SampleForm(forms.Form):
     carrier = forms.ModelChoiceField(Carrier.objects.all())
     name = forms.CharField(max_length=80, required=False, help_text="Leave it blank to use the carrier's name.")
-    file = forms.FileField(label="Its spreadsheet", help_text="CSV or xlsx. Only its headings are read now.")
+    file = forms.FileField(
+        label="Its spreadsheet", help_text="Choose a CSV or Excel file. Only its headings are read now."
+    )
 
 
 class LayoutAdd(ActionPage):
@@ -124,9 +126,12 @@ class ClaimFileForm(forms.Form):
     file = forms.FileField(required=False, help_text=f"CSV or xlsx. {ATTACHMENT_HELP} It is kept after a preview.")
     kept = forms.CharField(required=False, widget=forms.HiddenInput)
     number = forms.CharField(
-        label="Carrier's claim number", max_length=60, required=False, help_text="For rows that have none."
+        label="Carrier's claim number",
+        max_length=60,
+        required=False,
+        help_text="This is used for rows that have no claim number.",
     )
-    received = forms.DateField(initial=today, help_text="For rows that have no date of their own.")
+    received = forms.DateField(initial=today, help_text="This is used for rows that have no date of their own.")
     override = Claim._meta.get_field("override").formfield()
 
 

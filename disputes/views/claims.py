@@ -42,7 +42,7 @@ class ClaimList(ListPage):
     filters = ("carrier", "received")
     search = ("number",)
     subsets = {"undecided": lambda rows: rows.filter(undecided__gt=0)}
-    empty = "No claims yet. Import a carrier's claim spreadsheet, or add a claim and then its invoices."
+    empty = "There are no claims yet. Import a carrier's claim spreadsheet, or add a claim and then its invoices."
 
     @classmethod
     def rows(cls) -> QuerySet:
@@ -114,7 +114,13 @@ class ClaimDetail(DetailPage):
         rows = [[Link(d.reference, d.get_absolute_url()), *(value_of(d, name) for name in shown)] for d in disputes]
         headers = ["Dispute", "Account", "Invoice", "Reason", "Status", "Claimed", "Withheld", "Credit granted"]
         note = "Open a dispute to decide it by itself, or settle all that are undecided for a lump sum."
-        yield Sheet("Disputes", headers, rows, empty="None yet. Add each invoice that the carrier disputes.", note=note)
+        yield Sheet(
+            "Disputes",
+            headers,
+            rows,
+            empty="There are none yet. Add each invoice that the carrier disputes.",
+            note=note,
+        )
 
 
 class ClaimForm(forms.ModelForm):
@@ -171,7 +177,10 @@ class ClaimInvoice(ActionPage):
 class SettlementForm(DayForm):
     lump_sum = money_field("Lump sum", "It is spread pro rata over what is still claimed.", required=True)
     decision = forms.CharField(
-        label="Terms", widget=forms.Textarea, max_length=4000, help_text="As the letter will state them."
+        label="Terms",
+        widget=forms.Textarea,
+        max_length=4000,
+        help_text="Write them as the decision letter will state them.",
     )
     final = forms.BooleanField(
         required=False,
@@ -196,7 +205,7 @@ class ClaimSettle(ActionPage):
     def preview(self, form: Any) -> Iterator[Any]:
         settled = {dispute.pk for dispute in claims.undecided(self.record)}
         claims.settle_claim(Claim.objects.get(pk=self.record.pk), **form.cleaned_data, user=self.user)
-        yield outcome_sheet("If you settle so", [d for d in _disputes(self.record) if d.pk in settled])
+        yield outcome_sheet("The effect of this settlement", [d for d in _disputes(self.record) if d.pk in settled])
 
     def perform(self, form: Any) -> None:
         claims.settle_claim(self.record, **form.cleaned_data, user=self.user)

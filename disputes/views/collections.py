@@ -64,7 +64,7 @@ class NoticeList(ListPage):
     columns = ("date", "account", "kind", "amount", "earliest", "sent")
     filters = ("account", "kind", "date")
     subsets = {"not_emailed": lambda rows: rows.filter(job="failed").exclude(Exists(LATER_NOTICES))}
-    empty = "No notices yet. Send them from the list of overdue accounts."
+    empty = "There are no notices yet. Send them from the list of overdue accounts."
 
 
 class NoticeDetail(DetailPage):
@@ -93,9 +93,13 @@ class NoticePdf(FilePage):
 class NoticeForm(DayForm):
     kind = forms.ChoiceField(choices=Notice._meta.get_field("kind").choices or ())
     days = forms.IntegerField(
-        label="Days of notice", required=False, min_value=1, max_value=365, help_text="Blank for the tariff's."
+        label="Days of notice",
+        required=False,
+        min_value=1,
+        max_value=365,
+        help_text="Leave it blank for the notice that the tariff requires.",
     )
-    text = forms.CharField(label="Your words", widget=forms.Textarea, required=False, max_length=4000)
+    text = forms.CharField(label="Your message", widget=forms.Textarea, required=False, max_length=4000)
     mail = forms.BooleanField(required=False, label="Send it to the account's email address")
 
 
@@ -130,7 +134,10 @@ class Suspend(ActionPage):
     model = Notice
     permission = "disputes.add_suspension"
     title = "Suspend {record.account}"
-    intro = "This is the record of it: block the service in your switch. Monthly charges run until its services end."
+    intro = (
+        "This only records the suspension, so also block the service in your switch. Monthly charges "
+        "continue until its services end."
+    )
     form_class = DayForm
     submit = "Suspend"
     tone = "danger"
@@ -161,7 +168,7 @@ class RestoreForm(DayForm):
         required=False,
         decimal_places=2,
         validators=NOT_NEGATIVE,
-        help_text="Your actual costs, or an ICB installation. Blank for the tariff's charge.",
+        help_text="Enter your actual costs or an ICB installation charge, or leave it blank for the tariff's charge.",
     )
     waive = forms.BooleanField(required=False, label="Waive the tariff's charge")
 

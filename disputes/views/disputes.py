@@ -230,11 +230,12 @@ class ClosingForm(forms.Form):
 class DecisionForm(ClosingForm):
     upheld = money_field(
         "Credit granted",
-        "Nothing, a part or all. What corrections have given back counts toward it, and is not credited twice.",
+        "Enter 0, part of the claim, or all of it. What corrections have already credited counts "
+        "toward it, and is not credited twice.",
         required=True,
     )
     decision = forms.CharField(
-        widget=forms.Textarea, max_length=4000, help_text="The reasons, as the letter will state them."
+        widget=forms.Textarea, max_length=4000, help_text="Write the reasons as the decision letter will state them."
     )
     accepted = forms.BooleanField(
         required=False, label="The customer accepts the credit, which under some tariffs settles the period"
@@ -251,13 +252,13 @@ class DisputeDecide(Step):
     intro = "A decision is final. Preview shows its effect first."
     form_class = DecisionForm
     submit = "Decide"
-    done = "Decided. The money follows on the next bill."
+    done = "The dispute is decided. Any credit will be on the next bill."
     previews = True
 
     def preview(self, form: Any) -> Iterator[Any]:
         trial = Dispute.objects.get(pk=self.record.pk)
         disputes.resolve_dispute(trial, **form.cleaned_data, user=self.user)
-        yield effect_facts(trial, "If you decide so")
+        yield effect_facts(trial, "The effect of this decision")
 
     def perform(self, form: Any) -> None:
         disputes.resolve_dispute(self.record, **form.cleaned_data, user=self.user)

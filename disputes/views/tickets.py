@@ -64,7 +64,7 @@ class TicketDetail(DetailPage):
 
 
 class TicketForm(forms.ModelForm):
-    affected = forms.CharField(label="Services", widget=forms.Textarea, help_text="Their IDs, one on each line.")
+    affected = forms.CharField(label="Services", widget=forms.Textarea, help_text="Enter their IDs, one on each line.")
     field_order = ["affected"]
 
     class Meta:

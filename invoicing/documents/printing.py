@@ -8,11 +8,14 @@ from decimal import Decimal
 from typing import Any
 
 from common import storage
+from common.dates import Month
 from common.money import count, total
+from common.pdf import joined, render_pdf
 from invoicing.documents.usage_detail import JURISDICTIONS, is_printed, numbers_of, offices_of, summary_block
 from invoicing.models import Invoice, InvoiceLine
 from tariffs.rules.terms import PaymentTerms
 
+TEMPLATE = "invoicing/invoice_pdf.html"
 SECTIONS = {
     "Adjustments": ("dispute_credit", "interest_credit", "adjustment"),
     "Other charges and credits": ("nonrecurring", "interruption_credit", "late_charge", "returned_check"),
@@ -81,9 +84,11 @@ def printed(invoice: Invoice, *, with_calls: bool = True) -> dict[str, Any]:
         "Calls by number": numbers_of(invoice, usage, with_calls=with_calls),
     }
     minutes = invoice.summary["minutes"]
+    name = f"Invoice {invoice.number}" if invoice.number else "Draft, not an invoice"
     return {
         **vars(kept),
         "invoice": invoice,
+        "title": f"{name} · {kept.customer.ban} · {Month(invoice.period).label}",
         "logo": base64.b64encode(storage.read(kept.company.logo)).decode() if kept.company.logo else "",
         "carried": invoice.previous_balance - invoice.payments,
         "terms": _terms(invoice),
@@ -98,3 +103,14 @@ def printed(invoice: Invoice, *, with_calls: bool = True) -> dict[str, Any]:
         "zero_rates_left_out": not all(is_printed(line, invoice) for line in usage if line.group),
         "sources": _sources(invoice, lines),
     }
+
+
+def invoice_pdf(invoice: Invoice, *, with_calls: bool = True) -> bytes:
+    """Its face and charges, and then the detail of its usage."""
+    from invoicing.documents.detail_pages import detail_pdf  # ReportLab is slow to import
+
+    context = printed(invoice, with_calls=with_calls)
+    if not context["details"]:
+        return render_pdf(TEMPLATE, context)
+    detail, pages = detail_pdf(context["details"], context["title"])
+    return joined(render_pdf(TEMPLATE, context | {"detail_pages": pages}), detail)

@@ -1,6 +1,6 @@
 """The part of an invoice's PDF that sums its usage, and lists it by office or by number.
 
-It is set as fixed-width text, which WeasyPrint lays out several times faster than a table.
+It is set as fixed-width text, which is many times quicker to lay out than a table.
 """
 
 import textwrap
@@ -26,13 +26,12 @@ CHARGE_COLUMNS = (
     ("Amount", 12),
 )  # fmt: skip
 CALL_COLUMNS = (("Start", -28), ("From", -20), ("To", -24), ("Place called", -14), ("Minutes", 13), ("Amount", 14))
-ROWS_IN_BLOCK = 40
 JURISDICTIONS = {"intrastate": "Intrastate", "interstate": "Interstate", "voip": "VoIP", "local": "Local"}
 
 
 @dataclass(frozen=True)
 class Block:
-    """A heading, and rows that keep together with it. One with no heading continues the one before."""
+    """A heading, and the rows under it."""
 
     heading: str
     amount: Decimal | None
@@ -65,8 +64,8 @@ def _headings(columns: Columns) -> str:
 
 
 def _blocks(heading: str, amount: Decimal | None, columns: Columns, rows: Sequence[str]) -> Iterator[Block]:
-    for at in range(0, len(rows), ROWS_IN_BLOCK):
-        yield Block("" if at else heading, amount, _headings(columns), "\n".join(rows[at : at + ROWS_IN_BLOCK]))
+    if rows:
+        yield Block(heading, amount, _headings(columns), "\n".join(rows))
 
 
 def period_days(invoice: Invoice) -> tuple[date, date]:

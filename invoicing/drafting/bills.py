@@ -10,7 +10,7 @@ from decimal import Decimal
 import msgspec
 
 from common.dates import Month
-from common.errors import Missing
+from common.errors import Gap, Missing
 from common.money import ZERO, total
 from common.stored import as_json
 from customers.models import Account
@@ -167,13 +167,14 @@ def _fingerprint(draft: Draft) -> str:
 def _check_ready(account: AccountFacts, period: Month, bill_date: date) -> None:
     history = account.history
     if account.account.company_id not in account.installation.letterheads:
-        raise Missing("the company that bills is not entered. Enter it under Setup > Company.")
+        raise Missing(Gap("Your company is not entered yet. Enter it under Setup > Company.", "company"))
     if history.issued and bill_date < (last := history.issued[-1]).bill_date:
-        raise Missing(f"its bill date is before that of {last.number}. Give a bill date from {last.bill_date} on.")
+        raise Missing(f"Its bill date is before that of {last.number}. Give a bill date from {last.bill_date} on.")
     adjusted = {one.invoice for one in history.adjustments}
     for old in history.cancelled:
         if old.id in adjusted and old.period < period and history.current(old.id) is None:
-            raise Missing(f"{old.number} was canceled with credits on it. Bill {old.period} again before this period.")
+            words = f"{old.number} was canceled with credits on it. Bill {old.period} again before this period."
+            raise Missing(Gap(words, "bill", period=old.period))
 
 
 class Drafter:

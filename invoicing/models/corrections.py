@@ -35,9 +35,9 @@ class BackBilling(Record):
     """A manager's decision to bill an account for days that its tariff's limit would bar."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="back_billings")
-    since = models.DateField("bill back to", help_text="The earliest day whose calls and charges may be billed.")
+    since = models.DateField("bill back to", help_text="Enter the earliest day whose calls and charges may be billed.")
     expires = models.DateField("on bills dated through", help_text="After this day, the tariff's limit holds again.")
-    reason = models.CharField(max_length=200, help_text="Such as the carrier's written agreement.")
+    reason = models.CharField(max_length=200, help_text="Give the reason, such as the carrier's written agreement.")
     by = author_field()
 
     class Meta:

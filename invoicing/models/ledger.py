@@ -103,13 +103,22 @@ class LedgerMapping(Record):
         max_length=60,
         blank=True,
         validators=[RegexValidator(r"^[a-z0-9_]+\*?\Z", "Use the element's code, such as local_switching.")],
-        help_text="An element's code, or the start of several and an asterisk: transport_*. Blank for all.",
+        help_text="Enter an element's code, or the start of several with an asterisk, such as transport_*. "
+        "Leave it blank for all.",
     )
-    jurisdiction = models.CharField(max_length=10, blank=True, choices=JURISDICTIONS, help_text="Blank for all.")
+    jurisdiction = models.CharField(
+        max_length=10, blank=True, choices=JURISDICTIONS, help_text="Leave it blank for all."
+    )
     market = models.CharField(
-        "kind of account", max_length=6, blank=True, choices=choices("access", "retail"), help_text="Blank for both."
+        "kind of account",
+        max_length=6,
+        blank=True,
+        choices=choices("access", "retail"),
+        help_text="Leave it blank for both.",
     )
-    name = models.CharField("goes to", max_length=100, help_text="The account or line, such as 5082 Switched Access.")
+    name = models.CharField(
+        "goes to", max_length=100, help_text="Enter the account or line, such as 5082 Switched Access."
+    )
 
     class Meta:
         ordering = ["chart", "code", "market", "element", "jurisdiction"]

@@ -13,7 +13,7 @@ from customers.models import Account, Order
 from invoicing.banking.items import Stated
 from invoicing.models.invoices import Invoice, json_field
 
-ASSIGNED = "Assigned automatically if left blank."
+ASSIGNED = "It is assigned automatically if you leave it blank."
 
 
 def check_invoice(invoice: Invoice | None, account_id: int | None) -> None:
@@ -61,11 +61,18 @@ class Payment(Record):
     account = models.ForeignKey(Account, models.PROTECT, related_name="payments")
     received = models.DateField()
     amount = MoneyField(validators=POSITIVE)
-    invoice = models.ForeignKey(Invoice, models.PROTECT, "+", null=True, blank=True, help_text="Blank for the oldest.")
+    invoice = models.ForeignKey(
+        Invoice,
+        models.PROTECT,
+        "+",
+        null=True,
+        blank=True,
+        help_text="Leave it blank to pay the oldest open invoice first.",
+    )
     check_number = models.CharField("check or bank reference", max_length=60, blank=True)
-    returned = models.DateField(null=True, blank=True, help_text="The day on which the bank sent it back.")
+    returned = models.DateField(null=True, blank=True, help_text="Enter the day on which the bank returned it.")
     bank_fee = MoneyField(
-        null=True, blank=True, validators=NOT_NEGATIVE, help_text="What the bank charged you for that."
+        null=True, blank=True, validators=NOT_NEGATIVE, help_text="Enter what the bank charged you for the return."
     )
     fee_waived = models.BooleanField("waive the returned-check fee", default=False)
     # A returned receipt draws one fee, so this is true only of the first of its payments.
@@ -121,14 +128,16 @@ class Deposit(Record):
         null=True,
         blank=True,
         validators=POSITIVE,
-        help_text="A month's bill, for the tariff's cap. Blank: the mean of the last three.",
+        help_text="The tariff's cap is based on a month's bill. Leave it blank to use the average of the last three.",
     )
     order = models.ForeignKey(
-        Order, models.PROTECT, "+", null=True, blank=True, help_text="For an advance order's payment."
+        Order, models.PROTECT, "+", null=True, blank=True, help_text="For an advance order's payment, choose the order."
     )
     released = models.DateField(null=True, blank=True, help_text="Staff chose to return it from this day.")
     interest_paid_to = models.DateField(
-        null=True, blank=True, help_text="For a deposit from your old system: the day to which it paid interest."
+        null=True,
+        blank=True,
+        help_text="For a deposit from your old system, enter the day through which it paid interest.",
     )
     taken_over = models.BooleanField(
         "held by the old system", default=False, help_text="The money came in before you moved to this system."

@@ -15,7 +15,9 @@ class CardBatch(Record):
     program = models.ForeignKey(Element, models.PROTECT, "+", limit_choices_to={"unit": "prepaid_unit"})
     face_value = MoneyField(validators=POSITIVE)
     size = models.PositiveIntegerField("cards", validators=[MinValueValidator(1), MaxValueValidator(5000)])
-    printed_expiry = models.DateField(null=True, blank=True, help_text="If the cards carry a date.")
+    printed_expiry = models.DateField(
+        null=True, blank=True, help_text="Enter it only if a date is printed on the cards."
+    )
     issued = models.DateTimeField(default=timezone.now)
 
     class Meta:

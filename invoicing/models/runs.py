@@ -23,7 +23,9 @@ class BillingSettings(Record):
         help_text="Last month's bills are drafted automatically on this day, or on an account's bill day if that is "
         "later. Leave it blank to start each run yourself.",
     )
-    auto_issue = models.BooleanField("issue those bills too", default=False, help_text="Nobody reviews them first.")
+    auto_issue = models.BooleanField(
+        "issue those bills too", default=False, help_text="They are then issued without a review."
+    )
     auto_mail = models.BooleanField("email invoices when they are issued", default=False)
     second_person = models.BooleanField(
         "a second person issues", default=False, help_text="Whoever drafted a bill cannot issue it, nor can a command."
@@ -39,9 +41,12 @@ class BillingSettings(Record):
         help_text="A larger credit must be approved by a manager who did not enter it.",
     )
     swing_percent = models.PositiveIntegerField(
-        default=25, help_text="The review flags a bill that moved by this much."
+        default=25,
+        help_text="The review flags a bill that differs from the account's average by at least this percent.",
     )
-    swing_amount = MoneyField(default=Decimal(10), validators=NOT_NEGATIVE, help_text="And by at least these dollars.")
+    swing_amount = MoneyField(
+        default=Decimal(10), validators=NOT_NEGATIVE, help_text="It must also differ by at least this many dollars."
+    )
     keep_calls_months = models.PositiveIntegerField(
         "months to keep call records",
         null=True,
@@ -101,9 +106,10 @@ class RunItem(Job):
         max_length=10, blank=True, choices=choices("draft", "changed", "held", "issued", empty="Nothing to bill")
     )
     message = models.TextField(blank=True)
+    gaps = json_field(list)  # what a held bill lacks: each is a Gap's `lacks` and `about`
     warnings = models.TextField(blank=True)  # one to a line; they hold nothing
     invoice = models.ForeignKey(Invoice, models.SET_NULL, "+", null=True)
-    usual = MoneyField(null=True, help_text="The mean of the account's last three bills.")
+    usual = MoneyField(null=True, help_text="The average of the account's last three bills.")
     change = MoneyField(null=True)
     moved_by = models.CharField(max_length=200, blank=True)
     flagged = models.BooleanField(default=False)

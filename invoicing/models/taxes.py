@@ -11,23 +11,30 @@ from tariffs.models import Tariff
 
 
 class Tax(Record):
-    name = models.CharField(max_length=80, help_text="As printed on invoices.")
-    authority = models.CharField(max_length=100, blank=True, help_text="The law or tariff section behind it.")
-    percent = ScaledField(null=True, blank=True, validators=PERCENT, help_text="Of the charges selected below.")
+    name = models.CharField(max_length=80, help_text="This is printed on invoices.")
+    authority = models.CharField(
+        max_length=100, blank=True, help_text="Enter the law or tariff section that requires it."
+    )
+    percent = ScaledField(
+        null=True, blank=True, validators=PERCENT, help_text="This is a percent of the charges that you select below."
+    )
     on_usage = models.BooleanField(default=True)
     on_monthly = models.BooleanField("on monthly charges, less interruption credits", default=True)
     on_one_off = models.BooleanField("on nonrecurring charges", default=True)
     on_late = models.BooleanField("on late charges", default=False)
     on_prepaid = models.BooleanField("on prepaid calls", default=False)
     jurisdiction = models.CharField(
-        max_length=10, blank=True, choices=choices("intrastate", "interstate"), help_text="Blank for all."
+        max_length=10, blank=True, choices=choices("intrastate", "interstate"), help_text="Leave it blank for all."
     )
     flat = MoneyField(
-        null=True, blank=True, validators=POSITIVE, help_text="Or this amount on each bill that charges for service."
+        null=True,
+        blank=True,
+        validators=POSITIVE,
+        help_text="Or enter a flat amount for each bill that charges for service.",
     )
     per_number = models.BooleanField(default=False, help_text="The flat amount is for each retail number in service.")
     tariff = models.ForeignKey(
-        Tariff, models.PROTECT, "+", null=True, blank=True, help_text="Blank for accounts of every tariff."
+        Tariff, models.PROTECT, "+", null=True, blank=True, help_text="Leave it blank for the accounts of every tariff."
     )
     starts = models.DateField(help_text="It counts if it is in force on the last day of a bill's period.")
     ends = models.DateField(null=True, blank=True, help_text="For a new percent, end this one and add another.")

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 
 from common.dates import Month
-from common.errors import Missing
+from common.errors import Gap, Missing
 from common.money import ZERO, half_up
 from customers.rules.pricing import Pricer
 from invoicing.rules.facts import Facts
@@ -203,9 +203,8 @@ def _rate_office(facts: Facts, office: str, period: Month, rows: list[DaySum], r
         with rated.noting_gaps():
             book = facts.plan(group.first_day).pricer.book
             if book.kind != "access":
-                raise Missing(
-                    f"it has access calls, which {book.slug} does not price. Move its CICs to an access account."
-                )
+                words = f"It has access calls, which {book.name} does not price. Move its CICs to an access account."
+                raise Missing(Gap(words, "account"))
             if group.first_day not in chains:
                 terms = facts.terms(group.first_day).jurisdiction
                 chains[group.first_day] = Chains(terms, facts.factors, facts.measurements, office, period)
@@ -220,7 +219,7 @@ def _rate_period(facts: Facts, period: Month, offices: dict[str, list[DaySum]], 
         if office in facts.sites:
             _rate_office(facts, office, period, rows, rated, ladders)
         else:
-            rated.missing.append(f"there is no longer an office {office}. Add it under Setup > Offices.")
+            rated.missing.append(Gap(f"There is no longer an office {office}. Add it again.", "office", clli=office))
     if ladders:
         rated.lines[start:] = graduate(facts, period, rated.lines[start:], ladders, rated)
     rated.add(shortfall_lines(facts, period, rated.lines[start:], rated))

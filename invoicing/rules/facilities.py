@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from common.dates import add_months
-from common.errors import Missing
+from common.errors import Gap, Missing
 from common.money import plain
 from customers.rules.factors import filed
 from customers.rules.pricing import Price, Pricer
@@ -92,15 +92,25 @@ def _facility_share(facts: Facts, item: Circuit | OneOff) -> Share:
     )
 
 
+def gap_of(kind: str, reference: str, text: str) -> str:
+    """What a service or a charge lacks, under its name. One with no price is fixed on its own page."""
+    gap = text if isinstance(text, Gap) else Gap(text)
+    if gap.lacks in ("factor", "service"):
+        return gap
+    words = f"{kind.capitalize()} {reference}: {gap}"
+    return Gap(words, gap.lacks, **gap.about) if gap.lacks else Gap(words, kind, reference=reference)
+
+
 def _certified_share(facts: Facts, item: Circuit | OneOff) -> Share:
     """Switched calls say nothing of a private line's use, so only a filed facility PIU counts."""
     service = item.id if isinstance(item, Circuit) else None
     if share := from_filing(filed(facts.factors, "facility", office=item.office, service=service, order=item.order_id)):
         return share
-    raise Missing(
-        f"no facility PIU is in effect for {item.reference}, which is special access and so wholly interstate or "
+    words = (
+        f"No facility PIU is in effect for {item.reference}, which is special access and so wholly interstate or "
         "wholly intrastate. Add one under Carriers > Factors."
     )
+    raise Missing(Gap(words, "factor", traffic="facility"))
 
 
 def _split(share: Share) -> list[Portion]:
@@ -170,7 +180,8 @@ def _finish(line: Line, pricer: Pricer | None, price: Price | None, rated: Rated
 
 def _miles(facts: Facts, circuit: Circuit, day: date) -> int:
     if not (circuit.office and circuit.wire_center):
-        raise Missing(f"service {circuit.reference} is charged by the mile. Give it its office and wire center.")
+        words = f"Service {circuit.reference} is charged by the mile. Enter its office and wire center."
+        raise Missing(Gap(words, "service", reference=circuit.reference))
     ends = facts.site(circuit.office, day), facts.site(circuit.wire_center, day)
     return airline_miles(ends[0].point, ends[1].point)
 
@@ -276,8 +287,8 @@ def one_off_lines(facts: Facts, rated: Rated, charge: OneOff, kept: Share | None
         else:
             try:
                 price = _filed_price(plan, portion, charge.element, charge.date, use, None)
-            except Missing as gap:
-                raise Missing(f"charge {charge.reference}: {gap}") from None
+            except Missing as missing:
+                raise Missing(gap_of("charge", charge.reference, text) for text in missing.messages) from None
             parts = [("", charge.quantity, price)]
             if price and price.further is not None and charge.quantity > 1:
                 further = replace(price, rate=price.further)

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from common.dates import Month
-from common.errors import Missing
+from common.errors import Gap, Missing
 from common.money import ratio_half_up
 from customers.rules.factors import Factor, filed
 from tariffs.rules.terms import JurisdictionTerms
@@ -106,8 +106,8 @@ class Chains:
         for name in getattr(self.terms, f"{traffic}_chain").split():
             if share := self._source(name, traffic):
                 return self.found.setdefault(traffic, share)
-        what = traffic.replace("_", "-")
-        raise Missing(f"no {what} PIU is in effect for {self.office}. Add one under Carriers > Factors.")
+        words = f"No {traffic.replace('_', '-')} PIU is in effect for {self.office}. Add one under Carriers > Factors."
+        raise Missing(Gap(words, "factor", traffic=traffic))
 
 
 def facility_share(
@@ -129,7 +129,6 @@ def facility_share(
     share = share or measurements.three_months(period.quarter.plus(-3), use_lrn=use_lrn)
     share = share or from_filing(filed(factors, "originating", office=office, order=order), "the originating PIU of ")
     if not share:
-        raise Missing(
-            "no facility PIU is in effect to split its monthly and order charges. Add one under Carriers > Factors."
-        )
+        words = "No facility PIU is in effect to split its monthly and order charges. Add one under Carriers > Factors."
+        raise Missing(Gap(words, "factor", traffic="facility"))
     return share

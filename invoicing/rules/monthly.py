@@ -14,7 +14,7 @@ from common.errors import Missing
 from common.money import count
 from common.timeline import Timeline, spans
 from invoicing.rules.billed_days import BilledDays, credit_lines, share_billed
-from invoicing.rules.facilities import Circuit, month_lines
+from invoicing.rules.facilities import Circuit, gap_of, month_lines
 from invoicing.rules.facts import Facts
 from invoicing.rules.jurisdiction import Share
 from invoicing.rules.lines import PERIOD_DAYS, Line, Rated
@@ -272,9 +272,8 @@ def rate_services(facts: Facts, rated: Rated, services: Iterable[Service], stand
         circuit = service.values[-1]
         try:
             rated.lines += list(_Settler(facts, rated, service, standing).lines(periods[circuit.id]))
-        except Missing as gap:
-            named = "PIU" in str(gap) or circuit.reference in str(gap)
-            rated.missing.append(str(gap) if named else f"service {circuit.reference}: {gap}")
+        except Missing as missing:
+            rated.missing += [gap_of("service", circuit.reference, text) for text in missing.messages]
 
 
 def period_lines(facts: Facts, rated: Rated, service: Service, period: Month) -> Iterator[Line]:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from common.dates import Month
-from common.errors import Missing
+from common.errors import Gap, Missing
 from common.money import ZERO, half_up, total, up_to_cent
 from customers.rules.pricing import Price, Pricer
 from invoicing.rules.facts import Facts
@@ -70,9 +70,8 @@ def periods_at(local: datetime, terms: RetailTerms) -> tuple[str, ...]:
 def _miles(call: Call, centers: Centers) -> int:
     ends = (call.calling[:6], call.called[:6])
     if unknown := [prefix for prefix in ends if prefix not in centers]:
-        raise Missing(
-            f"no V&H for the prefix {unknown[0] or '(blank)'} to find a mileage band. Import it as rate_centers."
-        )
+        words = f"The prefix {unknown[0] or '(blank)'} has no V&H to find a mileage band by. Import its rate center."
+        raise Missing(Gap(words, "rate_center"))
     return airline_miles(centers[ends[0]], centers[ends[1]])
 
 
@@ -168,16 +167,12 @@ def rate_retail(facts: Facts, calls: Iterable[Call], centers: Centers, rated: Ra
             plan = facts.plan(day)
             book = plan.pricer.book
             if not book.state:
-                raise Missing(
-                    f"{book.slug} names no state to tell retail calls by. Set it under Tariffs > {book.name}."
-                )
+                raise Missing(book.gap("names no state, which retail calls are sorted by. Enter its state."))
             month, jurisdiction = facts.cycle.period_of(day), jurisdiction_of(call, book.state)
             pricer, terms = plan.pricer_of(jurisdiction), facts.terms(day).retail
             elements = elements_for(pricer, call, facts.zone)
             if jurisdiction == "intrastate" and not any(element.traffic == call.service for element in elements):
-                raise Missing(
-                    f"{book.slug} has no element for {call.service} calls. Add one under Tariffs > {book.name}."
-                )
+                raise Missing(book.gap(f"has no element for {call.service.replace('_', ' ')} calls. Add one."))
             for element in elements:
                 if pricer and (charge := charge_call(pricer, element, call, terms, facts.zone, centers)):
                     found[month, call.billed_number, jurisdiction, element].append((call, charge))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from common.errors import Gap
 from invoicing.rules.facts import Facts
 from invoicing.rules.lines import Line, Rated
 
@@ -17,6 +18,7 @@ def check_states(facts: Facts, lines: Iterable[Line], rated: Rated) -> None:
             continue
         fix = f"Give its calls and services to an account under a {site.state} tariff, or correct the office's state."
         if site.state_entered:
-            rated.missing.append(f"{clli} is in {site.state}, but {book.name} is filed in {book.state}. {fix}")
+            words = f"{clli} is in {site.state}, but {book.name} is filed in {book.state}. {fix}"
+            rated.missing.append(Gap(words, "office", clli=clli))
         else:
             rated.warn(f"By its CLLI, {clli} is in {site.state}, but {book.name} is filed in {book.state}. {fix}")

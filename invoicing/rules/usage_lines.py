@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 
-from common.errors import Missing
+from common.errors import Gap, Missing
 from common.money import plain
 from customers.rules.pricing import Pricer
 from invoicing.rules.facts import Facts, Path
@@ -34,7 +34,7 @@ class GroupLines:
         where = f"{self.site.clli} for its {self.group.routing}-routed calls"
         if self.facts.paths.keys() & {self.site.clli, ""}:
             where += f" on {self.group.first_day}"
-        raise Missing(f"no route to {where}. Add one under Setup > Routes.")
+        raise Missing(Gap(f"There is no route to {where}. Add one under Setup > Routes.", "route"))
 
     def applies(self, element: Element) -> bool:
         tandem, remote = self.group.routing == "tandem", self.site.host is not None

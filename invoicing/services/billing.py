@@ -11,7 +11,7 @@ from django.db.models.functions import RowNumber
 
 from common import bulk, jobs
 from common.dates import Month
-from common.errors import Missing
+from common.errors import Missing, gaps_in
 from invoicing.drafting.accounts import Installation
 from invoicing.drafting.bills import Draft, Drafter
 from invoicing.models import BillingSettings, Document, Invoice, RunItem
@@ -19,9 +19,10 @@ from invoicing.rules.swings import swing
 from invoicing.services import issuing, ledger
 from invoicing.services.documents import queue_mailing
 
-ROWS_IN_A_GROUP = 10_000  # lines and tallies; so that a clerk's save never waits long for the books
+ROWS_IN_A_GROUP = 10_000  # invoice lines, so that a clerk's save never waits long for the books
+TALLIES_IN_A_ROW = 10  # claiming that many counts as writing one line
 BILLS_COMPARED = 3
-OUTCOME_FIELDS = ["outcome", "message", "warnings", "invoice", "usual", "change", "moved_by", "flagged"]
+OUTCOME_FIELDS = ["outcome", "message", "gaps", "warnings", "invoice", "usual", "change", "moved_by", "flagged"]
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Result:
 
     item: RunItem
     draft: Draft | None = None
-    hold: str = ""
+    hold: Sequence[str] = ()  # why it is held
 
 
 def calculate(items: Sequence[RunItem], installation: Installation) -> Iterator[Result]:
@@ -46,7 +47,7 @@ def calculate(items: Sequence[RunItem], installation: Installation) -> Iterator[
         try:
             result = Result(item, drafter.draft(item.account_id))
         except Missing as missing:
-            result = Result(item, hold=str(missing))
+            result = Result(item, hold=missing.messages)
         item.warnings = "\n".join(drafter.warnings[item.account_id])
         yield result
 
@@ -55,7 +56,8 @@ def _groups(results: Iterable[Result]) -> Iterator[list[Result]]:
     group, rows = [], 0
     for result in results:
         group.append(result)
-        rows += len(result.draft.lines.rows) + len(result.draft.calls) if result.draft else 0
+        if result.draft:
+            rows += len(result.draft.lines.rows) + len(result.draft.calls) // TALLIES_IN_A_ROW
         if rows >= ROWS_IN_A_GROUP:
             yield group
             group, rows = [], 0
@@ -102,7 +104,8 @@ def _note_outcome(result: Result, invoice: Invoice | None, period: Month) -> Non
     elif invoice:
         item.invoice, item.outcome, item.message = invoice, invoice.status, ""
     else:
-        item.invoice, item.outcome, item.message = None, "held" if result.hold else "empty", result.hold
+        item.invoice, item.outcome, item.message = None, "held" if result.hold else "empty", "\n".join(result.hold)
+    item.gaps = [[gap.lacks, gap.about] for gap in gaps_in(result.hold)] if item.outcome == "held" else []
 
 
 def _note_swing(item: RunItem, before: list[Any], settings: BillingSettings) -> None:

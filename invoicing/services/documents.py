@@ -17,14 +17,13 @@ from common.commands import Progress
 from common.cores import other_cores_helping
 from common.errors import Refused
 from common.mail import NotSent, PartlySent, Reply, refusal_text, send_mail
-from common.pdf import render_pdf
 from common.saving import lock, update
 from common.sheets import CONTENT_TYPES
 from customers.models.accounts import addresses, validate_addresses
 from invoicing.books.mailings import addresses_reached
 from invoicing.documents.call_detail import may_read_calls_of
 from invoicing.documents.exports import invoices_csv
-from invoicing.documents.printing import printed
+from invoicing.documents.printing import invoice_pdf
 from invoicing.models import Document, Invoice, Mailing
 from invoicing.models.documents import Recipient
 
@@ -32,7 +31,7 @@ LONGEST_ADDRESS_LIST = 400
 
 
 def render_invoice(invoice: Invoice, *, with_calls: bool = True) -> bytes:
-    return render_pdf("invoicing/invoice_pdf.html", printed(invoice, with_calls=with_calls))
+    return invoice_pdf(invoice, with_calls=with_calls)
 
 
 def store_pdf(document: Document) -> None:
@@ -77,7 +76,7 @@ def joined_pdf(invoices: Iterable[Invoice], user: User | None = None) -> bytes:
         pdf = pdf_for(user, invoice) if user else pdf_of(invoice)
         writer.append(io.BytesIO(pdf), f"{invoice} {invoice.account.ban}")
     if not writer.pages:
-        raise Refused("No invoice of this run is issued yet.")
+        raise Refused("There are no invoice of this run is issued yet.")
     writer.write(out)
     return out.getvalue()
 

@@ -98,4 +98,4 @@ def rerate_contested(audit: Audit) -> None:
     used = issued(account).values_list("pk", "snapshot__basis__factors_used")
     invoices = issued(account).filter(pk__in=[pk for pk, factors in used if struck.intersection(factors)])
     day = min(audit.closed or date.max, day_for_next_bill(account))
-    rerate_invoices(invoices, day, f"{audit}: no records bore out the PIU")
+    rerate_invoices(invoices, day, f"{audit}: no records supported the PIU")

@@ -73,7 +73,7 @@ def add_opening_item(account: Account, number: str, bill_date: date, due_date: d
 
 @transaction.atomic
 def remove_opening_item(item: Invoice) -> None:
-    """For one that was entered by mistake. The ledger keeps the entry and its reversal."""
+    "Do this for one that was entered by mistake. The ledger keeps the entry and its reversal."
     ledger.lock_books()
     if item.status != "opening":
         raise Refused(f"{item} is not an opening item.")

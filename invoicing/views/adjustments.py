@@ -32,7 +32,7 @@ class AdjustmentList(ListPage):
     more_columns = ("billing_error", "unrelated", "entered_by", "approved_by")
     filters = ("account", "invoice", "kind", "status", "date")
     search = ("reason",)
-    empty = "No adjustments yet. Credits, extra charges, write-offs and re-ratings show here."
+    empty = "There are no adjustments yet. Credits, extra charges, write-offs and re-ratings show here."
 
 
 class AdjustmentDetail(DetailPage):
@@ -64,7 +64,10 @@ class AdjustmentForm(forms.ModelForm):
     class Meta:
         model = Adjustment
         fields = ["account", "invoice", "amount", "date", "reason", "billing_error"]
-        help_texts = {"invoice": "Blank: a credit goes to the oldest.", "reason": "Printed on the bill."}
+        help_texts = {
+            "invoice": "If you leave it blank, a credit goes to the oldest open invoice.",
+            "reason": "This is printed on the bill.",
+        }
 
 
 class AdjustmentAdd(EditPage):
@@ -97,7 +100,9 @@ class AdjustmentAdd(EditPage):
         adjustment.amount *= 1 if what == "charge" else -1
         adjustment.billing_error &= what == "credit"
         make_adjustment(adjustment, self.user, [line] if (line := form.cleaned_data["line"]) else [])
-        self.done = "Posted." if adjustment.status == "posted" else "It is over the limit, so it waits for a manager."
+        self.done = (
+            "Posted." if adjustment.status == "posted" else "It is over the approval limit, so it waits for a manager."
+        )
         return adjustment
 
 

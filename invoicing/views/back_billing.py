@@ -15,7 +15,7 @@ class BackBillingList(ListPage):
     model = BackBilling
     columns = ("since", "account", "expires", "reason", "by")
     filters = ("account",)
-    empty = "None yet. A manager can approve billing calls and charges that are older than a tariff's limit."
+    empty = "There are none yet. A manager can approve billing calls and charges that are older than a tariff's limit."
 
 
 class BackBillingDetail(DetailPage):

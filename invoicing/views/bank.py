@@ -39,7 +39,7 @@ class BankLineList(ListPage):
     filters = ("status", "format", "date")
     search = ("reference", "text")
     subsets = {"payments_differ": differing_lines}
-    empty = "No bank files yet. Lines that name a BAN or an invoice are posted automatically."
+    empty = "There are no bank files yet. Lines that name a BAN or an invoice are posted automatically."
 
     @classmethod
     def cell(cls, record: Any, path: str) -> Any:
@@ -72,7 +72,10 @@ class BankLineDetail(DetailPage):
 
 
 class BankFileForm(forms.Form):
-    file = forms.FileField(help_text="BAI2, X12 820, NACHA or a remittance table. Money is never posted twice.")
+    file = forms.FileField(
+        help_text="Choose a BAI2, X12 820 or NACHA file, or a remittance table. A payment that is already "
+        "recorded is not posted again."
+    )
 
 
 class BankUpload(ActionPage):
@@ -177,7 +180,7 @@ class BankIgnore(ActionPage):
     model = BankLine
     permission = "invoicing.add_payment"
     title = "Set this line aside?"
-    intro = "For money that is not a customer's payment. It can still be matched later."
+    intro = "Do this for money that is not a customer's payment. It can still be matched later."
     submit = "Set aside"
 
     def perform(self, form: Any) -> str:

@@ -102,7 +102,7 @@ class InvoiceBundle(FilePage):
 
 
 class AddressForm(forms.Form):
-    to = forms.CharField(max_length=400, help_text="One or more email addresses, separated by commas.")
+    to = forms.CharField(max_length=400, help_text="Enter one or more email addresses, separated by commas.")
 
 
 class InvoicesEmail(ActionPage):

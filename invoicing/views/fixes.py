@@ -1,34 +1,48 @@
 """For each reason that holds a bill, a link to the form that fixes it, filled in."""
 
-import re
-from collections.abc import Iterator
-
-from common.pages.base import link
+from common.pages.base import link, url_for
 from common.sheets import Link
-from customers.models import Office, Service
-from invoicing.drafting.holds import NO_PIU
+from customers.models import Charge, Office, Service
 from invoicing.models import RunItem
+from tariffs.models import Tariff
 
-WORD = re.compile(r"[^\s,.:]+")
 
-
-def _fixes(reason: str, item: RunItem) -> Iterator[Link]:
-    account, words = item.account_id, WORD.findall(reason)
-    if found := NO_PIU.search(reason):
-        traffic = found["traffic"].replace("-", "_")
-        yield link(f"Add the {found['traffic']} PIU", "factor_add", account=account, traffic=traffic, source="order")
-    elif "Setup > Routes" in reason:
-        yield link("Add a route", "route_add", account=account)
-    elif "Setup > Company" in reason:
-        yield link("Enter the company", "company_set_up")
-    elif "under Tariffs >" in reason:
-        yield link("See the missing rates", "missing_rates")
-    elif office := Office.objects.filter(clli__in=words).first():
-        yield link(f"Edit {office.clli}", "office_edit", office)
-    elif service := Service.objects.filter(account=account, reference__in=words).first():
-        yield link(f"Edit {service.reference}", "service_edit", service)
+def _fix(lacks: str, about: dict[str, str], account: int, back: str) -> Link | None:
+    match lacks:
+        case "factor":
+            label = f"Add the {about['traffic'].replace('_', '-')} PIU"
+            return link(label, "factor_add", account=account, traffic=about["traffic"], source="order", back=back)
+        case "route":
+            return link("Add a route", "route_add", account=account, back=back)
+        case "company":
+            return link("Enter your company", "company_set_up", back=back)
+        case "account":
+            return link("Edit the account", "account_edit", account, back=back)
+        case "rate_center":
+            return link("Import rate centers", "import_table", "rate_centers", back=back)
+        case "bill":
+            return link(f"Bill {about['period']} again", "billrun_add", account=account, period=about["period"])
+        case "office" if office := Office.objects.filter(**about).first():
+            return link(f"Edit {office.clli}", "office_edit", office, back=back)
+        case "office":
+            return link(f"Add {about['clli']}", "office_add", clli=about["clli"], back=back)
+        case "service" if service := Service.objects.filter(**about).first():
+            return link(f"Edit {service.reference}", "service_edit", service, back=back)
+        case "charge" if charge := Charge.objects.filter(**about).first():
+            return link(f"Edit {charge.reference}", "charge_edit", charge, back=back)
+        case "tariff" if tariff := Tariff.objects.filter(**about).first():
+            return link(f"Open {tariff}", "tariff", tariff)
+        case "rate" if tariff := Tariff.objects.filter(slug=about["slug"]).first():
+            return link(f"Enter the rates of {tariff}", "tariff_edit_rates", tariff, effective=about["day"], back=back)
+        case "rate":
+            return link(f"Add the rate sheet {about['slug']}", "tariff_start", kind="sheet", slug=about["slug"])
+    return None
 
 
 def fixes_for(item: RunItem) -> list[Link]:
-    reasons = item.message.splitlines() if item.outcome == "held" else []
-    return list(dict.fromkeys(fix for reason in reasons for fix in _fixes(reason, item)))
+    """One for each form, which then leads back to the run."""
+    back, found = url_for("billrun", item.run_id), dict[str, Link]()
+    for lacks, about in item.gaps if item.outcome == "held" else []:
+        if fix := _fix(lacks, about, item.account_id, back):
+            found.setdefault(fix.label, fix)
+    return list(found.values())

@@ -60,7 +60,7 @@ class InvoiceList(ListPage):
         "overdue": lambda rows: rows.filter(pk__in=overdue_items(today()).values("invoice")),
         "disputed": lambda rows: rows.filter(pk__in=OpenItem.objects.filter(disputed__gt=0).values("invoice")),
     }
-    empty = "No invoices yet. Start a bill run."
+    empty = "There are no invoices yet. Start a bill run."
 
     @classmethod
     def rows(cls) -> QuerySet[Invoice]:

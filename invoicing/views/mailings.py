@@ -93,7 +93,9 @@ class InvoiceMail(ActionPage):
 
 
 class RemedyForm(forms.Form):
-    remedy = forms.CharField(label="What was done", max_length=200, help_text="For example, a paper copy was sent.")
+    remedy = forms.CharField(
+        label="What was done", max_length=200, help_text="Say what was done, such as sending a paper copy."
+    )
 
 
 class MailingFollowUp(ActionPage):

@@ -39,7 +39,7 @@ class PaymentList(ListPage):
         "short": lambda rows: rows.exclude(short_reason=""),
     }
     import_kind = "payments"
-    empty = "No payments yet. Add them one by one, import a table, or load a bank file."
+    empty = "There are no payments yet. Add them one by one, import a table, or load a bank file."
 
     @classmethod
     def rows(cls) -> QuerySet[Payment]:
@@ -197,7 +197,7 @@ class RefundList(ListPage):
     model = Refund
     columns = ("date", "account", "amount", "reason")
     filters = ("account", "date")
-    empty = "No refunds yet. An account's credit can be paid out here."
+    empty = "There are no refunds yet. An account's credit can be paid out here."
 
 
 class RefundDetail(DetailPage):
@@ -208,7 +208,7 @@ class RefundDetail(DetailPage):
 class RefundAdd(EditPage):
     model = Refund
     fields = ("account", "date", "amount", "reason")
-    intro = "Records that you paid an account's credit out."
+    intro = "Record a refund that you paid out of an account's credit balance."
 
     def initial(self) -> dict[str, Any]:
         return {"date": today()}
@@ -224,7 +224,7 @@ class DepositList(ListPage):
     more_columns = ("reference", "interest_paid_to", "taken_over")
     filters = ("account", "kind")
     import_kind = "deposits"
-    empty = "No deposits or advance payments yet."
+    empty = "There are no deposits or advance payments yet."
 
 
 class DepositDetail(DetailPage):
@@ -251,7 +251,10 @@ class DepositAdd(EditPage):
     model = Deposit
     fields = ("account", "kind", "received", "amount", "monthly_estimate", "order", "taken_over", "interest_paid_to")
     form_class = ReceivedForm
-    intro = "A deposit comes back with its interest when earned or with the final bill; an advance, on the first bill."
+    intro = (
+        "A deposit is returned with its interest when the tariff says so, or on the final bill. An "
+        "advance payment is credited on the first bill."
+    )
 
     def initial(self) -> dict[str, Any]:
         return {"received": today()}

@@ -37,7 +37,7 @@ class CardList(ListPage):
     columns = ("serial", "batch", "batch__program", "status", "sold", "expires", "balance")
     filters = ("batch", "status")
     search = ("serial",)
-    empty = "No cards yet. Issue a batch."
+    empty = "There are no cards yet. Issue a batch."
 
     def buttons(self) -> Iterable[Link]:
         yield link("Find by code", "card_find")
@@ -48,7 +48,7 @@ class CardBatchList(ListPage):
     model = CardBatch
     columns = ("id", *BATCH_FIELDS, "issued")
     labels = {"id": "Batch"}
-    empty = "No batches yet. They need a retail tariff with prepaid programs."
+    empty = "There are no batches yet. They need a retail tariff with prepaid programs."
 
 
 def _still_problems(events: QuerySet[CardEvent]) -> QuerySet[CardEvent]:
@@ -65,7 +65,7 @@ class CardEventList(ListPage):
     columns = ("date", "card", "kind", "text", "amount", "balance", "problem")
     filters = ("card", "kind", "date")
     subsets = {"problems": _still_problems}
-    empty = "No card has been sold yet."
+    empty = "There are no card has been sold yet."
 
     def get(self, request: HttpRequest) -> HttpResponseBase:
         log_export(self.user, f"Prepaid calls and events: {request.get_full_path()}")
@@ -220,7 +220,9 @@ class CardRecharge(CardStep):
 
 class BadCallForm(DayForm):
     call = forms.ModelChoiceField(CardEvent.objects.none())
-    trouble = forms.CharField(max_length=200, help_text="Such as a cut-off, poor transmission or a wrong number.")
+    trouble = forms.CharField(
+        max_length=200, help_text="Give the reason, such as a cut-off, poor transmission or a wrong number."
+    )
 
 
 class CardCredit(CardStep):

@@ -59,7 +59,7 @@ class ReceiptForm(PayerForm):
         Account.objects.none(),
         required=False,
         empty_label=None,
-        label="Any unapplied rest goes to",
+        label="Any unapplied amount goes to",
         help_text="It pays that account's oldest open invoice, or waits as credit.",
     )
 

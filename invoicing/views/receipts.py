@@ -39,7 +39,7 @@ class ReceiptList(ListPage):
     filters = ("account", "account__carrier", "received")
     search = ("reference", "check_number")
     subsets = {"returned": lambda rows: rows.exclude(returned=None)}
-    empty = "No receipts yet. Receive a check, or load a bank file."
+    empty = "There are no receipts yet. Receive a check, or load a bank file."
 
     @classmethod
     def rows(cls) -> QuerySet[Receipt]:

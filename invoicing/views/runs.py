@@ -48,7 +48,7 @@ class RunList(ListPage):
     labels = {"billed": "Issued, less deposits returned"}
     numbers = ("billed",)
     filters = ("period",)
-    empty = "No runs yet. Load a month of calls, then start one."
+    empty = "There are no runs yet. Load a month of calls, then start one."
 
     @classmethod
     def rows(cls) -> QuerySet:
@@ -68,7 +68,7 @@ class RunForm(forms.Form):
 
 def require_begun(period: Month) -> None:
     if period > Month.of(today()):
-        raise Refused("That month has not begun.", "period")
+        raise Refused("That month has not begun yet.", "period")
 
 
 class RunStart(ActionPage):
@@ -195,7 +195,7 @@ class RunIssue(ActionPage):
             f"{count(len(rows), 'draft')}, with new charges of {dollars(total(row[0] for row in rows))}.", "info"
         )
         if flagged := sum(row[1] for row in rows):
-            yield Alert(f"Flagged as swings among them: {flagged}.")
+            yield Alert(f"{flagged:,} of them {'is' if flagged == 1 else 'are'} flagged for an unusual change.")
         if warned := self.chosen().filter(SUBSETS["warnings"]).count():
             see = link("See them", "billrun", self.record, only="warnings")
             yield Alert(f"{warned:,} of them {'has' if warned == 1 else 'have'} warnings.", links=[see])
@@ -222,7 +222,7 @@ class RunMail(ActionPage):
 
     def perform(self, form: Any) -> str:
         queued = [documents.queue_mailing(invoice, self.user, again=False) for invoice in issued_in(self.record)]
-        self.done = f"{count(sum(map(bool, queued)), 'invoice')} queued for mailing."
+        self.done = f"{count(sum(map(bool, queued)), 'invoice')} queued to be emailed."
         return url_for("mailing_list", period=self.record.period)
 
 

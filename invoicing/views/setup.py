@@ -30,7 +30,7 @@ class TaxList(ListPage):
     model = Tax
     columns = ("name", "percent", "flat", "jurisdiction", "tariff", "starts", "ends")
     search = ("name",)
-    empty = "None is shipped. Add those that you must charge, such as universal service or the PICC."
+    empty = "There are no taxes yet. Add those that you must charge, such as universal service or the PICC."
 
 
 class TaxDetail(DetailPage):

@@ -165,13 +165,15 @@ class SuspenseTrunk(MapPage, SuspenseFix):
 
 class WriteOffForm(forms.Form):
     subject = forms.ChoiceField(label="Calls")
-    through = forms.DateField(required=False, help_text="Their last day. Leave it blank for all that are loaded.")
+    through = forms.DateField(
+        required=False, help_text="Enter the last day to write off, or leave it blank for all that are loaded."
+    )
     reason = reason_field()
     account = forms.ModelChoiceField(
         Account.objects.all(),
         label="Price them as",
         required=False,
-        help_text="Only for the preview: whose tariff shows what is given up.",
+        help_text="The preview prices the calls under this account's tariff, to show what you give up.",
     )
 
 

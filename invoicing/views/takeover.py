@@ -26,7 +26,7 @@ class OpeningItemList(InvoiceList):
     more_columns = ("disputed_amount",)
     labels = {"total": "Taken over", "disputed_amount": "In dispute"}
     filters = ("account", "bill_date")
-    empty = "No opening items yet."
+    empty = "There are no opening items yet."
 
     @classmethod
     def rows(cls) -> QuerySet[Invoice]:
@@ -46,7 +46,7 @@ class OpeningItemForm(forms.Form):
     number = forms.CharField(label="Old invoice number", max_length=20)
     bill_date = forms.DateField()
     due_date = forms.DateField()
-    amount = NumberInput(label="Amount still open", decimal_places=2, help_text="Negative for a credit.")
+    amount = NumberInput(label="Amount still open", decimal_places=2, help_text="Enter a negative amount for a credit.")
 
 
 class OpeningItemEdit(ActionPage):
@@ -83,7 +83,7 @@ class OpeningItemDelete(ActionPage):
     model = Invoice
     permission = "invoicing.enter_opening_items"
     title = "Remove opening item {record}?"
-    intro = "For one that was entered by mistake. The ledger keeps the entry and its reversal."
+    intro = "Do this for one that was entered by mistake. The ledger keeps the entry and its reversal."
     submit = "Remove"
     tone = "danger"
     done = "The opening item is removed."

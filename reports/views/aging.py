@@ -22,7 +22,7 @@ class AgingForm(CompanyForm):
 class Aging(ReportPage):
     model = Invoice
     title = "Aging"
-    intro = "What was unpaid on a day, by days past due. Credit counts as current."
+    intro = "This shows what was unpaid on a day, by days past due. A credit balance counts as current."
     form_class = AgingForm
 
     def defaults(self) -> dict[str, Any]:

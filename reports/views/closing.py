@@ -53,7 +53,7 @@ class ChecklistForm(CompanyForm):
 class Checklist(ReportPage):
     permission = "invoicing.view_entry"
     title = "Closing checklist"
-    intro = "Ties receivables to the aging, and revenue to the journal."
+    intro = "This ties receivables to the aging, and revenue to the journal."
     form_class = ChecklistForm
 
     def defaults(self) -> dict[str, Any]:
@@ -72,7 +72,7 @@ class ClosingList(ListPage):
     columns = ("month", "status", "closed_at", "closed_by", "reason")
     filters = ("status",)
     intro = "A closed month's journal, aging and revenue never change."
-    empty = "No month is closed yet."
+    empty = "There are no month is closed yet."
 
     def buttons(self) -> Iterable[Link]:
         yield link("Checklist", "closing_checklist")

@@ -54,8 +54,8 @@ class WhatIf(ReportPage):
     model = Tariff
     title = "What if"
     intro = (
-        "Prices a month's calls, services and charges another way, and writes nothing. "
-        "A draft that takes effect after the month counts for all of it."
+        "See what a month's calls, services and charges would cost under other rates. Nothing is "
+        "saved. A draft that takes effect after the month counts for all of it."
     )
     form_class = WhatIfForm
     waits = True
@@ -147,7 +147,10 @@ class CalculatorForm(forms.Form):
 class Calculator(ReportPage):
     model = Tariff
     title = "Calculator"
-    intro = "Prices minutes by the same rules as a bill. Tandem-routed minutes need the wire center, for the miles."
+    intro = (
+        "Price minutes by the same rules as a bill. For tandem-routed minutes, choose the wire "
+        "center, which gives the miles."
+    )
     form_class = CalculatorForm
     submit = "Calculate"
     waits = True
@@ -169,7 +172,10 @@ class MissingRatesForm(DayForm):
 class MissingRates(ReportPage):
     model = Tariff
     title = "Missing rates"
-    intro = "What the accounts' tariffs, mirrored sheets and interstate tariffs lack. A bill that needs one is held."
+    intro = (
+        "These rates are missing from your accounts' tariffs and the rate sheets that they use. A "
+        "bill that needs one is held."
+    )
     form_class = MissingRatesForm
 
     def defaults(self) -> dict[str, Any]:
@@ -226,7 +232,7 @@ class MissingRates(ReportPage):
         period, gaps = unpriced_usage(day, only)
         rows = [[gap.account, capfirst(gap.what), gap.quantity] for gap in gaps]
         title = f"Usage left unpriced on the bills of {period}" if period else "Usage left unpriced"
-        yield Sheet(title, headers[:3], rows, empty="None." if period else "No bill has been drafted yet.")
+        yield Sheet(title, headers[:3], rows, empty="None." if period else "There are no bill has been drafted yet.")
 
 
 @extends(Revision, "tariffs.view_tariff")

@@ -86,7 +86,7 @@ def _steps(accounts: QuerySet[Account], companies: list[Company], items: list[In
         ),
     ]
     rows = [[f"{number}. {what}", *rest] for number, (what, *rest) in enumerate(steps, 1)]
-    return Sheet("Steps", ["Step", "So far", "From a table", "By hand"], rows)
+    return Sheet("Steps", ["Step", "So far", "From a table", "One at a time"], rows)
 
 
 class TakeoverForm(CompanyForm):

@@ -17,7 +17,7 @@ from reports.views.companies import CompanyForm
 class Unbilled(ReportPage):
     permission = "invoicing.view_invoice"
     title = "Usage earned and not yet billed"
-    intro = "Calls that wait for a bill, at the rates and factors known today."
+    intro = "These calls are not billed yet. They are priced at the rates and factors known today."
     form_class = CompanyForm
 
     def report(self, **options: Any) -> Iterator[Any]:

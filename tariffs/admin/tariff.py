@@ -34,7 +34,10 @@ class NewTariffForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         names = sorted({*shipped_names(), *Tariff.objects.values_list("slug", flat=True)})
         self.fields["slug"].required = False
-        self.fields["slug"].help_text = "Its name in files, such as access-one. Made from the name if left blank."
+        self.fields["slug"].help_text = (
+            "Files and commands name the tariff by this, such as access-one. If you leave it blank, it is"
+            " made from the name."
+        )
         self.fields["start_from"].choices = [("", "A blank tariff"), *((n, f"A copy of {n}") for n in names)]  # type: ignore[attr-defined]
 
     def clean_slug(self) -> str:

@@ -21,20 +21,22 @@ class FederalLimit(Record):
             stimulation_shared="The same ratio, with revenue sharing",
             stimulation_rate_of_return="The same ratio over three months, for a rate-of-return incumbent",
         ),
-        help_text="What is compared.",
+        help_text="Choose what is compared.",
     )
-    effective = models.DateField(help_text="The first day of this limit. It holds until a later one.")
-    limit = RateField(null=True, blank=True, validators=NOT_NEGATIVE, help_text="Dollars, or the ratio to 1.")
+    effective = models.DateField(help_text="The limit applies from this day until a later one replaces it.")
+    limit = RateField(
+        null=True, blank=True, validators=NOT_NEGATIVE, help_text="Enter dollars, or for a ratio its first number."
+    )
     minutes = models.PositiveIntegerField(
-        null=True, blank=True, help_text="For a ratio: it counts only from this many terminating minutes a month."
+        null=True, blank=True, help_text="A ratio counts only from this many terminating minutes a month."
     )
     incumbent = models.CharField(
         max_length=14,
         blank=True,
         choices=choices("price_cap", "rate_of_return"),
-        help_text="If it holds only where the competing incumbent is of this kind.",
+        help_text="Choose one if the limit applies only where the competing incumbent is of that kind.",
     )
-    citation = models.CharField(max_length=100, help_text="Shown with the warning.")
+    citation = models.CharField(max_length=100, help_text="This is shown with the warning.")
 
     class Meta:
         ordering = ["check_name", "effective"]

@@ -11,6 +11,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.text import slugify
 
+from common.codes import Code
 from common.fields import NOT_NEGATIVE, RateField, choices
 from common.models import Record
 from common.pages.base import url_for
@@ -94,21 +95,32 @@ def code_from(name: str) -> str:
 
 class Element(Record):
     tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="elements")
-    code = code_field("Its name in files, such as local_switching. Made from the name if left blank.")
-    name = models.CharField(max_length=80, help_text="As printed on invoices.")
-    section = models.CharField(max_length=30, blank=True, help_text="The section that states its rate.")
-    unit = models.CharField("charged per", max_length=20, choices=UNITS, help_text="What one rate pays for.")
+    code = code_field(
+        "Files name the element by this, such as local_switching. If you leave it blank, it is made from the name."
+    )
+    name = models.CharField(max_length=80, help_text="This is printed on invoices.")
+    section = models.CharField(max_length=30, blank=True, help_text="Enter the tariff section that states its rate.")
+    unit = models.CharField(
+        "charged per", max_length=20, choices=UNITS, help_text="Choose the unit that the rate is for."
+    )
     traffic = models.CharField(
-        max_length=20, choices=TRAFFIC, default="access", help_text="For usage: the calls that take it."
+        max_length=20,
+        choices=TRAFFIC,
+        default="access",
+        help_text="For usage, choose the calls that are charged for it.",
     )
     applies = models.CharField(
-        "applies to", max_length=20, choices=CONDITIONS, default="all", help_text="For usage: which of those calls."
+        "applies to",
+        max_length=20,
+        choices=CONDITIONS,
+        default="all",
+        help_text="For usage, you can narrow it to some of those calls.",
     )
     pricing = models.CharField(
         max_length=6,
         choices=choices(own="Its own rates", mirror="Mirrors the incumbent", icb="Individual case basis"),
         default="own",
-        help_text="Where its price comes from.",
+        help_text="Choose where its price comes from.",
     )
     split = models.BooleanField(
         "split by PIU",
@@ -118,15 +130,15 @@ class Element(Record):
     special_access = models.BooleanField(
         default=False, help_text="A circuit is wholly interstate or wholly intrastate, and earns term discounts."
     )
-    replaces = code_field("The code of an element that is not charged where this one is.")
-    per_mile_element = code_field("For a monthly element: the code of its per-mile part.")
-    install_element = code_field("For a monthly element: the code of its installation charge.")
-    move_element = code_field("For a monthly element: the code of its rearrangement charge, if it has one.")
+    replaces = code_field("Enter the code of an element that is not charged where this one is.")
+    per_mile_element = code_field("For a monthly element, enter the code of its per-mile part.")
+    install_element = code_field("For a monthly element, enter the code of its installation charge.")
+    move_element = code_field("For a monthly element, enter the code of its rearrangement charge, if it has one.")
     category = models.CharField(
         max_length=12,
         blank=True,
         choices=choices("end_office", transport="Tandem and transport", query="Toll-free query"),
-        help_text="What the federal checks count it as.",
+        help_text="Choose what the federal checks count it as.",
     )
     revision = models.ForeignKey(
         Revision,
@@ -134,7 +146,7 @@ class Element(Record):
         "elements",
         null=True,
         blank=True,
-        help_text="The revision that introduces it. Blank if it was always in the tariff.",
+        help_text="Choose the revision that introduces it, or leave it blank if it was always in the tariff.",
     )
 
     class Meta:
@@ -173,26 +185,41 @@ class Element(Record):
 
 class Rate(Record):
     tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="rates")
-    element = models.CharField(max_length=60, validators=CODE, help_text="The element that it prices.")
-    effective = models.DateField(help_text="The first day on which it applies.")
+    element = models.CharField(max_length=60, validators=CODE, help_text="Enter the element that it prices.")
+    effective = models.DateField(help_text="The rate applies from this day.")
     direction = models.CharField(
-        max_length=11, blank=True, choices=choices("originating", "terminating"), help_text="Blank for both."
+        max_length=11, blank=True, choices=choices("originating", "terminating"), help_text="Leave it blank for both."
     )
-    zone = models.CharField(max_length=10, blank=True, help_text="The office's pricing zone. Blank for all.")
+    zone = models.CharField(
+        max_length=10, blank=True, help_text="Enter the office's pricing zone, or leave it blank for all zones."
+    )
     toll_free = models.CharField(
-        "toll-free", max_length=3, blank=True, choices=choices("yes", "no"), help_text="Blank for all calls."
+        "toll-free", max_length=3, blank=True, choices=choices("yes", "no"), help_text="Leave it blank for all calls."
     )
-    period = models.CharField(max_length=7, blank=True, choices=PERIODS, help_text="Retail. Blank for all hours.")
-    miles_from = models.PositiveIntegerField(null=True, blank=True, help_text="The mileage band's first mile.")
-    miles_to = models.PositiveIntegerField(null=True, blank=True, help_text="Its last mile. Blank for no end.")
+    period = models.CharField(
+        max_length=7, blank=True, choices=PERIODS, help_text="This is for retail calls. Leave it blank for all hours."
+    )
+    miles_from = models.PositiveIntegerField(
+        null=True, blank=True, help_text="Enter the first mile of the mileage band."
+    )
+    miles_to = models.PositiveIntegerField(
+        null=True, blank=True, help_text="Enter its last mile, or leave it blank for no end."
+    )
     over_minutes = models.PositiveBigIntegerField(
-        null=True, blank=True, help_text="A volume tier: the rate of the account's minutes in a period beyond these."
+        null=True,
+        blank=True,
+        help_text="For a volume tier, the rate applies to the account's minutes in a period beyond this many.",
     )
-    rate = RateField(null=True, blank=True, validators=NOT_NEGATIVE, help_text="Dollars. Zero is a rate.")
+    rate = RateField(
+        null=True, blank=True, validators=NOT_NEGATIVE, help_text="Enter it in dollars. Enter 0 if there is no charge."
+    )
     further = RateField(
-        null=True, blank=True, validators=NOT_NEGATIVE, help_text="Nonrecurring: for each unit after the first."
+        null=True,
+        blank=True,
+        validators=NOT_NEGATIVE,
+        help_text="For a nonrecurring charge, enter the rate for each unit after the first.",
     )
-    discontinued = models.BooleanField(default=False, help_text="No longer charged from this day.")
+    discontinued = models.BooleanField(default=False, help_text="Select this if it is no longer charged from this day.")
     revision = models.ForeignKey(Revision, models.CASCADE, "rates", null=True, blank=True)
     corrects = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="correction")
     superseded = models.BooleanField(default=False)
@@ -202,7 +229,7 @@ class Rate(Record):
         ordering = ["element", "effective", "pk"]
 
     def __str__(self) -> str:
-        return f"{self.element} from {self.effective}"
+        return f"{Code(self.element).label} from {self.effective}"
 
     def get_absolute_url(self) -> str:
         return url_for("tariff", self.tariff_id)

@@ -23,18 +23,24 @@ class CreditStep(Record):
     terms = models.ForeignKey(Terms, models.CASCADE, related_name="credit_steps")
     from_minutes = models.PositiveIntegerField(help_text="The step holds from this length up to the next step.")
     exclusive = models.BooleanField("only over", default=False, help_text="Exactly that length is not enough.")
-    days = ScaledField(default=Decimal(0), validators=NOT_NEGATIVE, help_text="Days credited. 30 is a month.")
-    days_per_full_day = ScaledField(
-        default=Decimal(0), validators=NOT_NEGATIVE, help_text="Plus this many for each full 24 hours."
+    days = ScaledField(
+        default=Decimal(0), validators=NOT_NEGATIVE, help_text="Enter the days credited. 30 days is a month."
     )
-    counted_after_hours = models.PositiveIntegerField(default=0, help_text="Counting from this many hours in.")
+    days_per_full_day = ScaledField(
+        default=Decimal(0),
+        validators=NOT_NEGATIVE,
+        help_text="This many more days are credited for each full 24 hours.",
+    )
+    counted_after_hours = models.PositiveIntegerField(
+        default=0, help_text="Those are counted from this many hours into the outage."
+    )
     days_per_block = ScaledField(
         default=Decimal(0),
         validators=NOT_NEGATIVE,
-        help_text="Plus this for each block begun in the rest, up to a day.",
+        help_text="This much more is credited for each block begun in the remaining hours, up to a day.",
     )
     block_hours = models.PositiveIntegerField(
-        default=3, validators=[MinValueValidator(1)], help_text="A block's hours."
+        default=3, validators=[MinValueValidator(1)], help_text="Enter the length of a block in hours."
     )
     by_the_hour = models.CharField(
         max_length=10,
@@ -46,7 +52,7 @@ class CreditStep(Record):
         ),
         help_text="Credit by the hour instead of by days.",
     )
-    multiplier = ScaledField(default=Decimal(1), validators=POSITIVE, help_text="2 doubles the step's credit.")
+    multiplier = ScaledField(default=Decimal(1), validators=POSITIVE, help_text="Enter 2 to double the step's credit.")
 
     class Meta:
         ordering = ["from_minutes", "exclusive"]
@@ -82,7 +88,9 @@ class TermDiscount(Record):
         "term of at least (months)", validators=[MinValueValidator(1)], help_text="The service names its term."
     )
     percent = ScaledField(
-        "discount (%)", validators=PERCENT, help_text="Off the monthly rates of special access, until the term ends."
+        "discount (%)",
+        validators=PERCENT,
+        help_text="This comes off the monthly rates of special access until the term ends.",
     )
 
     class Meta:
@@ -95,8 +103,10 @@ class TermDiscount(Record):
 
 class OrderInterval(Record):
     terms = models.ForeignKey(Terms, models.CASCADE, related_name="order_intervals")
-    up_to_trunks = models.PositiveIntegerField(null=True, blank=True, help_text="Blank for any number.")
-    days = models.PositiveIntegerField(validators=[MinValueValidator(1)], help_text="From the application date.")
+    up_to_trunks = models.PositiveIntegerField(null=True, blank=True, help_text="Leave it blank for any number.")
+    days = models.PositiveIntegerField(
+        validators=[MinValueValidator(1)], help_text="These are counted from the application date."
+    )
 
     class Meta:
         ordering = ["days"]
@@ -113,10 +123,10 @@ class RatePeriod(Record):
         max_length=7,
         choices={"01234": "Monday to Friday", "012346": "Sunday to Friday", "0123456": "Every day"}
         | {str(number): name for number, name in enumerate(WEEKDAYS)},
-        help_text="The days on which it holds.",
+        help_text="Choose the days on which it applies.",
     )
-    starts = models.TimeField(help_text="Local time, such as 08:00.")
-    ends = models.TimeField(help_text="Up to but not including. 00:00 is the end of the day.")
+    starts = models.TimeField(help_text="Enter a local time, such as 08:00.")
+    ends = models.TimeField(help_text="It runs up to this time, but does not include it. 00:00 is the end of the day.")
 
     class Meta:
         ordering = ["period", "starts"]
@@ -131,17 +141,19 @@ class RatePeriod(Record):
 
 class Holiday(Record):
     terms = models.ForeignKey(Terms, models.CASCADE, related_name="holidays")
-    name = models.CharField(max_length=40, help_text="Such as Labor Day.")
-    month = models.PositiveSmallIntegerField(choices=list(enumerate(MONTHS.split(), 1)), help_text="Its month.")
-    day = models.PositiveSmallIntegerField(null=True, blank=True, help_text="For a fixed date.")
+    name = models.CharField(max_length=40, help_text="Enter its name, such as Labor Day.")
+    month = models.PositiveSmallIntegerField(choices=list(enumerate(MONTHS.split(), 1)), help_text="Choose its month.")
+    day = models.PositiveSmallIntegerField(
+        null=True, blank=True, help_text="For a fixed date, enter the day of the month."
+    )
     week = models.SmallIntegerField(
         null=True,
         blank=True,
         choices={1: "First", 2: "Second", 3: "Third", 4: "Fourth", -1: "Last"},
-        help_text="Or which of the month's weekdays.",
+        help_text="Otherwise, choose the week of the month.",
     )
     weekday = models.PositiveSmallIntegerField(
-        null=True, blank=True, choices=list(enumerate(WEEKDAYS)), help_text="And the weekday."
+        null=True, blank=True, choices=list(enumerate(WEEKDAYS)), help_text="Choose the day of that week."
     )
 
     class Meta:

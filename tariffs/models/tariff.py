@@ -12,8 +12,10 @@ from common.saving import changed_fields, stored
 class Tariff(Record):
     few = True
 
-    slug = models.SlugField("short name", unique=True, help_text="Its name in files, such as access-one.")
-    name = models.CharField(max_length=200, help_text="As printed on invoices, with its filing number.")
+    slug = models.SlugField(
+        "short name", unique=True, help_text="Files and commands name the tariff by this, such as access-one."
+    )
+    name = models.CharField(max_length=200, help_text="This is printed on invoices. Include its filing number.")
     kind = models.CharField(
         max_length=10,
         choices=choices("access", "retail", sheet="Rate sheet"),
@@ -24,21 +26,29 @@ class Tariff(Record):
         max_length=2,
         blank=True,
         validators=[RegexValidator("^[A-Z]{2}$", "Write two capitals, such as OH.")],
-        help_text="Where it is filed, such as OH. Retail calls that leave this state are interstate.",
+        help_text="Enter the state where it is filed, such as OH. Retail calls that leave this state are interstate.",
     )
-    mirrors = models.SlugField(blank=True, help_text="The short name of the sheet that prices mirrored elements.")
+    mirrors = models.SlugField(
+        blank=True, help_text="Enter the short name of the rate sheet that prices mirrored elements."
+    )
     mirrors_territory = models.BooleanField(
         "mirrors by territory", default=False, help_text="Use the sheet that each office names as its territory."
     )
     example = models.BooleanField(
         "example rates", default=False, help_text="Its rates are made up, and every invoice says so."
     )
-    notes = models.TextField(blank=True, help_text="Readings of unclear sections, and anything staff should know.")
+    notes = models.TextField(
+        blank=True, help_text="Note how unclear sections are read, and anything else that staff should know."
+    )
 
     class Meta:
         ordering = ["slug"]
 
     def __str__(self) -> str:
+        return self.name
+
+    @property
+    def exported_as(self) -> str:
         return self.slug
 
     def clean(self) -> None:
@@ -50,12 +60,14 @@ class Tariff(Record):
 
 class Revision(Record):
     tariff = models.ForeignKey(
-        Tariff, models.CASCADE, "revisions", help_text="The tariff or rate sheet that it revises."
+        Tariff, models.CASCADE, "revisions", help_text="Choose the tariff or rate sheet that it revises."
     )
-    case_number = models.CharField(max_length=60, help_text="The commission's docket, such as 26-0142-TP-ATA.")
-    issued = models.DateField(help_text="The day on which it is filed.")
-    effective = models.DateField(help_text="The first day on which its rates and terms apply.")
-    summary = models.CharField(max_length=200, blank=True, help_text="What it changes, in a line.")
+    case_number = models.CharField(
+        max_length=60, help_text="Enter the commission's docket number, such as 26-0142-TP-ATA."
+    )
+    issued = models.DateField(help_text="Enter the day on which it is filed with the commission.")
+    effective = models.DateField(help_text="Its rates and terms apply from this day.")
+    summary = models.CharField(max_length=200, blank=True, help_text="Say in one line what it changes.")
     status = models.CharField(
         max_length=10,
         choices=choices("draft", "published"),

@@ -6,8 +6,9 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+from common.codes import in_words
 from common.dates import add_months
-from common.errors import Missing
+from common.errors import Gap, Missing
 from tariffs.rules.terms import TermDiscount, Terms
 
 MINUTE_UNITS = ("minute", "hundred_minutes", "minute_mile", "minute_host_mile", "minute_termination")
@@ -134,10 +135,14 @@ class Book:
         """The elements that ever had a volume tier."""
         return {code for code, rates in self.rates.items() if any(rate.over_minutes for rate in rates)}
 
+    def gap(self, words: str) -> Gap:
+        """Something that is fixed on this tariff's page."""
+        return Gap(f"{self.name} {words}", "tariff", slug=self.slug)
+
     def terms(self, day: date) -> Terms:
         if in_force := [terms for terms in self.dated_terms if terms.effective <= day]:
             return max(in_force, key=lambda terms: terms.effective)
-        raise Missing(f"{self.slug} has no terms in effect on {day}. Add them under Tariffs > {self.name}.")
+        raise Missing(self.gap(f"has no terms in effect on {day}. Add them on the tariff's page."))
 
     def elements_on(self, day: date, units: Iterable[str]) -> list[Element]:
         return [element for element in self.elements.values() if element.unit in units and element.starts <= day]
@@ -162,11 +167,9 @@ class Book:
         for rival in live:
             tied = (len(rival.conditions), rival.effective) == (len(best.conditions), best.effective)
             if tied and rival.rate != best.rate:
-                raise Tie(
-                    f"two rates for {code} in {self.slug} fit equally well on {day}: one for "
-                    f"{', '.join(best.conditions)} and one for {', '.join(rival.conditions)}. "
-                    f"Add a rate that names both under Tariffs > {self.name}."
-                )
+                both = f"one for {', '.join(best.conditions)} and one for {', '.join(rival.conditions)}"
+                tied_rates = f"has two rates for {in_words(code)} that fit equally well on {day}: {both}"
+                raise Tie(self.gap(f"{tied_rates}. Add a rate that names both."))
         return best
 
     def in_force(self, code: str, day: date) -> list[Rate]:
@@ -251,27 +254,37 @@ class Library:
         for sheet in sheets:
             if found := sheet.match(element.code, day, use):
                 return found
-        what = element.code.replace("_", " ")
+        raise Missing(self._why_no_rate(book, element, day, use))
+
+    def _why_no_rate(self, book: Book, element: Element, day: date, use: Use) -> str:
+        what, sheets = in_words(element.code), self.sources(book, element, use.territory)
         if element.pricing == "icb":
-            raise Missing(f"{what} is priced case by case (ICB) in {book.slug}. Enter its own price.")
+            return f"{book.name} prices {what} on an individual case basis (ICB). Enter its own price."
         slug, name = sheets[-1].slug, sheets[-1].name
         if element.pricing == "mirror" and len(sheets) == 1:
             slug = name = self.mirrored(book, use.territory)
-            if not slug and not book.mirrors_territory:
-                raise Missing(f"{book.slug} mirrors {what} but names no sheet. Name one under Tariffs > {book.name}.")
-            if not slug and use.office:
-                raise Missing(f"{use.office} has no territory to take rates from. Set it under Setup > Offices.")
             if not slug:
-                raise Missing(
-                    f"{book.slug} takes its rate for {what} from the office's territory, and none is known. "
-                    "Name the office, and set its territory under Setup > Offices."
-                )
+                return _why_no_sheet(book, what, use.office)
         varies = sheets[-1].in_force(element.code, day)
         zoned = any(rate.zone for rate in varies)
         if zoned and not use.zone:
-            where = use.office or "the office"
-            raise Missing(f"{slug} prices {what} by zone, and {where} has none. Set it under Setup > Offices.")
+            words = f"{name} prices {what} by zone, and {use.office or 'the office'} has none. Enter the office's zone."
+            return Gap(words, "office", clli=use.office) if use.office else words
         wanted = [use.direction, f"zone {use.zone}" if zoned else "", use.period, "toll-free" if use.toll_free else ""]
         wanted.append("" if use.miles is None else f"{use.miles} miles")
         case = f" ({', '.join(filter(None, wanted))})" if varies else ""
-        raise Missing(f"no rate for {what}{case} in {slug} on {day}. Add it under Tariffs > {name}.")
+        words = f"There is no rate for {what}{case} in {name} on {day}. Add it under Tariffs."
+        return Gap(words, "rate", slug=slug, day=day.isoformat())
+
+
+def _why_no_sheet(book: Book, what: str, office: str) -> str:
+    if not book.mirrors_territory:
+        return book.gap(f"mirrors {what} but names no rate sheet. Name one on the tariff's page.")
+    if office:
+        return Gap(
+            f"{office} has no territory to take rates from. Set it under Setup > Offices.", "office", clli=office
+        )
+    return (
+        f"{book.name} takes its rate for {what} from the office's territory, and none is known. "
+        "Name the office, and set its territory under Setup > Offices."
+    )

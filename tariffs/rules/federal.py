@@ -67,15 +67,15 @@ def rate_warnings(
             rule, price = limits.get(check), _price(library, priced, cap, day, place)
             if rule and rule.limit is not None and price is not None and price > rule.limit:
                 yield (
-                    f"{priced.slug}: the {cap.what} rate of {plain(price)} is above the limit of "
+                    f"{priced.name}: the {cap.what} rate of {plain(price)} is above the limit of "
                     f"{plain(rule.limit)} from {rule.effective} ({rule.citation})."
                 )
     if interstate and (rule := limits.get("terminating_parity")):
         ours, theirs = (_price(library, priced, PARITY, day, place) for priced in (book, interstate))
         if ours is not None and theirs is not None and ours > theirs:
             yield (
-                f"{book.slug}: terminating intrastate rates of {plain(ours)} a minute are above the "
-                f"{plain(theirs)} of {interstate.slug}, which is barred from {rule.effective} ({rule.citation})."
+                f"{book.name}: terminating intrastate rates of {plain(ours)} a minute are above the "
+                f"{plain(theirs)} of {interstate.name}, which is barred from {rule.effective} ({rule.citation})."
             )
 
 

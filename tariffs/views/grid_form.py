@@ -75,9 +75,15 @@ def _field_name(element: Element, cell: Cell) -> str:
 class GridForm(forms.Form):
     effective = forms.DateField(label="Changed rates apply from", help_text="The grid shows the rates of this day.")
     split_element = forms.ChoiceField(label="Element", required=False)
-    split_zones = forms.CharField(label="Zones", required=False, help_text="Such as 1 2 3.")
-    split_bands = forms.CharField(label="Mileage bands end at", required=False, help_text="Such as 8 25 50.")
-    split_tiers = forms.CharField(label="Volume tiers start after", required=False, help_text="Minutes a month.")
+    split_zones = forms.CharField(
+        label="Zones", required=False, help_text="List them with spaces between, such as 1 2 3."
+    )
+    split_bands = forms.CharField(
+        label="Mileage bands end at", required=False, help_text="List the last mile of each band, such as 8 25 50."
+    )
+    split_tiers = forms.CharField(
+        label="Volume tiers start after", required=False, help_text="List them in minutes a month."
+    )
 
     def __init__(self, *args: Any, tariff: Tariff, draft: Revision | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -49,7 +49,7 @@ def rates_in_force(tariff: Tariff, day: date, territory: Tariff | None = None) -
     headers, rows = list(compress(headers, filled)), [list(compress(row, filled)) for row in rows]
     examples = " and ".join(sheet.slug for sheet in library.sheets(book, place) if sheet.example)
     note = examples and f"The rates of {examples} are made up, as examples."
-    empty = "No rates yet. Enter them with Edit rates, or import them."
+    empty = "There are no rates yet. Enter them with Edit rates, or import them."
     return Sheet(f"Rates in force on {day}", headers, rows, empty=empty, note=note)
 
 
@@ -98,7 +98,9 @@ def rate_grids(tariff: Tariff, day: date, territory: Tariff | None = None) -> It
     head = ["Element", "Per", "Zone, band or tier"]
     if usage or not other:
         note = "Toll-free calls are originating calls, shown on their own. A bill that meets No rate is held."
-        yield Sheet(f"Usage rates on {day}", [*head, *USAGE_COLUMNS.values()], usage, empty="No rates yet.", note=note)
+        yield Sheet(
+            f"Usage rates on {day}", [*head, *USAGE_COLUMNS.values()], usage, empty="There are no rates yet.", note=note
+        )
     if other:
         yield Sheet(f"Other rates on {day}", [*head, *OTHER_COLUMNS.values()], other)
 

@@ -17,7 +17,7 @@ class RateList(ListPage):
     labels = {"fix": "Correction"}
     filters = ("tariff", "element", "effective")
     import_kind = "rates"
-    empty = "No rates yet. Import a rate sheet, or add rates to a tariff in admin."
+    empty = "There are no rates yet. Import a rate sheet, or add rates to a tariff in admin."
 
     @classmethod
     def cell(cls, record: Any, path: str) -> Any:

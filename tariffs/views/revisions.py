@@ -37,7 +37,7 @@ class RevisionList(ListPage):
     columns = ("case_number", "tariff", "issued", "effective", "status", "summary")
     filters = ("tariff", "status")
     search = ("case_number", "summary")
-    empty = "No revisions yet. Draft one from a tariff's page."
+    empty = "There are no revisions yet. Draft one from a tariff's page."
 
 
 def _priced(rate: PlainRate | None) -> Decimal | str | None:
@@ -170,10 +170,12 @@ class StepDownForm(forms.Form):
             "nonrecurring": "Nonrecurring charges",
         },
     )
-    share = ShareField(label="By", help_text="A percent such as 25, or a fraction such as 1/3.")
+    share = ShareField(label="By", help_text="Enter a percent such as 25, or a fraction such as 1/3.")
     effective = forms.DateField(help_text="The rates in force on this day are changed from then on.")
-    case_number = forms.CharField(max_length=60, help_text="The commission's docket, or the transmittal number.")
-    issued = forms.DateField(help_text="The day on which it is filed.")
+    case_number = forms.CharField(
+        max_length=60, help_text="Enter the commission's docket number, or the transmittal number."
+    )
+    issued = forms.DateField(help_text="Enter the day on which it is filed with the commission.")
     elements = forms.MultipleChoiceField(
         label="Only these elements", required=False, help_text="Select none for all. Hold Ctrl to select several."
     )

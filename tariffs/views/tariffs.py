@@ -36,7 +36,7 @@ class TariffList(ListPage):
     columns = ("slug", "name", "kind", "state", "mirrors", "example")
     filters = ("kind",)
     search = ("slug", "name")
-    empty = "No tariffs yet. Load a shipped one to try the product, or start your own from a template."
+    empty = "There are no tariffs yet. Load a shipped one to try the product, or start your own from a template."
 
     def buttons(self) -> Iterable[Link]:
         yield link("Import rates", "import_table", "rates")
@@ -122,7 +122,7 @@ class TariffRates(ReportPage):
         if extension != "pdf":
             return super().export(extension, options)
         context = {"tariff": self.record, "sheet": rates_in_force(self.record, **options)}
-        return pdf_download(render_pdf("tariffs/rates_pdf.html", context), f"{self.record}-{options['day']}")
+        return pdf_download(render_pdf("tariffs/rates_pdf.html", context), f"{self.record.slug}-{options['day']}")
 
 
 class TariffGrid(ReportPage):
@@ -150,7 +150,7 @@ class TariffDump(FilePage):
     model = Tariff
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        return download(dump_tariff(self.record).encode(), f"{self.record}.yaml", "application/yaml")
+        return download(dump_tariff(self.record).encode(), f"{self.record.slug}.yaml", "application/yaml")
 
 
 class LoadForm(forms.Form):
@@ -158,9 +158,13 @@ class LoadForm(forms.Form):
         label="A shipped tariff",
         required=False,
         choices=lambda: [("", ""), *((name, name) for name in shipped_names())],
-        help_text="Filed in Ohio between 2004 and 2011. Their rates are history.",
+        help_text="These were filed in Ohio between 2004 and 2011, and their rates are no longer current.",
     )
-    file = forms.FileField(label="Or a tariff file", required=False, help_text="YAML, as a tariff's page gives it.")
+    file = forms.FileField(
+        label="Or a tariff file",
+        required=False,
+        help_text="Choose a YAML file, such as one downloaded from a tariff's page.",
+    )
 
 
 class TariffLoad(ActionPage):
@@ -169,6 +173,11 @@ class TariffLoad(ActionPage):
     form_class = LoadForm
     submit = "Load"
     done = "The tariff is loaded."
+    intro = "Load a sample to try the product. For your own tariff, start from a template or from a blank."
+
+    def buttons(self) -> Iterable[Link]:
+        yield link("Start from a blank", "admin:tariffs_tariff_add")
+        yield link("Start from a template", "tariff_start")
 
     def perform(self, form: Any) -> Tariff:
         shipped, upload = form.cleaned_data["shipped"], form.cleaned_data["file"]
@@ -181,13 +190,17 @@ class TariffLoad(ActionPage):
 
 
 class StartForm(forms.Form):
-    name = forms.CharField(max_length=200, help_text="As printed on invoices, with its filing number.")
+    name = forms.CharField(max_length=200, help_text="This is printed on invoices. Include its filing number.")
     kind = forms.ChoiceField(
         choices={"access": "A tariff or agreement, with its terms", "sheet": "A rate sheet, such as interstate rates"},
         help_text="An account is billed under a tariff, and may take its interstate rates from either kind.",
     )
-    effective = forms.DateField(label="In effect from", help_text="No later than the first day that you will bill.")
-    state = forms.CharField(max_length=2, required=False, help_text="Such as OH. Leave it blank if it is interstate.")
+    effective = forms.DateField(
+        label="In effect from", help_text="Enter a day no later than the first one that you will bill."
+    )
+    state = forms.CharField(
+        max_length=2, required=False, help_text="Enter two letters, such as OH. Leave it blank if it is interstate."
+    )
     templates = forms.MultipleChoiceField(
         label="It covers",
         choices=lambda: [(name, template.title) for name, template in templates().items()],
@@ -198,7 +211,7 @@ class StartForm(forms.Form):
         label="Short name",
         max_length=50,
         required=False,
-        help_text="Its name in files. Made from the name if left blank.",
+        help_text="Files and commands name the tariff by this. If you leave it blank, it is made from the name.",
     )
 
 

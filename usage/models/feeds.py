@@ -59,7 +59,7 @@ def check_time_format(pattern: str) -> None:
 class Layout(Record):
     few = True
 
-    slug = models.SlugField("short name", unique=True, help_text="As in import_usage --format.")
+    slug = models.SlugField("short name", unique=True, help_text="Commands name the layout by this.")
     name = models.CharField(max_length=100)
     style = models.CharField(
         max_length=12,
@@ -76,15 +76,19 @@ class Layout(Record):
         max_length=1,
         default=",",
         choices={",": "Comma", ";": "Semicolon", "t": "Tab", "|": "Bar"},
-        help_text="By position only.",
+        help_text="This applies only to columns found by position.",
     )
     backslash = models.BooleanField(default=False, help_text="A delimiter inside a value follows a backslash.")
-    skip_lines = models.PositiveSmallIntegerField(default=0, help_text="Lines at the top that are not records.")
-    record_length = models.PositiveSmallIntegerField(default=0, help_text="Fixed width: cuts a file with no line ends.")
+    skip_lines = models.PositiveSmallIntegerField(
+        default=0, help_text="Enter how many lines at the top are not records."
+    )
+    record_length = models.PositiveSmallIntegerField(
+        default=0, help_text="A fixed-width file with no line ends is cut into records of this length."
+    )
     time_format = models.CharField(
         max_length=40,
         blank=True,
-        help_text="Such as %y%m%d%H%M%S, or %s for Unix times. The usual ISO and US spellings need none.",
+        help_text="Enter a format such as %y%m%d%H%M%S, or %s for Unix times. The usual ISO and US formats need none.",
     )
     length_unit = models.CharField(
         "unit of length",
@@ -102,23 +106,44 @@ class Layout(Record):
     least_cells = models.PositiveSmallIntegerField(
         null=True,
         blank=True,
-        help_text="By position: a row may end after this many cells. Blank to require every column.",
+        help_text="With columns found by position, a row may end after this many cells. Leave it blank to "
+        "require every column.",
     )
-    blanks = models.CharField(max_length=100, blank=True, help_text="Values that mean blank, separated by spaces.")
-    utc = models.BooleanField("times are UTC", default=False, help_text="Unless a feed names a time zone.")
+    blanks = models.CharField(
+        max_length=100, blank=True, help_text="List the values that mean blank, separated by spaces."
+    )
+    utc = models.BooleanField("times are UTC", default=False, help_text="A feed's own time zone overrides this.")
     call_types = models.CharField(
-        max_length=100, blank=True, help_text="Record types that are calls, separated by spaces. 11* is any from 11."
+        max_length=100,
+        blank=True,
+        help_text="List the record types that are calls, separated by spaces. 11* means any that starts with 11.",
     )
-    other_types = models.CharField(max_length=100, blank=True, help_text="Types to skip. The rest are rejected.")
-    pack_header = models.CharField(max_length=20, blank=True, help_text="The skipped type that opens a pack.")
-    pack_trailer = models.CharField(max_length=20, blank=True, help_text="The skipped type that must then close it.")
-    answered_codes = models.CharField(max_length=100, blank=True, help_text="The dispositions of an answered call.")
-    toll_free_types = models.CharField(max_length=100, blank=True, help_text="Types that mark a toll-free call.")
-    originating = models.CharField(max_length=10, blank=True, help_text="The direction's code, if not the word or O.")
-    terminating = models.CharField(max_length=10, blank=True, help_text="The direction's code, if not the word or T.")
-    direct = models.CharField(max_length=10, blank=True, help_text="The routing's code, if not the word.")
-    tandem = models.CharField(max_length=10, blank=True, help_text="The routing's code, if not the word.")
-    notes = models.TextField(blank=True, help_text="What this layout was checked against.")
+    other_types = models.CharField(
+        max_length=100, blank=True, help_text="List the record types to skip. Any other type is rejected."
+    )
+    pack_header = models.CharField(max_length=20, blank=True, help_text="Enter the skipped type that opens a pack.")
+    pack_trailer = models.CharField(
+        max_length=20, blank=True, help_text="Enter the skipped type that must then close it."
+    )
+    answered_codes = models.CharField(
+        max_length=100, blank=True, help_text="List the dispositions of an answered call."
+    )
+    toll_free_types = models.CharField(
+        max_length=100, blank=True, help_text="List the record types that mark a toll-free call."
+    )
+    originating = models.CharField(
+        max_length=10, blank=True, help_text="Enter the file's code for it, if that is not the word itself or O."
+    )
+    terminating = models.CharField(
+        max_length=10, blank=True, help_text="Enter the file's code for it, if that is not the word itself or T."
+    )
+    direct = models.CharField(
+        max_length=10, blank=True, help_text="Enter the file's code for it, if that is not the word itself."
+    )
+    tandem = models.CharField(
+        max_length=10, blank=True, help_text="Enter the file's code for it, if that is not the word itself."
+    )
+    notes = models.TextField(blank=True, help_text="Note what this layout was checked against.")
 
     class Meta:
         ordering = ["slug"]
@@ -133,12 +158,16 @@ class Layout(Record):
 
 class LayoutColumn(Record):
     layout = models.ForeignKey(Layout, models.CASCADE, related_name="columns")
-    field = models.CharField(max_length=20, choices=FIELDS, help_text="What the column holds.")
-    header = models.CharField(max_length=60, blank=True, help_text="Its name, if found by header.")
-    position = models.PositiveSmallIntegerField(
-        null=True, blank=True, help_text="Its column or first character, from 1."
+    field = models.CharField(max_length=20, choices=FIELDS, help_text="Choose what the column holds.")
+    header = models.CharField(
+        max_length=60, blank=True, help_text="Enter its heading, if columns are found by their headings."
     )
-    width = models.PositiveSmallIntegerField(null=True, blank=True, help_text="Its characters, if fixed width.")
+    position = models.PositiveSmallIntegerField(
+        null=True, blank=True, help_text="Enter its column or first character, counting from 1."
+    )
+    width = models.PositiveSmallIntegerField(
+        null=True, blank=True, help_text="Enter its length in characters, if the file is fixed width."
+    )
 
     class Meta:
         ordering = ["position", "pk"]
@@ -164,13 +193,15 @@ def trunk_name(text: str) -> str:
 class Labels(Record):
     """What a record is taken to be, where it does not say so itself."""
 
-    cic = models.CharField("CIC", max_length=4, blank=True, validators=[RegexValidator(r"^[0-9]{4}\Z", "Four digits.")])
+    cic = models.CharField(
+        "CIC", max_length=4, blank=True, validators=[RegexValidator(r"^[0-9]{4}\Z", "A CIC has four digits.")]
+    )
     ocn = models.CharField(
         "OCN",
         max_length=4,
         blank=True,
         validators=[RegexValidator(r"^[0-9A-Z]{4}\Z", "Enter four digits or capital letters.")],
-        help_text="For a wireless or local carrier that has no CIC.",
+        help_text="Use an OCN for a wireless or local carrier that has no CIC.",
     )
     office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True)
     direction = models.CharField(max_length=11, blank=True, choices=choices("originating", "terminating"))
@@ -183,13 +214,14 @@ class Labels(Record):
 class Feed(Labels):
     few = True
 
-    name = models.SlugField(unique=True, help_text="As in import_usage --feed. Its inbox folder has this name.")
+    name = models.SlugField(unique=True, help_text="Commands name the feed by this, and so does its inbox folder.")
     layout = models.ForeignKey(Layout, models.PROTECT, related_name="feeds")
     time_zone = models.CharField(
         max_length=60,
         blank=True,
         validators=[validate_zone],
-        help_text="Of times with no offset, such as UTC. Blank: the layout's, or else the company's.",
+        help_text="Enter the zone of times that have no offset, such as UTC. Leave it blank for the layout's, "
+        "or else the company's.",
     )
     encoding = models.CharField(
         max_length=10,
@@ -201,23 +233,24 @@ class Feed(Labels):
             "cp037": "EBCDIC (037)",
             "cp500": "EBCDIC (500)",
         },
-        help_text="Blank to detect it.",
+        help_text="Leave it blank to detect it.",
     )
     strip_prefixes = models.CharField(
         "prefixes to strip",
         max_length=100,
         blank=True,
         validators=[RegexValidator(r"^[0-9A-Za-z*#+ ]*\Z", "Enter prefixes such as 9 or 1234#, separated by spaces.")],
-        help_text="Digits that the switch puts before a number, such as 9 or 1234#, separated by spaces.",
+        help_text="List the digits that the switch puts before a number, such as 9 or 1234#, separated by spaces.",
     )
     timing = models.CharField(
         max_length=12,
         blank=True,
         choices=choices(conversation="Conversation time of all calls", carrier="Carrier time of all calls"),
-        help_text="For AMA and EMI. Blank: originating calls from the carrier's seizure, terminating ones from answer.",
+        help_text="This is for AMA and EMI. If you leave it blank, originating calls are timed from the "
+        "carrier's seizure, and terminating calls from answer.",
     )
     inbox = models.BooleanField(
-        "has an inbox", default=False, help_text="Finished files in its folder load by themselves."
+        "has an inbox", default=False, help_text="Finished files in its inbox folder are loaded automatically."
     )
 
     class Meta:
@@ -233,9 +266,9 @@ class FeedMap(Labels):
     feed = models.ForeignKey(Feed, models.CASCADE, related_name="maps")
     key = models.CharField("when the", max_length=15, choices=MAP_KEYS)
     value = models.CharField(
-        "is", max_length=80, help_text="End it with * to match all that start so, as in SIP/att-*."
+        "is", max_length=80, help_text="End it with * to match every value that starts that way, as in SIP/att-*."
     )
-    ignore = models.BooleanField("not access traffic", default=False, help_text="Skip these records.")
+    ignore = models.BooleanField("not access traffic", default=False, help_text="Select this to skip these records.")
     service = models.CharField(max_length=7, blank=True, choices=choices(*ACCESS))
     starts = models.DateField(null=True, blank=True, help_text="Leave it blank to cover all earlier calls.")
 

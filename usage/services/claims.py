@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from operator import itemgetter
 
 from auditlog.models import LogEntry
 from django.contrib.auth.models import User
@@ -42,7 +43,7 @@ def _mark(column: str, marked: Sequence[Marked], unless: str = "") -> None:
     if any(one.part_id in withdrawn for _, one in marked):
         raise Refused(TAKEN)
     unchanged = "id = %s AND calls = %s AND invoice_number = ''" + (f" AND {unless} = ''" if unless else "")
-    rows = [(mark, one.tally, one.calls) for mark, one in marked]
+    rows = sorted(((mark, one.tally, one.calls) for mark, one in marked), key=itemgetter(1))
     with connection.cursor() as cursor:
         cursor.executemany(f"UPDATE {Tally._meta.db_table} SET {column} = %s WHERE {unchanged}", rows)
         if rows and cursor.rowcount != len(rows):

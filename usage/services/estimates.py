@@ -41,7 +41,7 @@ def estimate_day(office: Office, day: date, user: Any = None) -> Batch:
         raise Refused(f"{office} has no calls in the weeks before {day} to estimate from.", "day")
     basis = ", ".join(map(str, sorted(known)))
     batch = Batch(name=f"Estimate for {office} on {day}", folder=new_folder(), estimate=True, loaded_by=user)
-    batch.warnings = f"The mean of {basis}."
+    batch.warnings = f"The average of {basis}."
     part = Part(batch=batch, month=Month.of(day))
     parts = Part.objects.filter(month__in=map(Month.of, known), batch__estimate=False).exclude(
         batch__status="withdrawn"

@@ -14,9 +14,10 @@ from usage import numbering
 from usage.directory import office_names
 from usage.models import Part, Tally
 from usage.records import CallSet, DaySum
-from usage.store.engine import KIND, PARQUET, PAYER, TALLY_OFFICE, calls_in, cursor, listed, quoted, stored
+from usage.store.engine import KIND, PARQUET, PAYER, TALLY_OFFICE, calls_in, connect, cursor, listed, quoted, stored
 from usage.store.selecting import as_set, in_sets, parts_of, scan
 
+FILES_FOR_ONE_CORE = 100
 KEYS = "kind, payer, office, day, direction, routing, service, toll_free"
 MEASURES = (
     "calls", "answered", "tenths", "intrastate", "interstate", "intrastate_by_lrn", "interstate_by_lrn",
@@ -119,7 +120,8 @@ def sums_by_label(
     sets = [one for _, one in labeled]
     names, day = office_names(), "day" if change_days is None else _span_start(change_days, sets)
     estimated = f"part IN ({listed({one.part_id for one in sets if one.estimate})}) IS TRUE"
-    with cursor() as db, _sums_of(db, labeled) as rows:
+    is_large = len({one.part_id for one in sets}) > FILES_FOR_ONE_CORE
+    with connect() if is_large else cursor() as db, _sums_of(db, labeled) as rows:
         summed = db.execute(f"""
             SELECT label, office, {day}, direction, routing, service, toll_free, {estimated},
                 {", ".join(f"sum({name})::BIGINT" for name in MEASURES)}

@@ -52,7 +52,7 @@ class Statement(ReportPage):
             *(state.replace("_", " ").capitalize() for state in accounting.STATES),
             "Unaccounted",
         ]
-        yield Sheet("", headers, rows, empty="No calls are loaded yet.")
+        yield Sheet("", headers, rows, empty="There are no calls are loaded yet.")
 
 
 class MonthForm(forms.Form):
@@ -112,7 +112,7 @@ class Estimate(ActionPage):
     permission = "usage.change_batch"
     title = "Estimate a day whose recordings were lost"
     intro = (
-        "Only where the tariff allows it. Each carrier is billed its mean for the same weekday in the four weeks "
+        "Only where the tariff allows it. Each carrier is billed its average for the same weekday in the four weeks "
         "before, on lines marked as estimated."
     )
     form_class = EstimateForm

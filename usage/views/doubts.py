@@ -29,7 +29,7 @@ class DecisionForm(forms.Form):
         required=False,
         max_length=5000,
         error_messages={"invalid": "Enter line numbers such as 12, 40."},
-        help_text="Such as 12, 40. Leave it blank to decide all of the file's held records.",
+        help_text="Enter line numbers, such as 12, 40. Leave it blank to decide all of the file's held records.",
     )
 
 

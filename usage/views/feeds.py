@@ -36,7 +36,7 @@ class FeedList(ListPage):
     columns, more_columns = FEED_FIELDS[:5], FEED_FIELDS[5:]
     import_kind = "feeds"
     search = ("name",)
-    empty = "No feeds yet. The product's own CSV and EMI need none; a switch's own files do."
+    empty = "There are no feeds yet. The standard CSV and EMI need none, but a switch's own files do."
 
     def buttons(self) -> Iterable[Link]:
         return [link("Layouts", "layout_list"), link("Trunk maps", "feedmap_list"), *super().buttons()]
@@ -177,4 +177,4 @@ class MapList(ListPage):
     filters = ("feed",)
     search = ("value", "cic", "ocn")
     import_kind = "trunks"
-    empty = "No maps yet. Add one on a feed's page, or import a table."
+    empty = "There are no maps yet. Add one on a feed's page, or import a table."

@@ -36,7 +36,7 @@ class BatchList(ListPage):
     filters = ("feed", "status", "loaded")
     search = ("name",)
     subsets = {"with_rejected_rows": lambda rows: rows.filter(rejected__gt=0), "to_review": to_review}
-    empty = "No calls yet. Upload a file from your switch."
+    empty = "There are no calls yet. Upload a file from your switch."
 
     def buttons(self) -> Iterable[Link]:
         yield link("Uploads", "upload_list")
@@ -154,7 +154,7 @@ class OfficeForm(forms.Form):
     office = forms.ModelChoiceField(
         Office.objects.exclude(kind="wire_center"),
         required=False,
-        help_text="Of the records that name none, such as EMI with no recording point.",
+        help_text="This office is used for records that name none, such as EMI with no recording point.",
     )
 
 
@@ -226,14 +226,22 @@ class UploadDetail(DetailPage):
 
 
 class SourceForm(OfficeForm):
-    feed = forms.ModelChoiceField(Feed.objects.all(), required=False, help_text="Gives the layout, time zone and maps.")
+    feed = forms.ModelChoiceField(
+        Feed.objects.all(),
+        required=False,
+        help_text="A feed gives the layout, time zone and trunk maps of one switch's files.",
+    )
     layout = forms.ModelChoiceField(
-        Layout.objects.all(), required=False, help_text="Blank: the feed's, or the product's own CSV."
+        Layout.objects.all(),
+        required=False,
+        help_text="Leave it blank for the feed's layout, or with no feed for the standard CSV.",
     )
 
 
 class UploadForm(SourceForm):
-    files = ManyFiles(help_text="Text, AMA, XML, xlsx, gzip or zip. Loading a call twice bills it once.")  # type: ignore[assignment]
+    files = ManyFiles(
+        help_text="Choose text, AMA, XML, Excel, gzip or zip files. A call that is loaded twice is billed only once."
+    )  # type: ignore[assignment]
     field_order = ["files", "feed", "layout"]
 
 
@@ -242,7 +250,7 @@ class UploadAdd(ActionPage):
     title = "Upload calls"
     form_class = UploadForm
     submit = "Upload"
-    done = "Received."
+    done = "The upload was received."
     atomic = False
 
     def buttons(self) -> Iterable[Link]:

@@ -109,7 +109,9 @@ class LayoutPreview(ActionPage):
 class ColumnsForm(forms.Form):
     """At first only a file. Once there is a sample of it, a field for each of its columns."""
 
-    file = forms.FileField(required=False, help_text="Text with commas, semicolons, tabs or bars, or xlsx.")
+    file = forms.FileField(
+        required=False, help_text="Choose an Excel file, or a text file separated by commas, semicolons, tabs or bars."
+    )
     kept = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def add_columns(self, sample: Sample) -> None:
@@ -117,7 +119,9 @@ class ColumnsForm(forms.Form):
             "Another file",
             "Leave it empty to go on with this one.",
         )
-        self.fields["name"] = forms.SlugField(max_length=50, help_text="Of the new layout and its feed, as in --feed.")
+        self.fields["name"] = forms.SlugField(
+            max_length=50, help_text="The new layout and its feed both get this name."
+        )
         self.fields["has_headings"] = forms.BooleanField(label="The first row holds headings", required=False)
         for at, heading in enumerate(sample.headings):
             examples = ", ".join(value[:30] for value in list(dict.fromkeys(sample.values(at)))[:2])
@@ -129,7 +133,7 @@ class ColumnsForm(forms.Form):
             )
         self.fields |= forms.fields_for_model(Layout, LAYOUT_OPTIONS) | forms.fields_for_model(Feed, FEED_OPTIONS)
         for name in ("cic", "office", "direction"):
-            self.fields[name].help_text = "For all calls whose row does not say."
+            self.fields[name].help_text = "This is used for every call whose row does not say."
 
     def columns(self) -> dict[str, int]:
         found: dict[str, int] = {}

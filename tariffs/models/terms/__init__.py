@@ -49,7 +49,9 @@ class Terms(
 ):
     """A tariff's terms from one date until the next set."""
 
-    tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="terms", help_text="Whose terms these are.")
+    tariff = models.ForeignKey(
+        Tariff, models.CASCADE, related_name="terms", help_text="Choose the tariff that these terms belong to."
+    )
     effective = models.DateField(help_text="They hold from this day until a later set takes effect.")
     revision = models.ForeignKey(Revision, models.CASCADE, "terms", null=True, blank=True)
 

@@ -60,5 +60,5 @@ def fee(label: str, help_text: str) -> Any:
 
 
 def section(subject: str) -> Any:
-    help_text = "Its number in the tariff, such as 2.4.1. Bills and notices cite it."
+    help_text = "Enter its number in the tariff, such as 2.4.1. Bills and notices cite it."
     return models.CharField(f"section on {subject}", max_length=30, blank=True, help_text=help_text)

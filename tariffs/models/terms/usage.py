@@ -11,23 +11,32 @@ from tariffs.models.terms.fields import chain, fee, flag, number, option, sectio
 class Jurisdiction(models.Model):
     originating_method = option(
         "originating calls are split",
-        "Between interstate and intrastate, where both ends are known.",
+        "Choose how calls are split between interstate and intrastate when both ends are known.",
         measured="By the office's measured percent, a whole number",
         call_by_call="Call by call",
     )
     terminating_method = option(
         "terminating calls are split",
-        "Between interstate and intrastate, where both ends are known.",
+        "Choose how calls are split between interstate and intrastate when both ends are known.",
         factor="By a factor, like undetermined calls",
         call_by_call="Call by call",
     )
     use_lrn = flag("the LRN places a terminating caller", "Where it is not valid, the calling number does.")
-    originating_chain = chain("originating PIU comes from", "For undetermined originating calls.", "filed measured")
-    terminating_chain = chain("terminating PIU comes from", "For undetermined terminating calls.", "filed measured")
-    toll_free_chain = chain("toll-free PIU comes from", "For toll-free calls and their queries.", "filed")
+    originating_chain = chain(
+        "originating PIU comes from",
+        "This is used for originating calls whose jurisdiction is unknown.",
+        "filed measured",
+    )
+    terminating_chain = chain(
+        "terminating PIU comes from",
+        "This is used for terminating calls whose jurisdiction is unknown.",
+        "filed measured",
+    )
+    toll_free_chain = chain("toll-free PIU comes from", "This is used for toll-free calls and their queries.", "filed")
     default_piu = number(
         "default PIU",
-        "Percent interstate of calls when no other source has a figure. Blank: such a bill is held.",
+        "This percent interstate is used when no other source has a figure. If you leave it blank, "
+        "such a bill is held.",
         validators=PERCENT,
     )
     unidentified_floor = ScaledField(
@@ -36,7 +45,8 @@ class Jurisdiction(models.Model):
         blank=True,
         validators=PERCENT,
         help_text="Terminating minutes with no usable calling number take the PIU up to this percent of the "
-        "office's terminating minutes, and the rest are intrastate. Blank: they all take the PIU.",
+        "office's terminating minutes, and the rest are intrastate. If you leave it blank, they all "
+        "take the PIU.",
     )
     pvu_method = option(
         "the VoIP factor (PVU) is",
@@ -47,7 +57,9 @@ class Jurisdiction(models.Model):
     local_share_first = flag(
         "the PLU comes off before the PIU", "Otherwise the local share is taken from the intrastate minutes."
     )
-    factor_decimals = flag("factors may have two decimals", "Such as a PLU of 97.25. Otherwise they are whole numbers.")
+    factor_decimals = flag(
+        "factors may have two decimals", "An example is a PLU of 97.25. Otherwise they are whole numbers."
+    )
     jurisdiction_section = section("jurisdictional reports")
     minutes_section = section("rounding minutes")
 
@@ -56,7 +68,7 @@ class Jurisdiction(models.Model):
 
 
 class Reports(models.Model):
-    report_days = number("reports are due in (days)", "Counted from the first day of the quarter.", 20)
+    report_days = number("reports are due in (days)", "These are counted from the first day of the quarter.", 20)
     report_business_days = flag("those are business days", "Weekends and federal holidays do not count.")
     factor_starts = option(
         "a reported factor counts",
@@ -64,10 +76,10 @@ class Reports(models.Model):
         next_month="On bills dated from the first of the next month",
         next_bill="On bills dated after the day it was received",
     )
-    audit_records_days = number("audit records are due in (days)", "Counted from the company's request.", 30)
+    audit_records_days = number("audit records are due in (days)", "These are counted from the company's request.", 30)
     audit_swing = number(
         "a second audit needs a swing of (points)",
-        "A report that moves by more allows a second audit in a year. Blank: none does.",
+        "A report that moves by more allows a second audit in a year. Leave it blank if none does.",
     )
     audit_reverts = flag("without records, the earlier PIU applies", "The contested bills are re-rated with it.")
 
@@ -78,7 +90,7 @@ class Reports(models.Model):
 class Commitment(models.Model):
     usage_minimum = fee(
         "monthly minimum for usage ($)",
-        "If an account's usage charges in a period are less, the shortfall is billed. 0: no minimum.",
+        "If an account's usage charges in a period are less, the shortfall is billed. Enter 0 for no minimum.",
     )
     usage_minimum_section = section("the monthly minimum")
 
@@ -98,10 +110,12 @@ class Retail(models.Model):
         max_length=7,
         choices=PERIODS,
         default="evening",
-        help_text="Unless the usual rate is lower.",
+        help_text="The usual rate applies if it is lower.",
     )
     prepaid_months = number(
-        "prepaid cards expire after (months)", "From purchase or recharge, if the card has no printed date.", 6
+        "prepaid cards expire after (months)",
+        "These are counted from purchase or recharge, if the card has no printed date.",
+        6,
     )
     transfer_hold_over = MoneyField(
         "a toll-free transfer is held over ($)",
