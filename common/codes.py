@@ -6,7 +6,7 @@ INITIALS = re.compile(r"\b(ds[013]|oc\d+|ani|pic|picc|ss7|icb|lata|8yy|sms|pots|
 
 
 def in_words(code: str) -> str:
-    return INITIALS.sub(lambda found: found[0].upper(), code.replace("_", " "))
+    return INITIALS.sub(lambda found: found[0].upper(), code.replace("_", " ").replace("toll free", "toll-free"))
 
 
 class Code(str):

@@ -58,12 +58,12 @@ def refusal_as_400() -> Iterator[None]:
         raise exceptions.ValidationError({refusal.field or "non_field_errors": refusal.messages}) from None
 
 
-@refusal_as_400()
 def lines_uploaded(request: Any) -> int:
     """Roughly, by the size of the files."""
     return sum(file.size // BYTES_IN_A_LINE for file in request.FILES.values())
 
 
+@refusal_as_400()
 def post_once(
     request: Any, form: Any, work: Callable[[dict[str, Any]], Any], status: int = 201, *, records: int = 1
 ) -> Response:

@@ -11,6 +11,7 @@ from typing import Any
 from django import forms
 from django.utils.text import capfirst
 
+from common.codes import Code
 from common.dates import Month
 from common.errors import Refused
 from common.fields import PERCENT, MonthInput, NumberInput, choices
@@ -187,7 +188,7 @@ class MissingRates(ReportPage):
         rows = [
             [
                 tariffs.get(sheet, sheet or "An office with no territory"),
-                element and element.code,
+                element and Code(element.code),
                 element and element.section,
                 element and UNITS[element.unit],
                 cases,
@@ -208,7 +209,7 @@ class MissingRates(ReportPage):
             [
                 tariffs[slug],
                 tariffs.get(interstate or "", "None"),
-                ", ".join(e.code for e in found) if interstate else "All",
+                ", ".join(element.name for element in found) if interstate else "All",
             ]
             for slug, interstate, found in checks.unpriced_interstate(day)
             if only in ("", slug, interstate)

@@ -50,7 +50,7 @@ def _steps(accounts: QuerySet[Account], companies: list[Company], items: list[In
         ),
         (
             "Set the prefix and first number, to continue your invoice numbers.",
-            ", ".join(f"The next is {company.coming_number}" for company in companies) or "No company yet",
+            f"Next: {', '.join(company.coming_number for company in companies)}" if companies else "No company yet",
             None,
             numbering,
         ),

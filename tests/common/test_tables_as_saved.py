@@ -121,7 +121,7 @@ def test_western_text_in_windows_1252_is_not_taken_for_another_code_page(read, n
 def test_a_likely_word_from_another_code_page_is_shown_as_it_was_read(tmp_path):
     (tmp_path / "table").write_bytes("id,name\n1,Plain\n2,Port of Gdańsk Ltd".encode("cp1250"))
     assert read_table(tmp_path / "table", ["id", "name"], [])[1] == [
-        "line 3: the file is read as Windows-1252. If 'Gdañsk' is misspelt, save it as UTF-8"
+        "line 3: the file is read as Windows-1252. If 'Gdañsk' is misspelled, save it as UTF-8"
     ]
 
 

@@ -134,7 +134,7 @@ def test_without_records_horizon_returns_to_the_earlier_piu_and_re_rates(signed_
     audit = Audit.objects.get()
     assert "has until 2026-04-17" in send(clerk, "audit_close", audit, day="2026-04-17")
     assert "Earlier PIU restored Yes" in send(clerk, "audit_close", audit, day="2026-04-18")
-    assert "bills take the earlier PIU" in read(clerk, "factor", contested)
+    assert "bills use the earlier PIU" in read(clerk, "factor", contested)
     assert books.amounts(books.bill("2026-04")["B1"]) == {"recurring": "800.00", "adjustment": "800.00"}
     send(clerk, "audit_close", audit, day="2026-05-10", found=50)
     may = books.amounts(books.bill("2026-05")["B1"])
@@ -166,7 +166,7 @@ def test_without_a_facility_factor_the_split_goes_from_the_orders_piu_to_the_mea
     account = open_account("granite", piu=None)
     add_circuit(account, 1000, "2026-03-01")
     held = books.manage("bill", "--period", "2026-03")
-    assert (held.code, "no facility PIU" in held.err) == (3, True)
+    assert (held.code, "No facility PIU" in held.err) == (3, True)
     report(account, "2026-02-01", 10, "originating", "order")
     report(account, "2026-02-01", 100, "terminating", "order")
     report(account, "2026-06-10", 40, "originating")

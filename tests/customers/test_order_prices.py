@@ -94,7 +94,7 @@ def test_a_facility_without_a_price_is_refused_or_stops_the_confirmation():
     for element, why in [("ds9", "has no element ds9"), ("local_switching", "neither a facility"), ("DS 1", "small")]:
         with pytest.raises(Refused, match=why):
             enter_order(account, (element, 1))
-    with pytest.raises(Missing, match="case by case"):
+    with pytest.raises(Missing, match="individual case basis"):
         confirmed_order(account, ("entrance_facility_ds3", 1))
 
 

@@ -101,7 +101,7 @@ def test_a_manager_names_services_and_previews_the_term(account, signed_in):
     manager, deal = signed_in("Manager"), contract(account, DS1)
     form = {"reference": "C1", "kind": "contract", "starts": deal.starts, "ends": deal.ends, "account": account}
     form |= {"termination_percent": 100, "termination_fee": 0, "services": Service.objects.get(reference="A")}
-    assert "It names these" in send(manager, "contract_edit", deal, **form)
+    assert "It covers only these" in send(manager, "contract_edit", deal, **form)
     assert "add: A" in read(manager, "contract", deal, tab="history")
     assert "A 2026-04-01 2026-12-31 9,000.00" in send(manager, "contract_terminate", deal, day=MARCH_10, preview=1)
     books.load(accounts="ban,name,tariff,billing_starts\nB2,Other,granite,2026-03")

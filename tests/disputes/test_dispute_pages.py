@@ -65,7 +65,7 @@ def test_an_attachment_is_only_a_download_and_only_for_those_who_may_see_dispute
 
 def test_an_attachment_over_20_mb_is_refused_with_its_claim(clerk):
     _, invoice = billed_account()
-    assert "Up to 20 MB" in read(clerk, "invoice_dispute", invoice)
+    assert "up to 20 MB" in read(clerk, "invoice_dispute", invoice)
     for size, claims in [(20 * 2**20 + 1, 0), (20 * 2**20, 1)]:
         shown = send(clerk, "invoice_dispute", invoice, attachment=SimpleUploadedFile("c.zip", bytes(size)), **CLAIM)
         assert ("too large" in shown, Dispute.objects.count(), invoice.holds.count()) == (not claims, claims, claims)

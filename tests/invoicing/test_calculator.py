@@ -51,5 +51,5 @@ def test_the_given_factors_count_whatever_the_tariffs_chain(ask):
 
 
 def test_it_says_what_it_lacks(ask):
-    assert "These minutes need it" in words(ask("horizon"))
-    assert "no rate for local switching in frontier-north" in words(ask("horizon", routing="direct"))
+    assert "these minutes are charged by the mile" in words(ask("horizon"))
+    assert "no rate for local switching in Frontier North" in words(ask("horizon", routing="direct"))

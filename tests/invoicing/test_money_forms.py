@@ -26,7 +26,7 @@ def test_a_payment_form_sent_twice_posts_once(march, signed_in):
         page = send(clerk, "payment_add", **values, amount="$2,100.50")
     assert still_open() == {None: "-100.50"}
     assert "Waiting as credit" in page
-    assert "already sent with other values" in send(clerk, "payment_add", **values, amount="5")
+    assert "already submitted with other values" in send(clerk, "payment_add", **values, amount="5")
     assert Payment.objects.count() == 1
 
 

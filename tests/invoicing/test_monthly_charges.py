@@ -128,13 +128,13 @@ def test_an_own_price_covers_the_miles_and_is_split_too():
 def test_a_ds3_without_its_own_price_holds_the_bill():
     open_account(monthly=0)
     serve("entrance_facility_ds3", "2026-03-01")
-    with pytest.raises(Missing, match="service S1: "):
+    with pytest.raises(Missing, match="Service S1: "):
         issue("2026-03")
 
 
 def test_a_service_with_no_piu_holds_the_bill():
     open_account(piu=None)
-    with pytest.raises(Missing, match="no facility PIU"):
+    with pytest.raises(Missing, match="No facility PIU"):
         issue("2026-03")
 
 

@@ -125,7 +125,7 @@ def test_a_call_that_lacks_a_rate_waits_and_the_cards_page_says_why(program, sig
     card, clerk = new_card(program), signed_in("Clerk")
     Rate.objects.filter(element="prepaid_call").delete()
     debit(call(card))
-    assert "no rate for prepaid call in new-horizons" in words(clerk.get(card.get_absolute_url()))
+    assert "no rate for prepaid call in New Horizons" in words(clerk.get(card.get_absolute_url()))
     assert "not debited yet" in words(clerk.get(reverse("cardevent_list")))
     load(rates="tariff,element,effective,rate\nnew-horizons,prepaid_call,2026-01-01,0.50")
     assert "within the hour" in words(clerk.get(card.get_absolute_url()))

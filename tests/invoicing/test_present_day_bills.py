@@ -110,7 +110,7 @@ def test_a_billing_percent_multiplies_only_the_miles_and_its_lack_warns_on_a_sha
 def test_a_banded_circuit_with_no_ends_is_held(account):
     account()
     serve("ds1", wire_center="")
-    assert "Give it its office and wire center" in manage("bill", "--period", "2026-03").err
+    assert "Enter its office and wire center" in manage("bill", "--period", "2026-03").err
 
 
 @pytest.mark.parametrize(("piu", "expected"), [(10, {"intrastate": 620}), (11, {"interstate": 400})])
@@ -125,7 +125,7 @@ def test_special_access_takes_no_measured_piu(account):
     account(piu=None)
     load(factors="ban,traffic,source,received,percent\nA1,originating,order,2025-12-01,0")
     serve("special")
-    assert "no facility PIU is in effect for S1" in manage("bill", "--period", "2026-03").err
+    assert "No facility PIU is in effect for S1" in manage("bill", "--period", "2026-03").err
 
 
 @pytest.mark.parametrize(
@@ -176,7 +176,7 @@ def test_what_is_unpriced_shows_under_missing_rates_and_on_the_review(account, s
     viewer = signed_in("Viewer")
     page = words(viewer.get(reverse("missing_rates"), {"day": "2026-06-15"}))
     assert "The 30% interstate share of DS1 (S1) 3.00 Shown, and not charged" in page
-    assert "Unknown (S2) 1 Held: state has no element unknown" in page
+    assert "Unknown (S2) 1 Held: State has no element unknown" in page
     assert "Interstate minutes 100.00" in page
     review = words(viewer.get(BillRun.objects.get().get_absolute_url()))
     assert "interstate minutes, quantity 100; the 30% interstate share of DS1 (S1), quantity 3" in review

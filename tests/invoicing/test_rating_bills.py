@@ -85,8 +85,7 @@ def test_a_held_account_says_what_to_enter_and_the_others_are_billed():
     result = manage("bill", "--period", "2026-03", "--issue", "--no-pdf")
     assert result.code == 3
     assert (
-        "no rate for local switching in frontier-north on 2026-03-01. Add it under Tariffs > Frontier North"
-        in result.err + result.out
+        "no rate for local switching in Frontier North on 2026-03-01. Add it under Tariffs" in result.err + result.out
     )
     load(rates="tariff,element,effective,rate\nfrontier-north,local_switching,2025-07-01,0.02")
     assert {ban: invoice["total"] for ban, invoice in bill("2026-03").items()} == {"A1": "9.55", "H1": "0.02"}

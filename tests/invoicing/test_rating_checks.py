@@ -68,7 +68,7 @@ def test_terminating_rates_above_the_interstate_ones_warn_from_july_2013():
     assert (
         warnings("granite", "2013-06-30", interstate=lower) == warnings("granite", "2013-07-01", interstate=same) == []
     )
-    assert "0.004773 a minute are above the 0.004 of federal" in warnings("granite", "2013-07-01", interstate=lower)[0]
+    assert "0.004773 a minute are above the 0.004 of Federal" in warnings("granite", "2013-07-01", interstate=lower)[0]
 
 
 @pytest.mark.parametrize(
@@ -116,7 +116,7 @@ def test_the_page_lists_each_mirrored_or_interstate_rate_still_missing(company, 
         accounts="ban,name,tariff,interstate_tariff,billing_starts\nH1,Alpha,horizon,federal,2026-03",
     )
     missing, *_, unpriced = signed_in("Viewer").get(reverse("missing_rates"), {"day": "2026-03-31"}).context["panels"]
-    assert [(str(row[0]), row[1], row[4]) for row in missing.rows] == [
+    assert [(getattr(row[0], "slug", row[0]), row[1], row[4]) for row in missing.rows] == [
         ("federal", "local_switching", "originating, toll-free"),
         ("frontier-north", "common_trunk_port", "terminating"),
         ("frontier-north", "transport_termination", "All"),

@@ -155,9 +155,9 @@ def test_payphone_recovery_is_charged_on_the_intrastate_share_of_payphone_calls(
 
 def test_a_hold_lists_the_missing_route_and_every_missing_rate_at_once():
     assert set(rated("horizon", tandem(), paths={}).missing) == {
-        "no route to DOWNTOWN for its tandem-routed calls. Add one under Setup > Routes.",
+        "There is no route to DOWNTOWN for its tandem-routed calls. Add one under Setup > Routes.",
         *(
-            f"no rate for {what} in frontier-north on 2026-03-01. Add it under Tariffs > Frontier North."
+            f"There is no rate for {what} in Frontier North on 2026-03-01. Add it under Tariffs."
             for what in ("local switching", "common trunk port", "transport facility", "transport multiplexing")
         ),
     }
@@ -165,7 +165,7 @@ def test_a_hold_lists_the_missing_route_and_every_missing_rate_at_once():
 
 def test_a_hold_names_the_office_that_lacks_a_zone_or_a_territory():
     assert rated("access-one", tandem(office="BARE"), paths=route(own_tandem=True)).missing == [
-        "access-one prices tandem switching by zone, and BARE has none. Set it under Setup > Offices."
+        "Access One, Ohio Tariff No. 2 prices tandem switching by zone, and BARE has none. Enter the office's zone."
     ]
     assert set(rated("intelepeer", calls(intra=60, office="BARE")).missing) == {
         "BARE has no territory to take rates from. Set it under Setup > Offices."
@@ -175,7 +175,7 @@ def test_a_hold_names_the_office_that_lacks_a_zone_or_a_territory():
 def test_an_element_that_the_interstate_sheet_lists_for_other_calls_holds_the_bill():
     federal = sheet("federal", rate("local_switching", "0", direction="terminating"))
     assert rated("granite", calls(inter=60), interstate=federal).missing == [
-        "no rate for local switching (originating) in federal on 2026-03-01. Add it under Tariffs > Federal."
+        "There is no rate for local switching (originating) in Federal on 2026-03-01. Add it under Tariffs."
     ]
 
 

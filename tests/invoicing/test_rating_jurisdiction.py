@@ -131,7 +131,7 @@ def test_a_filed_factor_of_zero_is_a_factor():
 
 def test_a_hold_says_which_factor_to_enter_and_where():
     assert set(rate("horizon", TRAFFIC["toll_free"]).missing) == {
-        "no toll-free PIU is in effect for DOWNTOWN. Add one under Carriers > Factors."
+        "No toll-free PIU is in effect for DOWNTOWN. Add one under Carriers > Factors."
     }
 
 

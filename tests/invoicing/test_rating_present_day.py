@@ -115,7 +115,7 @@ def test_unsplit_transit_takes_its_own_rate_with_no_piu_and_never_the_interstate
     transit = calls("terminating", unknown=1000 * MINUTE, service="transit")
     result = rated(tariff(SWITCHING, TRANSIT), transit, interstate=sheet("federal", transit="0.5"))
     assert priced(result) == [("Transit", "1000.00", "10.00")]
-    assert "no terminating PIU" in rated(tariff(replace(TRANSIT, split=True)), transit).missing[0]
+    assert "No terminating PIU" in rated(tariff(replace(TRANSIT, split=True)), transit).missing[0]
 
 
 def test_an_unsplit_element_beside_split_ones_takes_every_minute_once():

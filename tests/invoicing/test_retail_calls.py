@@ -145,12 +145,12 @@ def test_a_mileage_band_includes_its_last_mile(called, price):
 
 def test_a_banded_call_to_a_prefix_with_no_coordinates_holds_the_bill():
     assert rated(call(60, called="5135550102"), tariff=banded()).missing == [
-        "no V&H for the prefix 513555 to find a mileage band. Import it as rate_centers."
+        "The prefix 513555 has no V&H to find a mileage band by. Import its rate center."
     ]
 
 
 def test_retail_calls_under_an_access_tariff_hold_the_bill():
     assert rated(call(60), tariff="granite").missing == [
-        "granite has no element for one_plus calls. Add one under Tariffs > Granite, P.U.C.O. No. 2."
+        "Granite, P.U.C.O. No. 2 has no element for one plus calls. Add one."
     ]
     assert "names no state" in rated(call(60), tariff=replace(shipped()["granite"], state="")).missing[0]

@@ -46,7 +46,7 @@ def test_a_draft_of_a_mirrored_sheet_reaches_its_accounts_and_no_others():
     assert changes(draft("frontier-north", "2026-07-01", local_switching="0.001")) == {
         "A1": {"local_switching": ("8.00", "2.00")}
     }
-    assert "no facility PIU" in changes(under="granite")["G1"]
+    assert "No facility PIU" in changes(under="granite")["G1"]
 
 
 def test_another_tariff_shows_the_change_by_account_and_element_and_writes_nothing(signed_in):

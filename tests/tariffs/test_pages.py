@@ -64,7 +64,7 @@ def test_a_tariffs_history_holds_the_changes_of_its_rates(viewer, granite):
     load(rates="tariff,element,effective,rate\ngranite,composite_access,2008-09-23,0.004")
     granite.rates.get(element="toll_free_query").delete()
     page = words(viewer.get(granite.get_absolute_url(), {"tab": "history"}))
-    assert "toll_free_query from 2008-09-23: Deleted" in page
+    assert "Toll-free query from 2008-09-23: Deleted" in page
     assert "composite_access from 2008-09-23: Rate 0.004773" in page
 
 

@@ -40,7 +40,7 @@ def test_the_npa_report_adds_its_geographic_codes(db):
     assert "3 unchanged" in books.load(npa_report=REPORT).out
 
 
-def test_a_state_is_not_sent_abroad_by_a_misspelt_country(db):
+def test_a_state_is_not_sent_abroad_by_a_misspelled_country(db):
     with pytest.raises(CommandError, match=r"line 4: country: OH is in the US, not in 'U\.S\.'"):
         books.load(npa_report=REPORT.replace("OH,US", "OH,U.S."))
 

@@ -139,7 +139,7 @@ def test_one_day_after_the_twelfth_shows_that_months_come_first(days):
     assert (result.counts["accepted"], result.err) == (40 * len(days), "")
 
 
-def test_a_misspelt_column_is_refused_rather_than_given_its_default():
+def test_a_misspelled_column_is_refused_rather_than_given_its_default():
     with pytest.raises(CommandError, match="the column routng is unknown; did you mean routing"):
         load(csv_of(row() + ",direct", header=HEADER + ",routng"))
 

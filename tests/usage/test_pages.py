@@ -69,7 +69,7 @@ def test_the_calendar_leads_from_a_missing_day_to_its_estimate(signed_in):
     load(csv_of(row()))
     manager, office = signed_in("Manager"), Office.objects.get(name="Downtown")
     assert f"office={office.pk}&amp;day=2026-03-09" in body(manager.get(url_for("usage_calendar", month="2026-03")))
-    assert "The mean of 2026-03-02" in body(
+    assert "The average of 2026-03-02" in body(
         manager.post(url_for("estimate"), {"office": office.pk, "day": date(2026, 3, 9)}, follow=True)
     )
     assert "2026-03-09: 1 call, estimated" in body(manager.get(url_for("usage_calendar", month="2026-03")))
