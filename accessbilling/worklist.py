@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 from django.db.models import Count
 
 from common.dates import Month
 from common.money import count
-from common.pages.base import link
+from common.pages.base import link, url_for
 from common.pages.routes import LISTS
 from common.sheets import Link
 from customers.models import Account, Audit, Company, Factor, Office, Route
@@ -20,7 +19,7 @@ from invoicing.views.runs import SUBSETS
 from tariffs.models import Tariff
 from usage.accounting import unbillable
 from usage.coverage import calendar
-from usage.models import Batch
+from usage.models import Part
 
 # A list, the filters that leave what needs a person, and the words for one and for several.
 FROM_LISTS = [
@@ -52,21 +51,53 @@ class Step:
 
 
 def first_steps() -> list[Step]:
-    drafts = RunItem.objects.filter(SUBSETS["drafts"])
-    run = BillRun.objects.order_by("period").last()
-    review = link("Review and issue", "billrun", run) if run else link("Review and issue", "billrun_list")
-    steps: list[tuple[Link, Any, str]] = [
-        (link("Enter your company", "company_set_up"), Company.objects, "It is printed on every invoice."),
-        (link("Load or enter a tariff", "tariff_load"), Tariff.objects, "Start from a shipped one, or a blank."),
-        (link("Add your offices", "office_add"), Office.objects, "Switches and wire centers, with their V&H."),
-        (link("Add a billing account", "account_add"), Account.objects, "A carrier's BAN, CICs and tariff."),
-        (link("Add its route", "route_add"), Route.objects, "The wire center to which transport miles run."),
-        (link("File its PIU", "factor_add"), Factor.objects, "The interstate percent that the carrier reports."),
-        (link("Upload calls", "upload_add"), Batch.objects, "A month of records from your switch."),
-        (link("Draft the bills", "billrun_add"), drafts, "A held bill says what it lacks."),
+    """Each form is filled in with what the earlier steps entered, and the short ones lead back here."""
+    home, account = url_for("home"), Account.objects.order_by("pk").last()
+    month = Part.objects.exclude(batch__status="withdrawn").order_by("read").values_list("month", flat=True).last()
+    tariff, run = Tariff.objects.exclude(kind="sheet").order_by("pk").last(), BillRun.objects.order_by("period").last()
+    return [
+        Step(
+            link("Enter your company", "company_set_up", back=home),
+            Company.objects.exists(),
+            "Its name and address are printed on every invoice.",
+        ),
+        Step(
+            link("Load or enter a tariff", "tariff_load"),
+            Tariff.objects.exists(),
+            "Load a sample, or start your own from a template or a blank.",
+        ),
+        Step(
+            link("Add your offices", "office_add", back=home),
+            Office.objects.exists(),
+            "Add each switch and serving wire center, with its V&H coordinates.",
+        ),
+        Step(
+            link("Add a billing account", "account_add", tariff=tariff, back=home),
+            bool(account),
+            "Enter a carrier's BAN, CICs and tariff.",
+        ),
+        Step(
+            link("Add its route", "route_add", account=account, back=home),
+            Route.objects.exists(),
+            "Name the wire center that transport miles are measured from. Skip this if your tariff charges no mileage.",
+        ),
+        Step(
+            link("File its PIU", "factor_add", account=account, source="order", back=home),
+            Factor.objects.exists(),
+            "Enter the percent of interstate use that the carrier gave in its order.",
+        ),
+        Step(link("Upload calls", "upload_add"), bool(month), "Upload a month of call records from your switch."),
+        Step(
+            link("Draft the bills", "billrun_add", period=month),
+            RunItem.objects.filter(SUBSETS["drafts"]).exists(),
+            "If a bill is held, it says what is missing and links to the fix.",
+        ),
+        Step(
+            link("Review and issue", "billrun", run) if run else link("Review and issue", "billrun_list"),
+            False,
+            "Open any line of a draft to see its calculation.",
+        ),
     ]
-    made = [Step(target, rows.exists(), hint) for target, rows, hint in steps]
-    return [*made, Step(review, False, "Open any line to see its calculation.")]
 
 
 def _usage(day: date) -> Iterator[Link]:

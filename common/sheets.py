@@ -37,6 +37,7 @@ class Sheet:
     note: str = ""
     links: Sequence[Link] = field(default_factory=list)
     folded: bool = False  # shown only when the user opens it
+    rows_at_first: int = 0  # with more than these, the rest wait behind a button
     page: Any = None  # Django's Page, where the rows are only one page of many
     template = "common/sheet.html"
 
@@ -48,6 +49,12 @@ class Sheet:
     def numeric(self) -> list[bool]:
         """For each column, whether it holds numbers and so is aligned right."""
         return [any(type(row[at]) in (int, Decimal) for row in self.rows[:100]) for at in range(len(self.headers))]
+
+    @property
+    def row_groups(self) -> tuple[Sequence[Sequence[Any]], Sequence[Sequence[Any]]]:
+        """Those shown at first, and the rest. A few more are not worth a button."""
+        shown = self.rows_at_first if 0 < 1.5 * self.rows_at_first < len(self.rows) else len(self.rows)
+        return self.rows[:shown], self.rows[shown:]
 
     def all_rows(self) -> list[Sequence[Any]]:
         return [self.headers, *self.rows, *([self.totals] if self.totals else [])]

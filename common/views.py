@@ -109,7 +109,12 @@ class ImportTable(ActionPage):
 
     def buttons(self) -> Iterable[Link]:
         for extension in ("csv", "xlsx"):
-            yield link(f"Template ({extension})", "import_table", self.kind.name, template=extension)
+            yield link(
+                f"{'CSV' if extension == 'csv' else 'Excel'} template",
+                "import_table",
+                self.kind.name,
+                template=extension,
+            )
 
     def adjust(self, form: Any) -> None:
         self.intro = f"Required columns: {', '.join(self.kind.required)}."

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date, time
-from functools import partial
+from functools import cache, partial
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,12 @@ SECTIONS = ("revisions", "elements", "terms", "rates")
 
 def shipped_names() -> list[str]:
     return sorted(path.stem for path in SHIPPED.glob("*.yaml"))
+
+
+@cache
+def shipped_titles() -> dict[str, str]:
+    """Each one's full name, by its short name."""
+    return {name: yaml.safe_load((SHIPPED / f"{name}.yaml").read_bytes())["name"] for name in shipped_names()}
 
 
 def _file_fields(model: type[models.Model]) -> dict[str, Any]:

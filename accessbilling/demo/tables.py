@@ -66,6 +66,7 @@ EXAMPLE_FACILITIES = {
 }
 INTERSTATE = "example-interstate"
 SHEETS = {"frontier-north": "1.5", "att-ohio": "1", "embarq": "1.25", INTERSTATE: "0.5"}  # times EXAMPLE_RATES
+SHEET_NAMES = {"frontier-north": "Frontier", "att-ohio": "AT&T Ohio", "embarq": "Embarq", INTERSTATE: "interstate"}
 
 
 def load(**tables: Rows) -> None:
@@ -196,5 +197,5 @@ def set_up(first: Month) -> None:
         services=_services(first),
     )
     for sheet in Tariff.objects.filter(slug__in=SHEETS):
-        update(sheet, example=True, name=f"Example {sheet.slug.removeprefix('example-')} rates")
+        update(sheet, example=True, name=f"Example {SHEET_NAMES[sheet.slug]} rates")
     _indiana(first)

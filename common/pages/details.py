@@ -17,6 +17,7 @@ from common.pages.panels import Facts
 from common.pages.values import field_at, label_of, value_of
 from common.sheets import Link, Sheet
 
+ON_SETUP_TAB = 40  # extensions from this order on, if the page has that tab
 Extension = Callable[[Any], Iterable[Any]]
 _EXTENSIONS: dict[type, list[tuple[int, str, Extension]]] = defaultdict(list)
 
@@ -66,6 +67,7 @@ def history_sheet(entries: Iterable[LogEntry], *, named: bool = False) -> Sheet:
 class DetailPage(Page):
     template_name = "common/detail.html"
     fields: ClassVar[Sequence[str]] = ()
+    setup_tab = ""  # the title of a second tab, for a record that has too many panels for one
 
     def heading(self) -> str:
         return super().heading() or str(self.record)
@@ -102,18 +104,28 @@ class DetailPage(Page):
     def history(self) -> Sheet:
         return history_sheet(LogEntry.objects.get_for_object(self.record).select_related("actor", "content_type"))
 
+    def extensions(self, *, of_setup: bool) -> Iterator[Any]:
+        for order, needs, extend in sorted(_EXTENSIONS[self.model], key=lambda item: item[0]):
+            is_of_setup = bool(self.setup_tab) and order >= ON_SETUP_TAB
+            if is_of_setup == of_setup and self.user.has_perm(needs):
+                yield from extend(self.record)
+
+    def details(self) -> list[Any]:
+        facts = [(label_of(self.model, path), value_of(self.record, path)) for path in self.fields]
+        known = [fact for fact in [*facts, *self.more_facts()] if fact[1] not in (None, "")]
+        added = [item for item in self.extra if not isinstance(item, Link)]
+        return [*self.top(), Facts("", known), *self.panels(), *added]
+
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        extensions = sorted(_EXTENSIONS[self.model], key=lambda item: item[0])
-        self.extra = [
-            item for _, needs, extend in extensions if self.user.has_perm(needs) for item in extend(self.record)
-        ]
-        if in_history := request.GET.get("tab") == "history":
+        self.extra = list(self.extensions(of_setup=False))
+        tabs = {"": "Details", "setup": self.setup_tab, "history": "History"}
+        tab = request.GET.get("tab", "")
+        if tab == "history":
             panels = [self.history()]
+        elif tab == "setup" and self.setup_tab:
+            panels = list(self.extensions(of_setup=True))
         else:
-            facts = [(label_of(self.model, path), value_of(self.record, path)) for path in self.fields]
-            known = [fact for fact in [*facts, *self.more_facts()] if fact[1] not in (None, "")]
-            added = [item for item in self.extra if not isinstance(item, Link)]
-            panels = [*self.top(), Facts("", known), *self.panels(), *added]  # type: ignore[list-item]
+            tab, panels = "", self.details()
         meta = self.model._meta
         try:
             parent = link(str(capfirst(meta.verbose_name_plural)), f"{meta.model_name}_list")
@@ -123,7 +135,8 @@ class DetailPage(Page):
         return self.respond(
             parent=parent,
             panels=panels,
-            in_history=in_history,
+            tabs=tabs,
+            tab=tab,
             busy=self.busy(),
             notes=notes_on(self.record),
             note_links=[link("Add a note or file", "note_add", kind, self.record)],

@@ -14,7 +14,7 @@ from django.urls import NoReverseMatch
 from django.utils.text import capfirst, slugify
 
 from common import sheets
-from common.codes import Code
+from common.codes import label_of_text
 from common.forms import use_native_pickers
 from common.models import ColumnChoice
 from common.pages.base import Page, link, sheet_download, url_for
@@ -74,10 +74,8 @@ class ListPage(Page):
     def cell(cls, record: Any, path: str) -> Any:
         value = value_of(record, path)
         if path == cls.columns[0] and hasattr(record, "get_absolute_url"):
-            return Link(
-                value.label if isinstance(value, Code) else str(record if value is None else value),
-                record.get_absolute_url(),
-            )
+            text = value if isinstance(value, str) else str(record if value is None else value)
+            return Link(label_of_text(text), record.get_absolute_url())
         return value
 
     @classmethod

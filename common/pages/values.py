@@ -14,7 +14,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 
-from common.codes import Code
+from common.codes import Named, named_code
 from common.dates import Month
 from common.fields import ScaledField
 from common.sheets import Link
@@ -83,7 +83,7 @@ def value_of(record: Any, path: str) -> Any:
     if name in getattr(record, "plain_numbers", ()):
         return str(value)
     if name == "element" and isinstance(value, str):
-        return Code(value)
+        return named_code(value)
     if name in STATUS_FIELDS:
         return Status(capfirst(str(value).replace("_", " ")))
     return Decimal(field.text(value)) if isinstance(field, ScaledField) else value
@@ -102,8 +102,8 @@ def html(value: Any) -> str:
         return _anchor(value.url, str(value.label))
     if hasattr(value, "get_absolute_url"):
         return _anchor(value.get_absolute_url(), str(value))
-    if isinstance(value, Code):
-        return format_html('<span title="{}">{}</span>', str(value), value.label)
+    if isinstance(value, Named):
+        return SafeString(escape(value.label))
     if isinstance(value, Month):
         return format_html("<time>{}</time>", value)
     if isinstance(value, Status):

@@ -3,7 +3,7 @@ const root = document.documentElement;
 const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;
 root.dataset.bsTheme = localStorage.getItem("theme") || (prefersDark ? "dark" : "light");
 
-const COLOURS = ["#2f7ed8", "#f28e2b", "#2ca58d", "#d6336c", "#8e6bbf", "#a0a832", "#17a2b8", "#9c755f", "#868e96"];
+const COLORS = ["#2f7ed8", "#f28e2b", "#2ca58d", "#d6336c", "#8e6bbf", "#a0a832", "#17a2b8", "#9c755f", "#868e96"];
 
 function draw(canvas) {
   const { labels, series, kind, unit } = JSON.parse(canvas.dataset.plot);
@@ -23,8 +23,8 @@ function draw(canvas) {
       datasets: series.map(([label, values], at) => ({
         label,
         data: values.map((value) => (value === null ? null : Number(value))),
-        backgroundColor: COLOURS[at % COLOURS.length],
-        borderColor: COLOURS[at % COLOURS.length],
+        backgroundColor: COLORS[at % COLORS.length],
+        borderColor: COLORS[at % COLORS.length],
         maxBarThickness: 56,
       })),
     },
@@ -72,6 +72,9 @@ document.addEventListener("click", ({ target }) => {
     drawCharts();
   } else if (target.matches("[data-toggles-menu]")) {
     target.setAttribute("aria-expanded", document.body.classList.toggle("menu-open"));
+  } else if (target.matches("[data-shows-rest]")) {
+    target.closest(".table-responsive").focus({ preventScroll: true });
+    target.closest(".show-rest").remove();
   } else if (target.matches("[data-ticks]")) {
     for (const box of document.getElementsByName(target.dataset.ticks)) box.checked = target.checked;
   }

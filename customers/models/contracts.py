@@ -7,6 +7,7 @@ from auditlog.registry import auditlog
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from common.codes import in_words
 from common.fields import NOT_NEGATIVE, PERCENT, MoneyField, RateField, ScaledField, choices
 from common.models import Record
 from customers.models.accounts import Account
@@ -91,7 +92,7 @@ class ContractPrice(Record):
         ordering = ["element", "starts"]
 
     def __str__(self) -> str:
-        return f"Price for {self.element or 'everything'}"
+        return f"Price for {in_words(self.element) or 'everything'}"
 
     def get_absolute_url(self) -> str:
         return self.contract.get_absolute_url()

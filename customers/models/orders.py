@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 
+from common.codes import in_words
 from common.fields import NOT_NEGATIVE, PERCENT, MoneyField, RateField, choices
 from common.models import Record, author_field
 from customers.models.accounts import Account
@@ -201,7 +202,7 @@ class OrderItem(Record):
         verbose_name_plural = "facilities"
 
     def __str__(self) -> str:
-        return f"{self.quantity} × {self.element}"
+        return f"{self.quantity} × {in_words(self.element)}"
 
     def get_absolute_url(self) -> str:
         return self.order.get_absolute_url()

@@ -38,6 +38,7 @@ class AccountList(ListPage):
 class AccountDetail(DetailPage):
     model = Account
     fields = ("carrier", "billing_starts", "billing_ends", "status", "address", "email")
+    setup_tab = "Services, factors and routes"
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
         account = self.record.on(today())

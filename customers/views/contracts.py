@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 
+from common.codes import named_code
 from common.money import dollars, total
 from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link
@@ -56,7 +57,7 @@ class ContractDetail(DetailPage):
     def panels(self) -> Iterator[Any]:
         rows = [
             [
-                p.element or "Everything",
+                named_code(p.element) or "Everything",
                 *(value_of(p, name) for name in PRICE_FIELDS[1:]),
                 link("Remove", "contractprice_delete", p, tone="action"),
             ]

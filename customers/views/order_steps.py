@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 
+from common.codes import named_code
 from common.forms import reason_field
 from common.pages.actions import ActionPage
 from common.pages.panels import Alert
@@ -128,7 +129,10 @@ class ChangeQuantity(Step):
         form.fields["quantity"].initial = self.record.trunks or self.record.bhmc
         for item in self.record.items.all():
             form.fields[f"item{item.pk}"] = forms.IntegerField(
-                label=f"{item.element} {item.circuit}".strip(), min_value=0, max_value=10**6, initial=item.quantity
+                label=f"{named_code(item.element).label} {item.circuit}".strip(),
+                min_value=0,
+                max_value=10**6,
+                initial=item.quantity,
             )
 
     def perform(self, form: Any) -> Order:

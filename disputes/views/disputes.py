@@ -10,6 +10,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 
+from common.codes import label_of_text
 from common.dates import DAY
 from common.errors import Refused
 from common.forms import attachment_field
@@ -130,7 +131,7 @@ class DisputeDetail(DetailPage):
         rows = [
             [
                 Link(line_words(line), line.get_absolute_url()),
-                "\n".join(f"{label}: {text}" for label, text in working_of(line)),
+                "\n".join(f"{step}: {label_of_text(text)}" for step, text in working_of(line)),
                 line.amount,
                 link("Calls (CSV)", "invoiceline_calls", line, tone="action") if has_calls(line) else None,
             ]

@@ -4,6 +4,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from common.codes import with_names
 from common.errors import Refused
 from invoicing.books.calls import calls_billed_on
 from invoicing.books.limits import oldest_days
@@ -17,16 +18,17 @@ from usage.store.calls import Selection, write_evidence
 
 def working_of(line: InvoiceLine) -> list[tuple[str, str]]:
     """The steps from the records to the amount, in words."""
+    names = line.invoice.snapshot.printed.tariffs | line.invoice.snapshot.printed.sheets
     shared = line.invoice.snapshot.workings.get(line.group, []) if line.kind == "usage" else []
     steps = [(label, text) for label, text in [*shared, *line.detail.get("working", [])]]
     if "calls" in line.detail:
         steps.append(("Calls", f"{len(line.detail['calls']):,}, each priced by itself and rounded up to the cent"))
     if line.source:
-        steps.append(("Rate from", line.source))
+        steps.append(("Rate from", with_names(line.source, names)))
     elif line.quantity is not None and line.rate is None:
         steps.append(("Rate", "No tariff of this account prices it, so it is shown and not charged"))
     if line.section:
-        steps.append(("Section", f"{line.tariff} {line.section}".strip()))
+        steps.append(("Section", with_names(f"{line.tariff} {line.section}".strip(), names)))
     if line.arithmetic:
         steps.append(("Arithmetic", f"{line.arithmetic} = {line.amount:,}, rounded half up once"))
     return steps

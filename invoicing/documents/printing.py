@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from common import storage
+from common.codes import with_names
 from common.dates import Month
 from common.money import count, total
 from common.pdf import joined, render_pdf
@@ -71,8 +72,7 @@ def _sources(invoice: Invoice, lines: Iterable[InvoiceLine]) -> list[str]:
     """Where the rates came from, with each tariff's name in place of its short name."""
     names = invoice.snapshot.printed.tariffs | invoice.snapshot.printed.sheets
     sources = {source for line in lines if line.source and line.kind != "tax" for source in line.source.split("; ")}
-    parted = (source.partition(",") for source in sources)
-    return sorted(names.get(slug, slug) + comma + rest for slug, comma, rest in parted)
+    return sorted(with_names(source, names).label for source in sources)
 
 
 def printed(invoice: Invoice, *, with_calls: bool = True) -> dict[str, Any]:

@@ -21,11 +21,11 @@ Pair = tuple[str, str | None]  # a tariff, and the interstate tariff beside it
 PAIR = ("tariff__slug", "interstate_tariff__slug")
 
 
-def _places(day: date, company: Company | None = None) -> list[Use]:
-    """Each zone and territory that an office has on that day."""
+def _places(day: date, company: Company | None = None, state: str = "") -> list[Use]:
+    """Each zone and territory that an office has on that day, leaving out offices entered as in another state."""
     offices = Office.objects.filter(kind__in=["end_office", "remote"]).prefetch_related("earlier")
     dated = (office.on(day) for office in (offices.filter(company=company.pk) if company else offices))
-    places = sorted({(office.territory, office.zone) for office in dated})
+    places = sorted({(office.territory, office.zone) for office in dated if not state or office.state in ("", state)})
     return [Use(zone=zone, territory=territory) for territory, zone in places] or [Use()]
 
 
@@ -70,9 +70,10 @@ def _lacks(library: Library, book: Book, element: Element, day: date, place: Use
 
 def missing_rates(day: date, only: str = "") -> Iterator[tuple[str, Element | None, str, str]]:
     """Sheet, element, the cases that lack a rate, and the tariff that needs it: one tariff, or all in use."""
-    library, places = load_library(), _places(day)
+    library = load_library()
     for slug in [only] if only else dict.fromkeys(slug for pair in pairs_in_use(day) for slug in pair if slug):
         book = library[slug]
+        places = _places(day, state=book.state)
         if not book.elements:
             yield slug, None, "It lists no element, so nothing is charged by it", slug
         for element in book.elements.values():

@@ -11,7 +11,7 @@ from typing import Any
 from django import forms
 from django.utils.text import capfirst
 
-from common.codes import Code
+from common.codes import named_code
 from common.dates import Month
 from common.errors import Refused
 from common.fields import PERCENT, MonthInput, NumberInput, choices
@@ -188,7 +188,7 @@ class MissingRates(ReportPage):
         rows = [
             [
                 tariffs.get(sheet, sheet or "An office with no territory"),
-                element and Code(element.code),
+                element and named_code(element.code),
                 element and element.section,
                 element and UNITS[element.unit],
                 cases,
@@ -203,6 +203,7 @@ class MissingRates(ReportPage):
             rows,
             empty="No rate is missing.",
             links=links,
+            rows_at_first=12,
         )
         yield from self.left_unpriced(day, only)
         unpriced = [

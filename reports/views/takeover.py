@@ -175,4 +175,10 @@ class Parallel(ReportPage):
                     rest = "All charges" if len(one.parts) == 1 else "All other charges"
                     element = names.get(part.element, in_words(part.element)) or rest
                     parts.append([one.account, element, in_words(part.jurisdiction), *_figures(part)])
-        yield Sheet("Differences by element", ["Account", "Element", "Jurisdiction", *amounts], parts, empty="None.")
+        yield Sheet(
+            "Differences by element",
+            ["Account", "Element", "Jurisdiction", *amounts],
+            parts,
+            empty="None.",
+            rows_at_first=12,
+        )

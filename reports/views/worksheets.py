@@ -46,13 +46,15 @@ def _by_account(found: Mapping[tuple[str, str], Mapping[str, Decimal]], heading:
             sums[account][jurisdiction] += amount
     rows: list[list[Any]] = [[account, *_across(amounts)] for account, amounts in sums.items()]
     headers = [heading, *JURISDICTIONS.values(), "Total"]
-    return Sheet("", headers, rows, sum_columns(rows, len(headers)), "There is no revenue in this time.", note)
+    return Sheet("", headers, rows, sum_columns(rows, len(headers)), "There is no revenue in these months.", note)
 
 
 def _by_element(found: Mapping[tuple[str, str], Mapping[str, Decimal]], heading: str) -> Sheet:
     names = element_names()
     rows = [[account, names.get(code, in_words(code)), *_across(amounts)] for (account, code), amounts in found.items()]
-    return Sheet("By element", [heading, "Element", *JURISDICTIONS.values(), "Total"], rows, empty="None.")
+    return Sheet(
+        "By element", [heading, "Element", *JURISDICTIONS.values(), "Total"], rows, empty="None.", rows_at_first=12
+    )
 
 
 class Worksheet(ReportPage):
@@ -136,7 +138,7 @@ class TariffYear(Worksheet):
         headers = ["Jurisdiction", "Direction", "Element", "Unit", "Units billed", "Units paid", "Billed", "Collected"]
         totals = ["Total", *[""] * 5, total(row[-2] for row in rows), total(row[-1] for row in rows)]
         note = "A payment names no line, so each line counts as paid in the same share as its invoice."
-        yield Sheet("", headers, rows, totals, "Nothing was billed for this year.", note)
+        yield Sheet("", headers, rows, totals, "Nothing was billed for this year.", note, rows_at_first=15)
 
 
 class CarrierMinutes(Worksheet):

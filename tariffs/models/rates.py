@@ -11,7 +11,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.text import slugify
 
-from common.codes import Code
+from common.codes import named_code
 from common.fields import NOT_NEGATIVE, RateField, choices
 from common.models import Record
 from common.pages.base import url_for
@@ -229,7 +229,7 @@ class Rate(Record):
         ordering = ["element", "effective", "pk"]
 
     def __str__(self) -> str:
-        return f"{Code(self.element).label} from {self.effective}"
+        return f"{named_code(self.element).label} from {self.effective}"
 
     def get_absolute_url(self) -> str:
         return url_for("tariff", self.tariff_id)

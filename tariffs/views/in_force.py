@@ -8,6 +8,7 @@ from typing import Any
 
 from django.utils.text import capfirst
 
+from common.codes import Named, with_names
 from common.money import rate_text
 from common.pages.values import field_at, label_of, value_of
 from common.sheets import Sheet
@@ -24,9 +25,16 @@ def price(rate: Decimal | None) -> Decimal | None:
     return None if rate is None else Decimal(rate_text(rate))
 
 
+def _source(source: str, tariff: Tariff, names: dict[str, str]) -> Named:
+    """A tariff's own rate need not name it."""
+    slug, _, rest = source.partition(", ")
+    return Named(source, str(capfirst(rest))) if slug == tariff.slug else with_names(source, names)
+
+
 def rates_in_force(tariff: Tariff, day: date, territory: Tariff | None = None) -> Sheet:
     library = load_library()
     book, place = library[tariff.slug], territory.slug if territory else ""
+    names = {slug: one.name for slug, one in library.books.items()}
     rows: list[list[Any]] = []
     for element in book.elements_on(day, UNITS):
         applies = "" if element.applies == "all" else CONDITIONS[element.applies]
@@ -38,16 +46,20 @@ def rates_in_force(tariff: Tariff, day: date, territory: Tariff | None = None) -
         rates = library.in_force(book, element, day, place)
         for rate in rates:
             case = ", ".join([*rate.conditions, "discontinued"] if rate.rate is None else rate.conditions)
-            rows.append([*head, case, price(rate.rate), price(rate.further), rate.source])
+            rows.append([*head, case, price(rate.rate), price(rate.further), _source(rate.source, tariff, names)])
         if not rates:
             sheet = library.mirrored(book, place)
-            mirror = f"Mirrors {sheet}: no rate entered" if sheet else "Mirrors the sheet of the office's territory"
+            mirror = (
+                f"Mirrors {names.get(sheet, sheet)}: no rate entered"
+                if sheet
+                else "Mirrors the sheet of the office's territory"
+            )
             why = {"icb": "Individual case basis", "mirror": mirror, "own": "No rate entered"}[element.pricing]
             rows.append([*head, "", None, None, why])
     headers = ["Element", "Section", "Per", "Applies to", "Case", "Rate", "Each further", "Source"]
     filled = [not rows or any(row[at] not in ("", None) for row in rows) for at in range(len(headers))]
     headers, rows = list(compress(headers, filled)), [list(compress(row, filled)) for row in rows]
-    examples = " and ".join(sheet.slug for sheet in library.sheets(book, place) if sheet.example)
+    examples = " and ".join(sheet.name for sheet in library.sheets(book, place) if sheet.example)
     note = examples and f"The rates of {examples} are made up, as examples."
     empty = "There are no rates yet. Enter them with Edit rates, or import them."
     return Sheet(f"Rates in force on {day}", headers, rows, empty=empty, note=note)

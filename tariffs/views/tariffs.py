@@ -1,6 +1,7 @@
 """A tariff's own pages, and the ways to bring one in."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -21,7 +22,7 @@ from common.pages.panels import Alert, Custom
 from common.pages.reports import ReportPage
 from common.pdf import render_pdf
 from common.sheets import Link, Sheet
-from tariffs.files import dump_tariff, load_shipped, load_tariff_file, shipped_names
+from tariffs.files import dump_tariff, load_shipped, load_tariff_file, shipped_titles
 from tariffs.idle import idle_parts
 from tariffs.library import terms_on
 from tariffs.models import Element, Rate, Revision, Tariff, Terms
@@ -67,7 +68,7 @@ class TariffDetail(DetailPage):
     def panels(self) -> Iterator[Any]:
         tariff, today = self.record, timezone.localdate()
         first_day = tariff.rates.order_by("effective").values_list("effective", flat=True).first()
-        yield rates_in_force(tariff, max(today, first_day or today))
+        yield replace(rates_in_force(tariff, max(today, first_day or today)), rows_at_first=12)
         yield RevisionList.panel("Revisions", tariff=tariff)
         if tariff.kind == "sheet":
             return
@@ -86,7 +87,7 @@ class TariffDetail(DetailPage):
         for model in (Element, Rate, Revision, Terms):
             kind = Q(content_type__model=model._meta.model_name)
             deletions = LogEntry.objects.filter(kind, action=LogEntry.Action.DELETE).values_list("object_id", "changes")
-            gone = [pk for pk, was in deletions if was["tariff"][0] == self.record.slug]
+            gone = [pk for pk, was in deletions if was["tariff"][0] in (self.record.name, self.record.slug)]
             mine = model.objects.filter(tariff=self.record).values("pk")
             entries |= kind & (Q(object_id__in=mine) | Q(object_id__in=gone))
         for name, schedule in SCHEDULES.items():
@@ -157,7 +158,7 @@ class LoadForm(forms.Form):
     shipped = forms.ChoiceField(
         label="A shipped tariff",
         required=False,
-        choices=lambda: [("", ""), *((name, name) for name in shipped_names())],
+        choices=lambda: [("", ""), *shipped_titles().items()],
         help_text="These were filed in Ohio between 2004 and 2011, and their rates are no longer current.",
     )
     file = forms.FileField(

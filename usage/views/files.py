@@ -209,17 +209,21 @@ class UploadDetail(DetailPage):
     def top(self) -> Iterator[Any]:
         upload = self.record
         if upload.batch:
-            yield Alert(
-                "The file is loaded.",
-                "success",
-                [Link("See the file", upload.batch.get_absolute_url()), link("Start a bill run", "billrun_add")],
-            )
+            month = upload.batch.parts.order_by("read").values_list("month", flat=True).last()
+            links = [link("See the file", "batch", upload.batch), link("Start a bill run", "billrun_add", period=month)]
+            yield Alert("The file is loaded.", "success", links)
             if upload.batch.rejected:
                 text = f"{count(upload.batch.rejected, 'row')} could not be read. Fix and load them to bill them."
                 yield Alert(text, "warning", [link("See why", "batch", upload.batch)])
             yield from outcome(upload.batch)
         elif upload.job == "failed":
-            links = [link("Try again", "upload_retry", upload), link("My file has other columns", "layout_from_file")]
+            links = [
+                link("My file has other columns", "layout_from_file", upload=upload),
+                link(
+                    "Upload it another way", "upload_add", feed=upload.feed, layout=upload.layout, office=upload.office
+                ),
+                link("Try again", "upload_retry", upload),
+            ]
             yield Alert(f"Nothing was loaded. {upload.error}", "danger", links)
         else:
             yield Alert("A worker is reading the file." if upload.job == "running" else "Waiting for a worker.", "info")

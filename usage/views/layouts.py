@@ -8,6 +8,7 @@ from typing import Any
 
 from django import forms
 from django.core import signing
+from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils.crypto import get_random_string
 from django.utils.html import format_html
@@ -27,6 +28,7 @@ from usage.models.feeds import DECODED, FIELDS
 from usage.reading.guessing import Sample, guess_columns, guess_options, sample_of
 from usage.reading.preview import preview_rows
 from usage.reading.profile import Profile, profile_for
+from usage.services.batches import log_export
 from usage.services.layouts import add_layout
 from usage.services.uploads import keep_original, queue_upload
 from usage.views.files import SourceForm
@@ -165,13 +167,15 @@ class LayoutFromFile(ActionPage):
         given = {"name": name, "has_headings": "on" if sample.has_headings else ""}
         return given | {f"column_{at}": field for field, at in columns.items()} | guess_options(sample, columns)
 
+    def start_from(self, stored: str, name: str) -> dict[str, str]:
+        self.stored, self.name, self.sample = stored, name, sample_of(storage.local_path(stored))
+        return {"kept": signing.dumps([stored, name], salt=self.title), **self.guesses(self.sample)}
+
     def read_sample(self, data: Any, files: Any) -> Any:
         """Gives the form's data. A browser forgets the chosen file after a preview, so it is kept meanwhile."""
         if upload := files.get("file"):
-            self.name = upload.name
-            self.stored = storage.put(f"previews/{get_random_string(24)}/{storage.plain_name(upload.name)}", upload)
-            self.sample = sample_of(storage.local_path(self.stored))
-            return {"kept": signing.dumps([self.stored, self.name], salt=self.title), **self.guesses(self.sample)}
+            stored = storage.put(f"previews/{get_random_string(24)}/{storage.plain_name(upload.name)}", upload)
+            return self.start_from(stored, upload.name)
         try:
             self.stored, self.name = signing.loads(data.get("kept", ""), salt=self.title, max_age=KEPT_SECONDS)
         except signing.BadSignature:
@@ -179,9 +183,18 @@ class LayoutFromFile(ActionPage):
         self.sample = replace(sample_of(storage.local_path(self.stored)), has_headings=bool(data.get("has_headings")))
         return data
 
+    def refused_file(self) -> Any:
+        """The form's data for an upload that could not be loaded, if the address names one."""
+        named = self.request.GET.get("upload", "")[:18]
+        upload = Upload.objects.filter(pk=named, job="failed").first() if named.isdecimal() else None
+        if not (upload and self.user.has_perm("usage.view_calls") and default_storage.exists(upload.stored)):
+            return None
+        log_export(self.user, f"The first rows of {upload}")
+        return self.start_from(upload.stored, upload.name)
+
     def make_form(self, *sent: Any) -> ColumnsForm:
         try:
-            form = ColumnsForm(self.read_sample(*sent) if sent else None)
+            form = ColumnsForm(self.read_sample(*sent) if sent else self.refused_file())
         except Refused as refusal:
             self.problem = Refused(refusal.messages, "file")
             return ColumnsForm({})
