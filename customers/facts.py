@@ -2,7 +2,6 @@
 
 from datetime import date
 
-from common.timeline import Cycle
 from customers import filed
 from customers.deals import deals_by_account
 from customers.models import Account, Office
@@ -12,10 +11,6 @@ from tariffs.library import plain_terms, terms_on
 from tariffs.models import Tariff
 from tariffs.rules.book import Library, Use
 from tariffs.rules.terms import Terms
-
-
-def cycle_of(account: Account) -> Cycle:
-    return account.cycle()
 
 
 def tariff_on(account: Account, day: date) -> Tariff:

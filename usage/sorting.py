@@ -22,9 +22,10 @@ Sorted = list[tuple[CallSet, Verdict]]
 
 def sets_of(tallies: QuerySet[Tally]) -> list[CallSet]:
     """Days are read as text, since a month of hourly files has the same few in tens of thousands of tallies."""
-    days, day_of = (Cast(name, TextField()) for name in ("first_day", "last_day")), cache(date.fromisoformat)
-    columns = ("part", "kind", "payer", "office", *days, "calls", "tenths", "written_off", "pk")
-    rows = list(tallies.order_by("pk").values_list(*columns))
+    day_of = cache(date.fromisoformat)
+    dated = tallies.annotate(first=Cast("first_day", TextField()), last=Cast("last_day", TextField())).order_by("pk")
+    columns = ("part", "kind", "payer", "office", "first", "last", "calls", "tenths", "written_off", "pk")
+    rows = list(dated.values_list(*columns))
     estimates = set(Part.objects.filter(batch__estimate=True).values_list("pk", flat=True)) if rows else set()
     return [
         CallSet(part, kind, payer, office, day_of(first), day_of(last), calls, tenths, part in estimates, why, pk)

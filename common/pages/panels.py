@@ -3,9 +3,16 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from common.sheets import Link
+
+
+class Panel(Protocol):
+    """A Sheet, or any of the blocks below."""
+
+    @property
+    def template(self) -> str: ...
 
 
 @dataclass
@@ -59,5 +66,5 @@ class Custom:
 class Columns:
     """Blocks side by side on a wide screen."""
 
-    panels: Sequence[Any]
+    panels: Sequence[Panel]
     template = "common/columns.html"

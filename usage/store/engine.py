@@ -4,9 +4,14 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from common import storage
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection as DuckDB
+else:  # importing DuckDB would slow down every command
+    DuckDB = object
 
 MEMORY_LIMIT = "600MB"  # beyond this DuckDB spills to the scratch folder
 OPTIONS = {"autoinstall_known_extensions": False, "enable_external_file_cache": False}
@@ -50,7 +55,7 @@ def calls_in(files: str) -> str:
 
 
 @contextmanager
-def connect() -> Iterator[Any]:
+def connect() -> Iterator[DuckDB]:
     """A database of its own on every core, for work that may outgrow the memory."""
     import duckdb
 
@@ -62,7 +67,7 @@ def connect() -> Iterator[Any]:
 
 
 @cache
-def _shared(process: int) -> Any:
+def _shared(process: int) -> DuckDB:
     import duckdb
 
     # That optimizer lifts a repeated expression out of its CASE, so that every row pays for the rare ones' regexes.
@@ -72,7 +77,7 @@ def _shared(process: int) -> Any:
 
 
 @contextmanager
-def cursor(database: Any = None) -> Iterator[Any]:
+def cursor(database: DuckDB | None = None) -> Iterator[DuckDB]:
     """A connection for the calling thread.
 
     By default to the shared database, for small or streaming work: opening one takes longer than most such queries.
