@@ -18,7 +18,7 @@ class ApiTokenAdmin(admin.ModelAdmin):
 
     list_display = readonly_fields = fields = ("name", "user", "created")
 
-    def has_add_permission(self, request: Any) -> bool:
+    def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from allauth.account.models import EmailAddress
 from auditlog.registry import auditlog
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import models
 from django.db.models.signals import post_save
 from django.dispatch import receiver
@@ -33,7 +34,7 @@ class ApiToken(models.Model):
         return hashlib.sha256(secret.encode()).hexdigest()
 
     @classmethod
-    def issue(cls, user: Any, name: str) -> str:
+    def issue(cls, user: User, name: str) -> str:
         secret = secrets.token_urlsafe(32)
         cls.objects.create(user=user, name=name, digest=cls.digest_of(secret))
         return secret

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.module_loading import autodiscover_modules
 
@@ -152,7 +153,7 @@ def _load_table(table: Table, report: Report) -> list[str]:
 
 
 def import_tables(
-    tables: Sequence[tuple[Path, Kind]], *, dry_run: bool = False, correct: bool = False, user: Any = None
+    tables: Sequence[tuple[Path, Kind]], *, dry_run: bool = False, correct: bool = False, user: User | None = None
 ) -> Report:
     """Load every row, or refuse with every bad one."""
     read = [_read(path, kind) for path, kind in tables]

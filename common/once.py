@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from django.contrib.auth.models import User
+
 from common.errors import Refused
 from common.models import Submission
 from common.rehearsal import all_or_nothing
@@ -24,14 +26,14 @@ def request_digest(path: str, values: Mapping[str, Any]) -> str:
     return digest.hexdigest()
 
 
-def earlier_result(user: Any, key: str, digest: str) -> Any:
+def earlier_result(user: User, key: str, digest: str) -> Any:
     earlier = Submission.objects.filter(user=user, key=key).first()
     if earlier and earlier.digest != digest:
         raise KeyReused("This form was already submitted with other values. Open it again to submit another.")
     return earlier.result if earlier else None
 
 
-def once(user: Any, key: str, digest: str, work: Callable[[], Any], records: int = 1) -> Any:
+def once(user: User, key: str, digest: str, work: Callable[[], Any], records: int = 1) -> Any:
     """The work's result, or the earlier one. A twin that arrives meanwhile waits on the unique key."""
 
     def first_time() -> Any:

@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.contrib.contenttypes.models import ContentType
 from django.core.exceptions import PermissionDenied
+from django.forms import BaseForm
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -18,7 +19,7 @@ from common.models import Note, Record
 from common.notes import add_note
 from common.pages.actions import ActionPage
 from common.pages.base import FilePage, SignedInPage, download, link, permission_for, sheet_download, url_for
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.pages.uploads import kept_upload
 from common.reading.table import read_table
 from common.sheets import Link, Sheet
@@ -39,7 +40,7 @@ class NoteAdd(ActionPage):
         self.record = get_object_or_404(model, pk=self.kwargs["pk"])
         return super().make_form(*data)
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         add_note(self.record, form.cleaned_data["text"], form.cleaned_data["attachment"], self.user)
 
 
@@ -116,7 +117,7 @@ class ImportTable(ActionPage):
                 template=extension,
             )
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         self.intro = f"Required columns: {', '.join(self.kind.required)}."
         self.intro += f" Optional: {', '.join(self.kind.optional)}." if self.kind.optional else ""
         if not self.kind.corrects and self.kind.name != "rates":
@@ -127,11 +128,11 @@ class ImportTable(ActionPage):
             return sheet_download([[*self.kind.required, *self.kind.optional]], self.kind.name, extension)
         return super().get(request)
 
-    def load(self, form: Any, name: str, *, dry_run: bool) -> Report:
+    def load(self, form: BaseForm, name: str, *, dry_run: bool) -> Report:
         tables = [(storage.local_path(name), self.kind)]
         return import_tables(tables, dry_run=dry_run, correct=form.cleaned_data.get("correct", False), user=self.user)
 
-    def preview(self, form: Any) -> Iterable[Any]:
+    def preview(self, form: BaseForm) -> Iterable[Panel]:
         kind, name = self.kind, kept_upload(form)
         report = self.load(form, name, dry_run=True)
         yield Alert(f"{report.lines[0]}, if you press Import. Nothing has been changed yet.", "info")
@@ -141,7 +142,7 @@ class ImportTable(ActionPage):
         cells = [[str(row.line), *(row.cells.get(column) for column in columns)] for row in rows[:20]]
         yield Sheet("The first rows", ["Line", *columns], cells)
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         report = self.load(form, kept_upload(form), dry_run=False)
         self.done = f"{report.lines[0]}."
         for warning in report.warnings:

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.dispatch import receiver
 
 from common.errors import Refused
@@ -13,7 +14,7 @@ from invoicing.services.receipts import paid_short
 
 
 @receiver(paid_short)
-def open_dispute(payment: Payment, withheld: Decimal, user: Any, **kwargs: Any) -> Dispute:
+def open_dispute(payment: Payment, withheld: Decimal, user: User, **kwargs: Any) -> Dispute:
     invoice = payment.invoice
     assert invoice
     claim = Dispute(account=payment.account, invoice=invoice, amount=withheld, reason=payment.short_reason)

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.http import HttpRequest
 
 from common.pages.base import url_for
 from tariffs.admin.tariff import links
@@ -32,12 +33,12 @@ class LayoutAdmin(admin.ModelAdmin):
     inlines = [ColumnInline]
     save_as = save_on_top = True
 
-    def get_readonly_fields(self, request: Any, obj: Any = None) -> list[str]:
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return [] if not obj else ["preview", "slug"] if obj.slug == "csv" else ["preview"]
 
     @admin.display(description="Preview")
     def preview(self, layout: Layout) -> str:
         return links(("Save, then see how it reads a file's first rows", url_for("layout_preview", layout=layout)))
 
-    def has_delete_permission(self, request: Any, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return super().has_delete_permission(request, obj) and not (obj and obj.slug == "csv")

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.urls import URLPattern, path
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, serializers
+from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
@@ -63,7 +64,7 @@ def _endpoint(address: str) -> URLPattern:
     @extend_schema(
         operation_id=name, request=body, responses=Report, parameters=[KEY], tags=parts[:1], description=page.intro
     )
-    def post(self: APIView, request: Any, **kwargs: Any) -> Response:
+    def post(self: APIView, request: Request, **kwargs: Any) -> Response:
         opened = page()
         opened.setup(request, **kwargs)
         opened.admit(request.user, **kwargs)

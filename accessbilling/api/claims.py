@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from django.contrib.auth.models import User
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accessbilling.api.posting import DISPUTE, creating, new
@@ -39,7 +41,7 @@ class ClaimFile(serializers.Serializer):
     override = serializers.CharField(max_length=200, required=False)
 
 
-def _claim(values: dict[str, Any], user: Any) -> Claim:
+def _claim(values: dict[str, Any], user: User) -> Claim:
     disputes = values.pop("disputes", [])
     claim = save_claim(Claim(**values), user)
     for claimed in disputes:
@@ -48,7 +50,7 @@ def _claim(values: dict[str, Any], user: Any) -> Claim:
     return claim
 
 
-def _dispute(values: dict[str, Any], user: Any) -> Dispute:
+def _dispute(values: dict[str, Any], user: User) -> Dispute:
     lines = values.pop("lines", [])
     return save_dispute(Dispute(account=values["invoice"].account, **values), lines, user)
 
@@ -58,7 +60,7 @@ class Claims(creating(ClaimEdit, new(Claim, ENTERED, disputes=CLAIMED), Claim, _
 
     @extend_schema(request=Settlement, responses={201: serializer_for(Claim)}, parameters=[KEY])
     @action(detail=True, methods=["post"])
-    def settle(self, request: Any, pk: str) -> Response:
+    def settle(self, request: Request, pk: str) -> Response:
         """Decide all that is undecided, for a lump sum that is spread pro rata."""
         claim = self.get_object()
 
@@ -70,7 +72,7 @@ class Claims(creating(ClaimEdit, new(Claim, ENTERED, disputes=CLAIMED), Claim, _
 
     @extend_schema(request=ClaimFile, responses={201: OpenApiTypes.OBJECT}, parameters=[KEY])
     @action(detail=False, methods=["post"])
-    def spreadsheet(self, request: Any) -> Response:
+    def spreadsheet(self, request: Request) -> Response:
         """Import a carrier's own spreadsheet. The answer has the ids of its claims, a summary and any warnings."""
 
         def load(values: dict[str, Any]) -> dict[str, Any]:

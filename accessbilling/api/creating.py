@@ -5,6 +5,7 @@ from typing import Any
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accessbilling.api.protocol import KEY, post_once
@@ -30,7 +31,7 @@ def creating(page: Any, form: Any, model: Any, save: Any, answer: Any = None, re
     """
 
     @extend_schema(request=form, responses={201: answer or serializer_for(model)}, parameters=[KEY])
-    def create(self: Reading, request: Any) -> Response:
+    def create(self: Reading, request: Request) -> Response:
         def work(values: dict[str, Any]) -> dict[str, Any]:
             record = save(dict(values), request.user)
             warnings = list(getattr(record, "warnings", ()))

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.contrib.auth.models import User
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accessbilling.api.creating import creating, new
@@ -50,7 +52,7 @@ def id_field(model: Any, **options: Any) -> Any:
 def step(name: str, form: Any, work: Callable[[Any, Values], Any], words: str) -> Any:
     """A post that calls `work(record, values)`, and answers with the record as it then is."""
 
-    def post(self: Reading, request: Any, pk: str) -> Response:
+    def post(self: Reading, request: Request, pk: str) -> Response:
         record = self.get_object()
 
         def answer(values: Values) -> Any:
@@ -106,20 +108,20 @@ class Invoices(WithPaymentStatus):
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(detail=True)
     @refusal_as_400()
-    def document(self, request: Any, pk: str) -> Response:
+    def document(self, request: Request, pk: str) -> Response:
         """The invoice with its lines, as `export_invoices --format json` writes it."""
         return Response(json_for(request.user, require_own(self.get_object())))
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(detail=True)
     @refusal_as_400()
-    def pdf(self, request: Any, pk: str) -> Any:
+    def pdf(self, request: Request, pk: str) -> Any:
         invoice = require_own(self.get_object())
         return pdf_download(pdf_for(request.user, invoice), invoice.number or "draft")
 
     @extend_schema(request=Copies, responses={202: OpenApiTypes.OBJECT}, parameters=[KEY])
     @action(detail=False, methods=["post"])
-    def email(self, request: Any) -> Response:
+    def email(self, request: Request) -> Response:
         """Email copies of issued invoices to any address. The answer has the ids of the mailings."""
 
         def queue(values: Values) -> Values:
@@ -139,7 +141,7 @@ class Split(serializers.Serializer):
 NEW_PAYMENT = new(Payment, ("reference", "account", "received", "amount", "invoice", "check_number", "short_reason"))
 
 
-def _payment(values: Values, user: Any) -> Payment:
+def _payment(values: Values, user: User) -> Payment:
     return payments.save_payment(Payment(**values))
 
 
@@ -170,7 +172,7 @@ class NewReceipt(serializers.Serializer):
     line = id_field(BankLine, required=False, help_text="The waiting bank line whose money this is.")
 
 
-def _receipt(values: Values, user: Any) -> Receipt:
+def _receipt(values: Values, user: User) -> Receipt:
     parts = [dict(part) for part in values.pop("payments")]
     dispute = [position for position, part in enumerate(parts) if part.pop("dispute", False)]
     if dispute and not user.has_perm("disputes.add_dispute"):
@@ -217,7 +219,7 @@ class BankLines(Reading):
 
     @extend_schema(request=BankFile, responses={201: OpenApiTypes.OBJECT}, parameters=[KEY])
     @action(detail=False, methods=["post"])
-    def load(self, request: Any) -> Response:
+    def load(self, request: Request) -> Response:
         """Load a bank or remittance file. The answer has the counts, warnings, and the ids of lines that wait."""
 
         def work(values: Values) -> Values:
@@ -236,7 +238,7 @@ class NewOpeningItem(serializers.Serializer):
     amount = amount_field(help_text="What is still open; negative for a credit.")
 
 
-def _opening_item(values: Values, user: Any) -> Invoice:
+def _opening_item(values: Values, user: User) -> Invoice:
     return add_opening_item(**values)
 
 
@@ -251,7 +253,7 @@ class NewClosing(serializers.Serializer):
     month = serializers.RegexField(r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])\Z", help_text="YYYY-MM")
 
 
-def _closing(values: Values, user: Any) -> Closing:
+def _closing(values: Values, user: User) -> Closing:
     month = Month(values["month"])
     if not (closed := close_books(month, user)):
         raise Refused(f"{month.label} is already closed.", "month")

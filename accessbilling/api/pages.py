@@ -12,6 +12,7 @@ from django.urls import URLPattern, path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions, serializers
+from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
@@ -36,7 +37,7 @@ class Notes(serializers.ModelSerializer):
 
 
 class PageView(APIView):
-    def perform_content_negotiation(self, request: Any, force: bool = False) -> Any:
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         """A file is sent as what it is, whatever the client says that it accepts."""
         return super().perform_content_negotiation(request, force=True)
 
@@ -46,7 +47,7 @@ def _endpoint(address: str, page: Any, answer: Callable[[Any], Any], words: str,
     name = "_".join(parts).replace("-", "_")
 
     @extend_schema(operation_id=f"{name}_read", description=words, tags=parts[:1], **schema)
-    def get(self: PageView, request: Any, **kwargs: Any) -> Any:
+    def get(self: PageView, request: Request, **kwargs: Any) -> Any:
         opened = page()
         opened.setup(request, **kwargs)
         opened.admit(request.user, **kwargs)

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accessbilling.api import money
@@ -33,7 +35,7 @@ from usage.services.uploads import keep_original, queue_upload
 from usage.views.files import UploadAdd
 
 
-def _order(values: dict[str, Any], user: Any) -> Order:
+def _order(values: dict[str, Any], user: User) -> Order:
     facilities = values.pop("facilities", [])
     order = save_order(Order(**values), user)
     for facility in facilities:
@@ -41,17 +43,17 @@ def _order(values: dict[str, Any], user: Any) -> Order:
     return order
 
 
-def _dispute(values: dict[str, Any], user: Any) -> Dispute:
+def _dispute(values: dict[str, Any], user: User) -> Dispute:
     lines = values.pop("lines", [])
     return save_dispute(Dispute(account=values["invoice"].account, **values), lines, user)
 
 
-def _ticket(values: dict[str, Any], user: Any) -> Ticket:
+def _ticket(values: dict[str, Any], user: User) -> Ticket:
     services = values.pop("services")
     return save_ticket(Ticket(**values), services)
 
 
-def _upload(values: dict[str, Any], user: Any) -> Upload:
+def _upload(values: dict[str, Any], user: User) -> Upload:
     file = values.pop("file")
     return queue_upload(file.name, keep_original(file, file.name), **values, user=user)
 
@@ -76,7 +78,7 @@ class Approval(serializers.Serializer):
     )
 
 
-def _run(values: dict[str, Any], user: Any) -> BillRun:
+def _run(values: dict[str, Any], user: User) -> BillRun:
     require_begun(Month(values["period"]))
     options: dict[str, Any] = {name: values.get(name) or None for name in ("bill_date", "bill_day", "accounts")}
     return runs.start_run(Month(values["period"]), user=user, **options)[0]
@@ -87,14 +89,14 @@ class Runs(creating(RunStart, NewRun, BillRun, _run)):  # type: ignore[misc]
 
     @extend_schema(responses=serializer_for(RunItem)(many=True), filters=False)
     @action(detail=True)
-    def items(self, request: Any, pk: str) -> Response:
+    def items(self, request: Request, pk: str) -> Response:
         """Each account's progress. The run has ended when no `job` is queued or running."""
         items = self.paginate_queryset(get_object_or_404(BillRun, pk=pk).items.order_by("pk"))
         return self.get_paginated_response(serializer_for(RunItem)(items, many=True).data)
 
     @extend_schema(request=Approval, responses={202: OpenApiTypes.OBJECT}, parameters=[KEY])
     @action(detail=True, methods=["post"])
-    def issue(self, request: Any, pk: str) -> Response:
+    def issue(self, request: Request, pk: str) -> Response:
         """Approve drafts. The answer says how many were queued to be issued."""
         run = self.get_object()
 

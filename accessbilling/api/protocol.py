@@ -10,6 +10,7 @@ from auditlog.context import set_actor
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework import exceptions, pagination, parsers, permissions, serializers
 from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from common.errors import Refused
@@ -26,7 +27,7 @@ KEY = OpenApiParameter(
 
 
 class SamePermissionAsPage(permissions.BasePermission):
-    def has_permission(self, request: Any, view: Any) -> bool:
+    def has_permission(self, request: Request, view: Any) -> bool:
         page = getattr(view, "pages", {}).get(getattr(view, "action", None), getattr(view, "page", None))
         return request.user.is_authenticated and (page is None or page.allows(request.user))
 
@@ -58,14 +59,14 @@ def refusal_as_400() -> Iterator[None]:
         raise exceptions.ValidationError({refusal.field or "non_field_errors": refusal.messages}) from None
 
 
-def lines_uploaded(request: Any) -> int:
+def lines_uploaded(request: Request) -> int:
     """Roughly, by the size of the files."""
     return sum(file.size // BYTES_IN_A_LINE for file in request.FILES.values())
 
 
 @refusal_as_400()
 def post_once(
-    request: Any, form: Any, work: Callable[[dict[str, Any]], Any], status: int = 201, *, records: int = 1
+    request: Request, form: Any, work: Callable[[dict[str, Any]], Any], status: int = 201, *, records: int = 1
 ) -> Response:
     """Check the body with the serializer `form`, and do the work once for each key.
 

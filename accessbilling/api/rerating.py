@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from django.contrib.auth.models import User
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accessbilling.api.protocol import KEY, post_once
@@ -30,7 +32,7 @@ class NewRerating(serializers.Serializer):
     dry_run = serializers.BooleanField(default=False)
 
 
-def _rerate(values: dict[str, Any], user: Any) -> dict[str, Any]:
+def _rerate(values: dict[str, Any], user: User) -> dict[str, Any]:
     day = values.get("date") or today()
     reratings = find_reratings(issued_between(values["first"], values.get("last"), values.get("accounts", ())), day)
     require_priced(reratings)
@@ -52,7 +54,7 @@ class Adjustments(Reading):
 
     @extend_schema(request=NewRerating, responses={200: OpenApiTypes.OBJECT}, parameters=[KEY])
     @action(detail=False, methods=["post"])
-    def rerate(self, request: Any) -> Response:
+    def rerate(self, request: Request) -> Response:
         """Re-rate issued invoices, as the `rerate` command does. The answer lists those that differ."""
         return post_once(
             request, NewRerating, lambda values: _rerate(values, request.user), 200, records=Account.objects.count()

@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.contrib.auth.models import User
+
 from accessbilling.demo import traffic
 from accessbilling.demo.tables import (
     AURORA,
@@ -35,7 +37,7 @@ from tariffs.models import Element
 
 
 class Story:
-    def __init__(self, today: date, user: Any, *, pdf: bool) -> None:
+    def __init__(self, today: date, user: User, *, pdf: bool) -> None:
         self.today, self.user, self.pdf = today, user, pdf
         self.months = [Month.of(today).plus(n) for n in (-3, -2, -1, 0)]
         self.serials: list[str] = []
@@ -72,7 +74,7 @@ class Story:
         due = [one for one in Account.objects.exclude(pk__in=kept) if one.cycle().last(self.months[at]) < self.today]
         for accounts, issue in ((due, True), (kept, False)):
             if accounts:
-                options = {"accounts": list(accounts), "issue": issue, "pdf": False, "user": self.user}
+                options: dict[str, Any] = {"accounts": list(accounts), "issue": issue, "pdf": False, "user": self.user}
                 runs.bill_here(runs.start_run(self.months[at], queue=False, **options)[1], lambda done, whole: None)
         if problems := runs.problems(RunItem.objects.all()):
             raise RuntimeError("\n".join(problems))

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import chain
-from typing import Any
 
 from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
@@ -14,7 +13,7 @@ from accessbilling.worklist import first_steps, work_for
 from common.dates import Month
 from common.money import ZERO, dollars, total
 from common.pages.base import SignedInPage, link, may_open
-from common.pages.panels import Alert, Chart, Columns, Custom, Figures
+from common.pages.panels import Alert, Chart, Columns, Custom, Figures, Panel
 from customers.models.company import today
 from disputes.services.overdue import Overdue, overdue_accounts
 from invoicing.models import Invoice, MonthTotal
@@ -60,7 +59,7 @@ def money_panels(day: date, latest: Month, overdue: Iterable[Overdue]) -> tuple[
 class Home(SignedInPage):
     title = "Today"
 
-    def panels(self, day: date) -> Iterator[Any]:
+    def panels(self, day: date) -> Iterator[Panel]:
         if not self.user.has_perm("invoicing.view_invoice"):
             yield Alert("You have no role that shows bills. An admin gives roles under Admin > Users.", "info")
             return

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.cache import add_never_cache_headers
@@ -11,7 +12,7 @@ from django.utils.cache import add_never_cache_headers
 from accessbilling.models import ApiToken
 from common.pages.actions import ActionPage
 from common.pages.base import SignedInPage, link, url_for
-from common.pages.panels import Alert, Facts
+from common.pages.panels import Alert, Facts, Panel
 from common.sheets import Link, Sheet
 
 
@@ -24,7 +25,7 @@ class Tokens(SignedInPage, ActionPage):
     def buttons(self) -> Iterable[Link]:
         yield link("API docs", "api_docs")
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         mine = ApiToken.objects.filter(user=self.user)
         rows = [[token.name, token.created, link("Revoke", "token_revoke", token)] for token in mine]
         yield Sheet("", ["Name", "Made", "Action"], rows, empty="You have none.")
@@ -50,9 +51,9 @@ class Revoke(SignedInPage, ActionPage):
     def token(self) -> ApiToken:
         return get_object_or_404(ApiToken, pk=self.kwargs["pk"], user=self.user)
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         yield Facts("", [("Name", self.token().name)])
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         self.token().delete()
         return url_for("tokens")

@@ -18,6 +18,7 @@ from common.errors import Refused
 from common.forms import use_native_pickers
 from common.once import earlier_result, once, request_digest
 from common.pages.base import Page, permission_for, url_for
+from common.pages.panels import Panel
 from common.saving import save_record
 
 
@@ -49,10 +50,10 @@ class ActionPage(Page):
     def adjust(self, form: Any) -> None:
         """Narrow the form's choices to this record."""
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return []
 
-    def preview(self, form: Any) -> Iterable[Any]:
+    def preview(self, form: Any) -> Iterable[Panel]:
         """Panels that show what the form would do. Whatever this writes is rolled back."""
         return []
 
@@ -81,7 +82,7 @@ class ActionPage(Page):
             return back
         return result if isinstance(result, str) else result.get_absolute_url()
 
-    def previewed(self, form: Any) -> list[Any]:
+    def previewed(self, form: Any) -> list[Panel]:
         if not self.preview_writes:
             return list(self.preview(form))
         with transaction.atomic():

@@ -13,7 +13,7 @@ from django.utils.text import capfirst
 
 from common.notes import notes_on
 from common.pages.base import Page, link
-from common.pages.panels import Facts
+from common.pages.panels import Facts, Panel
 from common.pages.values import field_at, label_of, value_of
 from common.sheets import Link, Sheet
 
@@ -78,14 +78,14 @@ class DetailPage(Page):
     def actions(self) -> Iterable[Link]:
         return []
 
-    def top(self) -> Iterable[Any]:
+    def top(self) -> Iterable[Panel]:
         """Panels above the record's facts."""
         return []
 
     def more_facts(self) -> Iterable[tuple[str, Any]]:
         return []
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return []
 
     def busy(self) -> bool:
@@ -110,7 +110,7 @@ class DetailPage(Page):
             if is_of_setup == of_setup and self.user.has_perm(needs):
                 yield from extend(self.record)
 
-    def details(self) -> list[Any]:
+    def details(self) -> list[Panel]:
         facts = [(label_of(self.model, path), value_of(self.record, path)) for path in self.fields]
         known = [fact for fact in [*facts, *self.more_facts()] if fact[1] not in (None, "")]
         added = [item for item in self.extra if not isinstance(item, Link)]
@@ -120,6 +120,7 @@ class DetailPage(Page):
         self.extra = list(self.extensions(of_setup=False))
         tabs = {"": "Details", "setup": self.setup_tab, "history": "History"}
         tab = request.GET.get("tab", "")
+        panels: Sequence[Panel | Link]
         if tab == "history":
             panels = [self.history()]
         elif tab == "setup" and self.setup_tab:

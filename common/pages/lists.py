@@ -19,6 +19,7 @@ from common.forms import use_native_pickers
 from common.models import ColumnChoice
 from common.pages.base import Page, link, sheet_download, url_for
 from common.pages.filters import Narrowing, build_filterset, path_to_company
+from common.pages.panels import Panel
 from common.pages.values import field_at, fields_along, label_of, value_of
 from common.sheets import Link, Sheet
 
@@ -118,7 +119,7 @@ class ListPage(Page):
         except NoReverseMatch:
             return
 
-    def top(self) -> Iterable[Any]:
+    def top(self) -> Iterable[Panel]:
         """Panels above the list."""
         return []
 

@@ -14,6 +14,7 @@ from common.errors import Refused
 from common.forms import use_native_pickers
 from common.pages.base import Page, sheet_download
 from common.pages.lists import PAGE_SIZE
+from common.pages.panels import Panel
 
 
 class ReportPage(Page):
@@ -31,7 +32,7 @@ class ReportPage(Page):
     def defaults(self) -> dict[str, Any]:
         return {}
 
-    def report(self, **options: Any) -> Iterable[Any]:
+    def report(self, **options: Any) -> Iterable[Panel]:
         raise NotImplementedError
 
     def paged(self, rows: Any) -> Any:
@@ -40,7 +41,7 @@ class ReportPage(Page):
             return Paginator(rows, max(len(rows), 1)).page(1)
         return Paginator(rows, PAGE_SIZE).get_page(self.request.GET.get("page"))
 
-    def whole(self, options: dict[str, Any]) -> list[Any]:
+    def whole(self, options: dict[str, Any]) -> list[Panel]:
         """The report with all of its rows, for an export or the API."""
         self.exporting = True
         return list(self.report(**options))

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms, template
+from django.contrib.auth.models import User
 from django.utils.safestring import mark_safe
 
 from common import dates, money
@@ -30,7 +31,7 @@ def beside(first: Iterable[Any], second: Iterable[Any]) -> list[tuple[Any, Any]]
 
 
 @register.filter
-def open_to(links: Sequence[Link], user: Any) -> list[Link]:
+def open_to(links: Sequence[Link], user: User) -> list[Link]:
     return allowed_links(user, links or [])
 
 
@@ -40,7 +41,7 @@ def unlinked(value: Any) -> str:
 
 
 @register.filter
-def show_to(value: Any, user: Any) -> str:
+def show_to(value: Any, user: User) -> str:
     """Like `show`, but a link that the user may not follow is only its text, or nothing if it is an action."""
     if isinstance(value, Link) and not may_open(user, value.url):
         return "" if value.tone == "action" else unlinked(value)
@@ -48,7 +49,7 @@ def show_to(value: Any, user: Any) -> str:
 
 
 @register.simple_tag
-def sheet_row(sheet: Sheet, row: Sequence[Any], user: Any) -> str:
+def sheet_row(sheet: Sheet, row: Sequence[Any], user: User) -> str:
     starts = ('<td class="num">' if number else "<td>" for number in sheet.numeric)
     cells = (f"{start}{show_to(value, user)}</td>" for start, value in zip(starts, row, strict=True))
     return mark_safe(f"<tr>{''.join(cells)}</tr>")  # show_to escapes

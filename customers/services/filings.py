@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.dispatch import Signal
 from django.template.loader import render_to_string
@@ -27,7 +28,7 @@ factor_struck = Signal()  # with `audit`: the bills that used its factor are to 
 
 
 @transaction.atomic
-def file_factor(factor: Factor, letter: Any = None, user: Any = None) -> Factor:
+def file_factor(factor: Factor, letter: Any = None, user: User | None = None) -> Factor:
     save_record(factor)
     if letter:
         add_note(factor, "The carrier's letter", letter, user)
@@ -35,7 +36,7 @@ def file_factor(factor: Factor, letter: Any = None, user: Any = None) -> Factor:
 
 
 @transaction.atomic
-def file_report(factors: Sequence[Factor], letter: Any = None, user: Any = None) -> None:
+def file_report(factors: Sequence[Factor], letter: Any = None, user: User | None = None) -> None:
     """All the figures of one letter, which is stored once and shown on each."""
     if not factors:
         raise Refused("Give at least one percent.")

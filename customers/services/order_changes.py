@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from common.dates import DAY, add_months
@@ -44,7 +45,7 @@ def _require_modifiable(order: Order, day: date) -> None:
         raise Refused(f"Service is ready and was due on {order.due}, so it is too late (section {section}).", "day")
 
 
-def _follow_up(order: Order, day: date, user: Any, **changes: Any) -> Order:
+def _follow_up(order: Order, day: date, user: User | None, **changes: Any) -> Order:
     fresh = dict.fromkeys((*PROGRESS, "offered")) | {"status": "received", "received": day, "replaces": order}
     return save_order(copy_of(order, **fresh | changes), user)
 
@@ -80,7 +81,7 @@ def cancel_order(
     costs: Decimal = ZERO,
     salvage: Decimal = ZERO,
     act_of_god: bool = False,
-    user: Any = None,
+    user: User | None = None,
 ) -> None:
     require(order, day, "received", "confirmed")
     if (forced := forced_start(order)) and day >= forced:
@@ -95,7 +96,7 @@ def cancel_order(
 
 
 @transaction.atomic
-def change_date(order: Order, day: date, wanted: date, *, costs: Decimal = ZERO, user: Any = None) -> Order:
+def change_date(order: Order, day: date, wanted: date, *, costs: Decimal = ZERO, user: User | None = None) -> Order:
     """Move the due date. Returns the order that goes on, which is a new one if the move is too far."""
     require(order, day, "confirmed")
     terms = order_terms(order)
@@ -124,7 +125,7 @@ def change_date(order: Order, day: date, wanted: date, *, costs: Decimal = ZERO,
 
 
 @transaction.atomic
-def change_design(order: Order, day: date, what: str, wanted: date | None = None, user: Any = None) -> Order:
+def change_design(order: Order, day: date, what: str, wanted: date | None = None, user: User | None = None) -> Order:
     _require_modifiable(order, day)
     _fee(order, day, "design_change")
     note_step(order, day, f"Design changed: {what}", user)
@@ -145,7 +146,7 @@ def change_quantity(
     facilities: dict[int, int] | None = None,
     costs: Decimal = ZERO,
     wanted: date | None = None,
-    user: Any = None,
+    user: User | None = None,
 ) -> Order:
     """More is a new order for the increase; fewer is a partial cancellation.
 

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from common.dates import DAY, add_days
@@ -25,7 +26,7 @@ def order_terms(order: Order) -> OrderTerms:
     return terms_of(order.account, order.received).orders
 
 
-def note_step(order: Order, day: date, what: str, user: Any) -> None:
+def note_step(order: Order, day: date, what: str, user: User | None) -> None:
     order.steps.create(day=day, what=what, author=user)
 
 
@@ -82,7 +83,7 @@ def _schedule(order: Order) -> intervals.Schedule:
 
 
 @transaction.atomic
-def save_order(order: Order, user: Any = None) -> Order:
+def save_order(order: Order, user: User | None = None) -> Order:
     """Enter an order, or amend one that is not yet confirmed."""
     if order.pk:
         require(Order(pk=order.pk), None, "received")
@@ -120,7 +121,7 @@ def remove_facility(item: OrderItem) -> None:
 
 
 @transaction.atomic
-def accept_quote(order: Order, day: date, user: Any = None) -> None:
+def accept_quote(order: Order, day: date, user: User | None = None) -> None:
     require(order, day, "received")
     if not order.construction:
         raise Refused("This order has no quote for special construction.")
@@ -137,7 +138,7 @@ def advance_owed(order: Order) -> Decimal | None:
 
 
 @transaction.atomic
-def confirm_order(order: Order, day: date, user: Any = None) -> None:
+def confirm_order(order: Order, day: date, user: User | None = None) -> None:
     require(order, day, "received")
     if order.construction and not order.construction_accepted:
         raise Refused("The carrier must first accept the quote for special construction.")
@@ -150,7 +151,7 @@ def confirm_order(order: Order, day: date, user: Any = None) -> None:
 
 
 @transaction.atomic
-def record_advance(order: Order, day: date, amount: Decimal, user: Any = None) -> None:
+def record_advance(order: Order, day: date, amount: Decimal, user: User | None = None) -> None:
     require(order, day, "confirmed")
     if not order.advance or not order.advance_due or order.advance_paid:
         raise Refused(f"No advance payment is due on {order}.", "order")
@@ -163,7 +164,7 @@ def record_advance(order: Order, day: date, amount: Decimal, user: Any = None) -
 
 
 @transaction.atomic
-def mark_ready(order: Order, day: date, user: Any = None) -> None:
+def mark_ready(order: Order, day: date, user: User | None = None) -> None:
     require(order, day, "confirmed")
     update(order, ready=day)
     note_step(order, day, "The carrier was told that service is ready", user)
@@ -178,7 +179,7 @@ def forced_start(order: Order) -> date | None:
 
 
 @transaction.atomic
-def complete_order(order: Order, day: date, user: Any = None) -> None:
+def complete_order(order: Order, day: date, user: User | None = None) -> None:
     """Start or end the services, and raise the order's charges for the next bill."""
     require(order, day, "confirmed")
     _require_service_in_place(order, day)

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 
 from common.dated import first_unbilled_day
 from common.dates import Month
@@ -15,6 +16,7 @@ from common.pages.base import link
 from common.pages.dated import DatedEditPage, timeline_sheet
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
+from common.pages.panels import Panel
 from customers.forms import AccountForm, hide_only_company
 from customers.models import Account, Carrier, Company
 from customers.models.company import today
@@ -52,7 +54,7 @@ class AccountDetail(DetailPage):
 
 
 @extends(Account, "customers.view_account", 60)
-def tariffs_of(account: Account) -> Iterator[Any]:
+def tariffs_of(account: Account) -> Iterator[Panel]:
     sheet = timeline_sheet(account.timeline(), Account.dated_fields, "account_edit", account.cycle())
     sheet.title = "Timeline of its tariffs and bill day"
     yield sheet
@@ -63,7 +65,7 @@ class AccountEdit(DatedEditPage):
     form_class = AccountForm
     dated_fields = (*Account.dated_fields, "cics")
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         hide_only_company(form)
         super().adjust(form)
 
@@ -71,12 +73,12 @@ class AccountEdit(DatedEditPage):
         words = "For a change, enter its first period. Leave it blank for the period after the last one issued."
         return MonthInput(label="Changes from", required=False, help_text=words)
 
-    def starts_of(self, form: Any) -> date | None:
+    def starts_of(self, form: BaseForm) -> date | None:
         if period := form.cleaned_data["changes_from"]:
             return period.first if period > self.record.billing_starts else date.min
         return max(first_unbilled_day(self.record) or date.min, self.days()[0])
 
-    def new_values(self, form: Any) -> dict[str, Any]:
+    def new_values(self, form: BaseForm) -> dict[str, Any]:
         values, not_billed = super().new_values(form), first_unbilled_day(self.record)
         starts = self.starts_of(form) if form.cleaned_data["meaning"] == "change" else self.days()[0]
         if "bill_day" in values and not_billed and (starts or date.min) < not_billed:
@@ -108,7 +110,7 @@ class CarrierDetail(DetailPage):
     model = Carrier
     fields = ("acna", "contact")
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         add = link("Add account", "account_add", carrier=self.record)
         yield AccountList.panel("Accounts", add, carrier=self.record)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 
 from common.codes import named_code
 from common.money import dollars, total
@@ -11,7 +12,7 @@ from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.pages.values import value_of
 from common.saving import save_record
 from common.sheets import Sheet
@@ -43,7 +44,7 @@ class ContractDetail(DetailPage):
     def editable(self) -> bool:
         return not self.record.terminated
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         known = self.record.under.elements.values("code")
         for price in self.record.prices.exclude(element="").exclude(element__in=known):
             yield Alert(
@@ -54,7 +55,7 @@ class ContractDetail(DetailPage):
         if not self.record.terminated:
             yield link("End early", "contract_terminate", self.record)
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         rows = [
             [
                 named_code(p.element) or "Everything",
@@ -114,7 +115,7 @@ class PriceAdd(ActionPage):
     def form_options(self) -> dict[str, Any]:
         return {"instance": ContractPrice(contract=self.record)}
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         form.fields["element"].widget = ElementInput(tuple(UNITS), self.record.under)
 
     def perform(self, form: Any) -> None:
@@ -124,7 +125,7 @@ class PriceAdd(ActionPage):
 class PriceDelete(DeletePage):
     model = ContractPrice
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         self.record.delete()
         return self.record.get_absolute_url()
 
@@ -146,7 +147,7 @@ class ContractTerminate(ActionPage):
     previews = True
     done = "It has ended. Any charge will be on the next bill."
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: BaseForm) -> Iterator[Panel]:
         cost, calculation = termination_cost(self.record, **form.cleaned_data)
         rows = [
             [one.service, one.first, one.last, total(one.amounts.values())]
@@ -157,10 +158,10 @@ class ContractTerminate(ActionPage):
         headers = ["Service", "From", "Through", "Would have paid"]
         yield Sheet("The remaining term", headers, rows, empty="No service under this contract has any months left.")
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         terminate_contract(self.record, **form.cleaned_data)
 
 
 @extends(Account, "customers.view_contract", 80)
-def contracts_of(account: Account) -> Iterator[Any]:
+def contracts_of(account: Account) -> Iterator[Panel]:
     yield ContractList.panel("Contracts", link("Add contract", "contract_add", account=account), account=account)

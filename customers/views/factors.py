@@ -6,6 +6,7 @@ from itertools import starmap
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 
 from common.dates import Month
 from common.fields import MonthInput, NumberInput
@@ -13,7 +14,7 @@ from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.pages.panels import Alert, Figures
+from common.pages.panels import Alert, Figures, Panel
 from common.pages.reports import ReportPage
 from common.pages.values import Status
 from common.sheets import Link, Sheet
@@ -47,7 +48,7 @@ class FactorDetail(DetailPage):
     def actions(self) -> Iterable[Link]:
         yield link("Request an audit", "factor_audit", self.record)
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         if self.record.pk in struck_factors([self.record.account_id]):
             yield Alert("The carrier's records did not support this factor in an audit, so bills use the earlier PIU.")
         if swing := standings.swing_over_threshold(self.record):
@@ -57,7 +58,7 @@ class FactorDetail(DetailPage):
         yield "First counts on", standings.first_bill(self.record)
         yield "Follows", self.record.predecessor()
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         if self.record.audits.exists():
             yield AuditList.panel("Audits", factor=self.record)
 
@@ -113,7 +114,7 @@ class Quarter(ReportPage):
     def defaults(self) -> dict[str, Any]:
         return {"quarter": Month.of(today()).quarter}
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         quarter = standings.Quarter(options["quarter"].quarter, today())
         counts, page = Counter(quarter.statuses.values()), self.paged(list(quarter.statuses))
         yield Figures([(status.capitalize(), counts[status]) for status in standings.STATUSES])
@@ -154,7 +155,7 @@ class AuditRequest(ActionPage):
     submit = "Request"
     done = "The audit is on record. Send the carrier your request."
 
-    def perform(self, form: Any) -> Audit:
+    def perform(self, form: BaseForm) -> Audit:
         return filings.request_audit(self.record, form.cleaned_data["day"])
 
 
@@ -186,12 +187,12 @@ class AuditClose(ActionPage):
     form_class = OutcomeForm
     done = "The outcome is on record."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         filings.close_audit(self.record, **form.cleaned_data)
 
 
 @extends(Account, "customers.view_factor", 60)
-def factors_of(account: Account) -> Iterator[Any]:
+def factors_of(account: Account) -> Iterator[Panel]:
     if account.tariff.kind == "access":
         links = (
             link("Filed and measured", "account_factors", account),

@@ -4,12 +4,15 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
+from django.forms import BaseForm
+
 from common.dated import invoices_using
 from common.pages.actions import DeletePage, EditPage
 from common.pages.base import link
 from common.pages.dated import DatedEditPage, RowEditPage, affected_sheet, timeline_sheet
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
+from common.pages.panels import Panel
 from customers.forms import hide_only_company
 from customers.models import Account, Company, Office, OfficeAlias, Route
 from customers.models.company import today
@@ -71,7 +74,7 @@ class OfficeDetail(DetailPage):
     model = Office
     fields = ("name", "recording_point")
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         shown = [name for name in Office.dated_fields if name != "company" or Company.several()]
         yield timeline_sheet(self.record.timeline(), shown, "office_edit")
         add = link("Add another name", "officealias_add", office=self.record)
@@ -86,7 +89,7 @@ class OfficeEdit(DatedEditPage):
     fields = (*OFFICE_FIELDS, "company")
     dated_fields = Office.dated_fields
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         hide_only_company(form)
         super().adjust(form)
 
@@ -107,7 +110,7 @@ class RouteDetail(DetailPage):
             end = route.office.on(day).host or route.office
             yield "Miles", airline_miles(route.wire_center.on(day).point, end.on(day).point)
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         yield timeline_sheet(self.record.timeline(), RouteEdit.dated_fields[1:-1], "route_edit")
 
 
@@ -120,12 +123,12 @@ class RouteEdit(RowEditPage):
 class RouteDelete(DeletePage):
     model = Route
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         starts = self.record.starts or date.min
         return affected_sheet(invoices_using(self.record, starts, self.record.timeline().until(starts)))
 
 
 @extends(Account, "customers.view_route", 70)
-def routes_of(account: Account) -> Iterator[Any]:
+def routes_of(account: Account) -> Iterator[Panel]:
     if account.tariff.kind == "access":
         yield RouteList.panel("Routes", link("Add route", "route_add", account=account), account=account)

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 
 from common.codes import named_code
 from common.forms import reason_field
 from common.pages.actions import ActionPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.sheets import Sheet
 from customers.forms import DayForm, money_field
 from customers.models import Order
@@ -27,10 +28,10 @@ class Step(ActionPage):
     form_class = DayForm
     service: Any
 
-    def perform(self, form: Any) -> Any:
+    def perform(self, form: BaseForm) -> Any:
         return type(self).service(self.record, **form.cleaned_data, user=self.user)
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: BaseForm) -> Iterator[Panel]:
         """Take the step, and show what it wrote before that is rolled back."""
         order = Order.objects.get(pk=self.record.pk)
         steps, charges = order.steps.count(), set(order.charges.values_list("pk", flat=True))
@@ -58,7 +59,7 @@ class Confirm(Step):
     done = "Confirmed. Send the carrier the confirmation PDF."
     service = orders.confirm_order
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return [*map(Alert, warnings_on(self.record)), *price_sheets(self.record)]
 
 
@@ -124,7 +125,7 @@ class ChangeQuantity(Step):
     form_class = QuantityForm
     previews = True
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         form.fields["quantity"].label = "Trunks" if self.record.trunks else "BHMC"
         form.fields["quantity"].initial = self.record.trunks or self.record.bhmc
         for item in self.record.items.all():
@@ -135,7 +136,7 @@ class ChangeQuantity(Step):
                 initial=item.quantity,
             )
 
-    def perform(self, form: Any) -> Order:
+    def perform(self, form: BaseForm) -> Order:
         values = dict(form.cleaned_data)
         facilities = {item.pk: values.pop(f"item{item.pk}") for item in self.record.items.all()}
         return order_changes.change_quantity(self.record, **values, facilities=facilities, user=self.user)

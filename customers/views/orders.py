@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.formats import date_format
@@ -17,7 +18,7 @@ from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import FilePage, link, pdf_download
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.pages.values import label_of, value_of
 from common.pdf import render_pdf
 from common.sheets import Link, Sheet
@@ -76,7 +77,7 @@ def _sheets(order: Order) -> Iterator[Sheet]:
             yield Sheet(title, headers, rows, ["Total", "", None, "", amount], note=note)
 
 
-def price_sheets(order: Order) -> list[Any]:
+def price_sheets(order: Order) -> list[Panel]:
     try:
         return list(_sheets(order))
     except Missing as missing:
@@ -118,7 +119,7 @@ class OrderDetail(DetailPage):
     model = Order
     title = "Order {record}"
 
-    def top(self) -> Iterable[Any]:
+    def top(self) -> Iterable[Panel]:
         return map(Alert, warnings_on(self.record)) if self.record.status in ("received", "confirmed") else []
 
     def more_facts(self) -> Iterable[tuple[str, Any]]:
@@ -148,7 +149,7 @@ class OrderDetail(DetailPage):
         if order.status in ("received", "confirmed"):
             yield link("Cancel", "order_cancel", order, tone="danger")
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         order, open_ = self.record, self.editable()
         rows = [
             [value_of(item, name) for name in ITEM_FIELDS]
@@ -213,7 +214,7 @@ class FacilityAdd(ActionPage):
     def form_options(self) -> dict[str, Any]:
         return {"instance": OrderItem(order=self.record)}
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         form.fields["element"].widget = ElementInput(
             ("month", "each"), self.record.account.on(self.record.priced_on).tariff
         )
@@ -225,7 +226,7 @@ class FacilityAdd(ActionPage):
 class FacilityDelete(DeletePage):
     model = OrderItem
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         orders.remove_facility(self.record)
         return self.record.get_absolute_url()
 
@@ -258,6 +259,6 @@ class OrderPdf(FilePage):
 
 
 @extends(Account, "customers.view_order", 50)
-def orders_of(account: Account) -> Iterator[Any]:
+def orders_of(account: Account) -> Iterator[Panel]:
     if account.tariff.kind == "access":
         yield OrderList.panel("Orders", link("Add order", "order_add", account=account), account=account)

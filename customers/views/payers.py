@@ -12,6 +12,7 @@ from common.pages.base import link
 from common.pages.dated import RowEditPage, affected_sheet, timeline_sheet
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
+from common.pages.panels import Panel
 from customers.models import Account, Payer
 from customers.models.company import today
 from customers.services.payers import add_payer, invoices_behind, scope_warning
@@ -39,7 +40,7 @@ class PayerDetail(DetailPage):
     model = Payer
     fields = FIELDS
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         yield timeline_sheet(self.record.timeline(), ["account"], "payer_edit")
 
 
@@ -63,11 +64,11 @@ class PayerDelete(DeletePage):
     model = Payer
     intro = "Delete a payer that was entered by mistake. If it was right until some day, edit it and give it an end."
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return affected_sheet(invoices_behind(self.record))
 
 
 @extends(Account, "customers.view_payer", 61)
-def payers_of(account: Account) -> Iterator[Any]:
+def payers_of(account: Account) -> Iterator[Panel]:
     if account.tariff.kind == "access":
         yield PayerList.panel("Pays for", link("Add payer", "payer_add", account=account), account=account)

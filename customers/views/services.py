@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q
+from django.forms import BaseForm
 
 from common.dated import first_unbilled_day
 from common.pages.actions import ActionPage, DeletePage, EditPage
@@ -13,7 +14,7 @@ from common.pages.base import link
 from common.pages.dated import DatedEditPage, timeline_sheet
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from customers.forms import ElementInput
 from customers.models import Account, Charge, Service
 from customers.models.company import today
@@ -64,7 +65,7 @@ class ServiceDetail(DetailPage):
     title = "Service {record}"
     fields = (*(name for name in SERVICE_FIELDS[1:] if name not in Service.dated_fields), "order")
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         yield timeline_sheet(self.record.timeline(), Service.dated_fields, "service_edit")
 
     def actions(self) -> Iterator[Any]:
@@ -82,7 +83,7 @@ class ServiceEdit(DatedEditPage):
         "a new service, enter an order."
     )
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         form.fields["element"].widget = ElementInput(("month",))
         super().adjust(form)
 
@@ -90,7 +91,7 @@ class ServiceEdit(DatedEditPage):
         words = "For a change, enter its first day. Leave it blank for the day after the last day charged."
         return forms.DateField(label="Changes from", required=False, help_text=words)
 
-    def starts_of(self, form: Any) -> date | None:
+    def starts_of(self, form: BaseForm) -> date | None:
         return form.cleaned_data["changes_from"] or max(first_unbilled_day(self.record) or date.min, self.days()[0])
 
 
@@ -117,7 +118,7 @@ class ChargeDetail(DetailPage):
     def editable(self) -> bool:
         return not self.record.invoice_number
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         if self.editable() and self.record.date < (
             first := self.record.account.cycle().first(self.record.account.billing_starts)
         ):
@@ -131,7 +132,7 @@ class ChargeEdit(EditPage):
     def initial(self) -> dict[str, Any]:
         return {"date": today()}
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         form.fields["element"].widget = ElementInput(("each",))
 
     def save(self, form: Any) -> Charge:
@@ -161,12 +162,12 @@ class BlockedCalls(ActionPage):
     form_class = BlockingForm
     done = "The charge will be on the next bill."
 
-    def perform(self, form: Any) -> Charge:
+    def perform(self, form: BaseForm) -> Charge:
         return charge_blocked_calls(self.record, **form.cleaned_data)
 
 
 @extends(Account, "customers.view_service", 40)
-def services_of(account: Account) -> Iterator[Any]:
+def services_of(account: Account) -> Iterator[Panel]:
     yield ServiceList.panel("Services", link("Add service", "service_add", account=account), account=account)
     links = [link("Add charge", "charge_add", account=account)]
     if account.tariff.elements.filter(code="network_blocking").exists():

@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from common.errors import Refused
@@ -60,7 +61,7 @@ def _known_dispute(claim: Claim, rows: Sequence[ClaimRow], reason: ClaimReason |
     return disputes.filter(carrier_reason=rows[0].reason[:200]).first() or (by_hand.first() if reason else None)
 
 
-def _enter(claim: Claim, rows: Sequence[ClaimRow], override: str, user: Any, done: Imported) -> None:
+def _enter(claim: Claim, rows: Sequence[ClaimRow], override: str, user: User | None, done: Imported) -> None:
     first, reason = rows[0], ClaimReason.named(rows[0].reason)
     values, known = _values(rows, reason), _known_dispute(claim, rows, reason)
     if first.reason and not reason:
@@ -82,7 +83,7 @@ def _enter(claim: Claim, rows: Sequence[ClaimRow], override: str, user: Any, don
         done.disputes.append((save_dispute(known, user=user), Outcome.CHANGED))
 
 
-def _enter_claim(claim: Claim, rows: Sequence[ClaimRow], override: str, user: Any, done: Imported) -> list[str]:
+def _enter_claim(claim: Claim, rows: Sequence[ClaimRow], override: str, user: User | None, done: Imported) -> list[str]:
     """Gives what is wrong with its rows."""
     groups: dict[tuple[int, str], list[ClaimRow]] = defaultdict(list)
     for row in rows:
@@ -100,7 +101,7 @@ def _enter_claim(claim: Claim, rows: Sequence[ClaimRow], override: str, user: An
 
 
 def _enter_file(
-    rows: Sequence[ClaimRow], layout: ClaimLayout, number: str, received: date | None, override: str, user: Any
+    rows: Sequence[ClaimRow], layout: ClaimLayout, number: str, received: date | None, override: str, user: User | None
 ) -> Imported:
     done, problems = Imported(), []
     by_number: dict[str, list[ClaimRow]] = defaultdict(list)
@@ -135,7 +136,7 @@ def import_claims(
     number: str = "",
     received: date | None = None,
     override: str = "",
-    user: Any = None,
+    user: User | None = None,
     dry_run: bool = False,
 ) -> Imported:
     """`number` and `received` are for rows that lack their own. `user` counts as having entered the claims."""

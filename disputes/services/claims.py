@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from common.errors import Refused
@@ -24,7 +24,7 @@ def undecided(claim: Claim) -> list[Dispute]:
 
 
 @transaction.atomic
-def save_claim(claim: Claim, user: Any = None) -> Claim:
+def save_claim(claim: Claim, user: User | None = None) -> Claim:
     """Enter a claim, or amend one of which nothing is decided yet. Its disputes follow it."""
     lock_books()
     if not claim.pk:
@@ -44,7 +44,9 @@ def save_claim(claim: Claim, user: Any = None) -> Claim:
 
 
 @transaction.atomic
-def add_to_claim(claim: Claim, dispute: Dispute, lines: Collection[InvoiceLine] = (), user: Any = None) -> Dispute:
+def add_to_claim(
+    claim: Claim, dispute: Dispute, lines: Collection[InvoiceLine] = (), user: User | None = None
+) -> Dispute:
     lock_books()
     if lock(claim).settled:
         raise Refused(f"{claim} was settled on {claim.settled}. Enter a new claim.")
@@ -63,7 +65,7 @@ def delete_claim(claim: Claim) -> None:
 
 @transaction.atomic
 def settle_claim(
-    claim: Claim, day: date, lump_sum: Decimal, decision: str = "", *, final: bool = False, user: Any = None
+    claim: Claim, day: date, lump_sum: Decimal, decision: str = "", *, final: bool = False, user: User | None = None
 ) -> None:
     """Decide all that is undecided, spreading the lump sum over what is still claimed.
 

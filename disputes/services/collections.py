@@ -4,8 +4,8 @@ import io
 import uuid
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.template.loader import render_to_string
 from django.utils import timezone
@@ -56,7 +56,7 @@ def draft_notice(account: Account, kind: str, day: date, text: str = "", days: i
     return notice
 
 
-def give_notice(notice: Notice, *, mail: bool, user: Any = None) -> Notice:
+def give_notice(notice: Notice, *, mail: bool, user: User | None = None) -> Notice:
     account = notice.account
     if mail and not account.email:
         raise Refused("The account has no email address. Print the PDF instead.", "mail")
@@ -159,7 +159,7 @@ def transfer_hold(service: Service, day: date) -> str:
 
 
 @transaction.atomic
-def transfer_number(service: Service, day: date, to: str, user: Any = None) -> None:
+def transfer_number(service: Service, day: date, to: str, user: User | None = None) -> None:
     if lock(service).ends:
         raise Refused(f"{service} already ends on {service.ends}.")
     if not is_toll_free(service):

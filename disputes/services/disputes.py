@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 
@@ -104,7 +105,7 @@ def _require_undecided(dispute: Dispute) -> None:
 
 
 @transaction.atomic
-def save_dispute(dispute: Dispute, lines: Collection[InvoiceLine] | None = None, user: Any = None) -> Dispute:
+def save_dispute(dispute: Dispute, lines: Collection[InvoiceLine] | None = None, user: User | None = None) -> Dispute:
     """Enter a claim, or amend one that is undecided."""
     lock_books()
     if dispute.pk:
@@ -151,7 +152,7 @@ def _to_credit(dispute: Dispute, upheld: Decimal) -> Decimal:
     return max(upheld - given_back, ZERO)
 
 
-def close_dispute(dispute: Dispute, day: date, upheld: Decimal, user: Any, **values: Any) -> None:
+def close_dispute(dispute: Dispute, day: date, upheld: Decimal, user: User | None, **values: Any) -> None:
     """Record the outcome and tell the books. The caller has checked who may grant it."""
     _require_undecided(dispute)
     if day < dispute.received:
@@ -162,7 +163,7 @@ def close_dispute(dispute: Dispute, day: date, upheld: Decimal, user: Any, **val
     settle_hold(dispute.key, day, _to_credit(dispute, upheld), user, final=dispute.final)
 
 
-def require_approver(dispute: Dispute, credit: Decimal, user: Any, field: str) -> None:
+def require_approver(dispute: Dispute, credit: Decimal, user: User | None, field: str) -> None:
     """The approval limit is for all that is granted on one claim, however many disputes it has."""
     together = list(dispute.claim.disputes.all()) if dispute.claim else [dispute]
     granted = total(Hold.objects.filter(key__in=[one.key for one in together]).values_list("won", flat=True))
@@ -182,7 +183,7 @@ def resolve_dispute(
     *,
     accepted: bool = False,
     final: bool = False,
-    user: Any = None,
+    user: User | None = None,
 ) -> None:
     """`upheld` includes what corrections gave back while it was open. `final` bars any further correction."""
     _require_undecided(dispute)
@@ -192,7 +193,7 @@ def resolve_dispute(
 
 
 @transaction.atomic
-def withdraw_dispute(dispute: Dispute, resolved: date, user: Any = None) -> None:
+def withdraw_dispute(dispute: Dispute, resolved: date, user: User | None = None) -> None:
     """The amount is owed as if the claim were lost."""
     close_dispute(dispute, resolved, ZERO, user, status="withdrawn")
 

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.files import File
+from django.forms import BaseForm
 
 from common import storage
 from common.errors import Refused
@@ -14,7 +15,7 @@ from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link, url_for
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.pages.uploads import kept_upload
 from common.saving import Outcome
 from common.sheets import Link, Sheet
@@ -42,7 +43,7 @@ class ReasonDetail(DetailPage):
     model = ClaimReason
     fields = REASON_FIELDS
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         yield DisputeList.panel("Disputes", category=self.record)
 
 
@@ -71,7 +72,7 @@ class LayoutDetail(DetailPage):
         if self.record.columns:
             yield link("Import a spreadsheet", "claim_import", tone="primary", layout=self.record)
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         if not self.record.columns:
             yield Alert("Its columns are not chosen yet.", links=[link("Choose them", "claimlayout_edit", self.record)])
 
@@ -91,7 +92,7 @@ class LayoutAdd(ActionPage):
     submit = "Continue"
     done = "Now check which column holds what."
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         carrier = form.cleaned_data["carrier"]
         name = form.cleaned_data["name"] or carrier.name[:80]
         if ClaimLayout.objects.filter(name__iexact=name).exists():
@@ -149,12 +150,12 @@ class ClaimImport(ActionPage):
         yield link("Layouts", "claimlayout_list")
         yield link("Add a layout", "claimlayout_add")
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         if not ClaimLayout.objects.exclude(amount="").exists():
             add = link("Add a layout", "claimlayout_add")
             yield Alert("Choose the columns of this carrier's spreadsheet first. You do that once.", "info", [add])
 
-    def load(self, form: Any, *, dry_run: bool) -> Imported:
+    def load(self, form: BaseForm, *, dry_run: bool) -> Imported:
         options = {name: form.cleaned_data[name] for name in ("number", "received", "override")}
         path = storage.local_path(kept_upload(form))
         done = import_claims(path, form.cleaned_data["layout"], **options, user=self.user, dry_run=dry_run)
@@ -165,7 +166,7 @@ class ClaimImport(ActionPage):
                 copy_of(first, object_id=claim.pk).save()
         return done
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: BaseForm) -> Iterator[Panel]:
         done = self.load(form, dry_run=True)
         yield Alert(f"{done.summary}, if you press Import. Nothing has been changed yet.", "info")
         yield from map(Alert, done.warnings)
@@ -183,7 +184,7 @@ class ClaimImport(ActionPage):
         ]
         yield Sheet("Disputes", ["Claim", "Account", "Invoice", "Reason", "Claimed", "Withheld", "Result"], rows)
 
-    def perform(self, form: Any) -> Claim | str:
+    def perform(self, form: BaseForm) -> Claim | str:
         done = self.load(form, dry_run=False)
         self.done = f"{done.summary}."
         for warning in done.warnings[:MOST_WARNINGS]:

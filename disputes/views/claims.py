@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Count, Q, QuerySet, Sum
+from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
@@ -16,7 +17,7 @@ from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import FilePage, link, pdf_download
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.pages.panels import Alert, Figures
+from common.pages.panels import Alert, Figures, Panel
 from common.pages.values import value_of
 from common.pdf import render_pdf
 from common.sheets import Link, Sheet
@@ -96,7 +97,7 @@ class ClaimDetail(DetailPage):
         elif claim.disputes.exists():
             yield link("Decision letter", "claim_letter", claim, tone="primary")
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         disputes = _disputes(self.record)
         if others := sorted({d.account.ban for d in disputes if d.account.carrier_id != self.record.carrier_id}):
             yield Alert(f"These accounts are not listed under {self.record.carrier}: {', '.join(others)}.")
@@ -108,7 +109,7 @@ class ClaimDetail(DetailPage):
         }
         yield Figures([(label, dollars(amount)) for label, amount in figures.items()])
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         disputes = _disputes(self.record)
         shown = ("account", "invoice", "category", "status", "amount", "withheld", "upheld")
         rows = [[Link(d.reference, d.get_absolute_url()), *(value_of(d, name) for name in shown)] for d in disputes]
@@ -170,7 +171,7 @@ class ClaimInvoice(ActionPage):
     submit = "Add"
     done = "The invoice was added to the claim."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         claims.add_to_claim(self.record, Dispute(**form.cleaned_data), user=self.user)
 
 
@@ -198,16 +199,16 @@ class ClaimSettle(ActionPage):
     done = "The claim is settled. The credits will be on each account's next bill."
     previews = True
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         left = total(claim_left(dispute.key) for dispute in claims.undecided(self.record))
         self.intro = f"{dollars(left)} is still claimed. A settlement cannot be undone, so preview it first."
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: BaseForm) -> Iterator[Panel]:
         settled = {dispute.pk for dispute in claims.undecided(self.record)}
         claims.settle_claim(Claim.objects.get(pk=self.record.pk), **form.cleaned_data, user=self.user)
         yield outcome_sheet("The effect of this settlement", [d for d in _disputes(self.record) if d.pk in settled])
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         claims.settle_claim(self.record, **form.cleaned_data, user=self.user)
 
 
@@ -240,5 +241,5 @@ class ClaimLetter(FilePage):
 
 
 @extends(Carrier, "disputes.view_claim")
-def claims_of(carrier: Carrier) -> Iterator[Any]:
+def claims_of(carrier: Carrier) -> Iterator[Panel]:
     yield ClaimList.panel("Claims", link("Add claim", "claim_add", carrier=carrier), carrier=carrier)

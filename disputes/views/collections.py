@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Exists, Max, OuterRef
+from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
@@ -15,7 +16,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import FilePage, link, pdf_download
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.pages.reports import ReportPage
 from common.pages.values import value_of
 from common.sheets import Link, Sheet
@@ -35,7 +36,7 @@ class Overdue(ReportPage):
     title = "Overdue accounts"
     intro = "Amounts in dispute are left out. Nothing is disconnected unless a person does it."
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         now = today()
         found = overdue_accounts(now)
         page = self.paged(sorted(found, key=lambda pk: -overdue_sum(found[pk])))
@@ -76,7 +77,7 @@ class NoticeDetail(DetailPage):
         if self.record.earliest and not hasattr(self.record, "suspension"):
             yield link("Suspend service", "notice_suspend", self.record, tone="danger")
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         if self.record.job == "failed":
             yield Alert(f"It did not reach every address, so print it: {self.record.error}", "danger")
 
@@ -115,18 +116,18 @@ class NoticeAdd(ActionPage):
     def initial(self) -> dict[str, Any]:
         return {"mail": bool(self.record.email)}
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return mail_notice()
 
-    def draft(self, form: Any) -> Notice:
+    def draft(self, form: BaseForm) -> Notice:
         return collections.draft_notice(self.record, **{k: v for k, v in form.cleaned_data.items() if k != "mail"})
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: BaseForm) -> Iterator[Panel]:
         notice = self.draft(form)
         earliest = f" The earliest lawful disconnection is on {notice.earliest}." if notice.earliest else ""
         yield Alert(f"{dollars(notice.amount)} is overdue and undisputed.{earliest}", "info")
 
-    def perform(self, form: Any) -> Notice:
+    def perform(self, form: BaseForm) -> Notice:
         return collections.give_notice(self.draft(form), mail=form.cleaned_data["mail"], user=self.user)
 
 
@@ -142,7 +143,7 @@ class Suspend(ActionPage):
     submit = "Suspend"
     tone = "danger"
 
-    def perform(self, form: Any) -> Suspension:
+    def perform(self, form: BaseForm) -> Suspension:
         return collections.suspend_account(self.record, form.cleaned_data["day"])
 
 
@@ -182,7 +183,7 @@ class Restore(ActionPage):
     submit = "Restore"
     done = "Service is restored. Unblock it in your switch."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         collections.restore_account(self.record, **form.cleaned_data)
 
 
@@ -198,12 +199,12 @@ class Transfer(ActionPage):
     submit = "Transfer"
     done = "The service ends on that day."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         collections.transfer_number(self.record, **form.cleaned_data, user=self.user)
 
 
 @extends(Service, "disputes.view_notice", 10)
-def transfer_of(service: Service) -> Iterator[Any]:
+def transfer_of(service: Service) -> Iterator[Panel | Link]:
     if collections.is_toll_free(service) and not service.ends:
         yield link("Transfer away", "service_transfer", service)
         if held := collections.transfer_hold(service, today()):
@@ -211,7 +212,7 @@ def transfer_of(service: Service) -> Iterator[Any]:
 
 
 @extends(Account, "disputes.view_notice", 25)
-def notices_of(account: Account) -> Iterator[Any]:
+def notices_of(account: Account) -> Iterator[Panel | Link]:
     yield link("Send a notice", "account_notice", account)
     for suspension in account.suspensions.filter(restored=None):
         yield link("Restore service", "suspension_restore", suspension)

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q
+from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -20,7 +21,7 @@ from common.pages.actions import ActionPage, EditPage
 from common.pages.base import FilePage, link, pdf_download, url_for
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.pages.panels import Alert, Facts
+from common.pages.panels import Alert, Facts, Panel
 from common.pdf import render_pdf
 from common.sheets import Link, Sheet
 from customers.forms import DayForm, money_field
@@ -111,7 +112,7 @@ class DisputeDetail(DetailPage):
         if dispute.status == "decided":
             yield link("Decision letter", "dispute_letter", dispute, tone="primary")
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         dispute = self.record
         if self.editable() and dispute.answer_due and dispute.answer_due < today():
             yield Alert(f"The answer was due on {dispute.answer_due}.", "danger")
@@ -127,7 +128,7 @@ class DisputeDetail(DetailPage):
     def more_facts(self) -> Iterator[tuple[str, Any]]:
         yield "Last day to claim", disputes.window_ends(self.record.invoice)
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         rows = [
             [
                 Link(line_words(line), line.get_absolute_url()),
@@ -155,7 +156,7 @@ class DisputeStart(ActionPage):
     done = "Now enter the claim."
     atomic = False
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         return url_for("invoice_dispute", form.cleaned_data["invoice"])
 
 
@@ -220,7 +221,7 @@ class DisputeReview(Step):
     title = "Start the review of {record.reference}?"
     submit = "Start"
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         disputes.start_review(self.record)
 
 
@@ -256,12 +257,12 @@ class DisputeDecide(Step):
     done = "The dispute is decided. Any credit will be on the next bill."
     previews = True
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: BaseForm) -> Iterator[Panel]:
         trial = Dispute.objects.get(pk=self.record.pk)
         disputes.resolve_dispute(trial, **form.cleaned_data, user=self.user)
         yield effect_facts(trial, "The effect of this decision")
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         disputes.resolve_dispute(self.record, **form.cleaned_data, user=self.user)
 
 
@@ -270,7 +271,7 @@ class DisputeWithdraw(Step):
     intro = "The amount is owed again, with late charges as for a claim that is lost."
     form_class = ClosingForm
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         disputes.withdraw_dispute(self.record, form.cleaned_data["resolved"], self.user)
 
 
@@ -282,7 +283,7 @@ class DisputeEscalate(Step):
     title = "{record} was taken to the commission"
     form_class = EscalationForm
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         disputes.escalate_dispute(self.record, **form.cleaned_data)
 
 
@@ -307,7 +308,7 @@ class DisputeLetter(FilePage):
 
 
 @extends(Invoice, "disputes.view_dispute")
-def disputes_of_invoice(invoice: Invoice) -> Iterator[Any]:
+def disputes_of_invoice(invoice: Invoice) -> Iterator[Panel | Link]:
     if invoice.status in DISPUTABLE:
         yield link("Dispute", "invoice_dispute", invoice)
     if invoice.status != "draft" and (found := disputes.disputes_on(invoice).select_related("invoice")):
@@ -315,6 +316,6 @@ def disputes_of_invoice(invoice: Invoice) -> Iterator[Any]:
 
 
 @extends(Account, "disputes.view_dispute", 20)
-def disputes_of_account(account: Account) -> Iterator[Any]:
+def disputes_of_account(account: Account) -> Iterator[Panel]:
     if account.disputes.exists():
         yield DisputeList.panel("Disputes", account=account)

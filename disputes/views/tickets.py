@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 from django.utils import timezone
 
 from common.errors import Refused
@@ -12,7 +13,7 @@ from common.pages.actions import EditPage
 from common.pages.base import link
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.pages.values import label_of
 from common.sheets import Sheet
 from customers.imports import find_service
@@ -48,7 +49,7 @@ class TicketDetail(DetailPage):
     def more_facts(self) -> Iterator[tuple[str, Any]]:
         yield "Also", "\n".join(label_of(Ticket, name) for name in FLAGS if getattr(self.record, name))
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         ticket, rows = self.record, []
         for service in ticket.services.select_related("account"):
             key = credit_key(ticket.pk, service)
@@ -85,7 +86,7 @@ class TicketEdit(EditPage):
     def initial(self) -> dict[str, Any]:
         return {"reported": timezone.localtime().replace(second=0, microsecond=0)}
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         if self.record:
             self.intro = "If its credit was already billed, the next bill posts the difference."
             form.initial["affected"] = "\n".join(self.record.services.values_list("reference", flat=True))
@@ -95,7 +96,7 @@ class TicketEdit(EditPage):
 
 
 @extends(Service, "disputes.view_ticket")
-def tickets_of(service: Service) -> Iterator[Any]:
+def tickets_of(service: Service) -> Iterator[Panel]:
     yield TicketList.panel(
         "Interruptions", link("Report one", "ticket_add", affected=service.reference), services=service
     )

@@ -2,7 +2,8 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Any
+
+from django.contrib.auth.models import User
 
 from common.codes import with_names
 from common.errors import Refused
@@ -49,7 +50,7 @@ def _calls_of(invoice: Invoice) -> list[CallSet]:
     return [one for one, verdict in waiting if verdict == Verdict("waiting", account=account.pk)]
 
 
-def export_calls(line: InvoiceLine, target: Path, user: Any) -> None:
+def export_calls(line: InvoiceLine, target: Path, user: User) -> None:
     """Write the calls whose seconds add up to the line's, and log who took them."""
     if not has_calls(line):
         raise Refused("No call records stand behind this line.")

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 import msgspec
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from common.errors import Refused
@@ -74,7 +75,9 @@ def _name_charges(adjustment: Adjustment, charges: Collection[str]) -> None:
 
 
 @transaction.atomic
-def make_adjustment(adjustment: Adjustment, user: Any = None, lines: Collection[InvoiceLine] = ()) -> Adjustment:
+def make_adjustment(
+    adjustment: Adjustment, user: User | None = None, lines: Collection[InvoiceLine] = ()
+) -> Adjustment:
     """Post it, or leave a large credit for a second person to approve. `lines` are the charges that it is for."""
     ledger.lock_books()
     validate(adjustment)
@@ -100,7 +103,7 @@ def _check_still_right(rerating: Adjustment) -> None:
 
 
 @transaction.atomic
-def decide_adjustment(adjustment: Adjustment, user: Any, *, approve: bool) -> None:
+def decide_adjustment(adjustment: Adjustment, user: User, *, approve: bool) -> None:
     ledger.lock_books()
     if lock(adjustment).status != "awaiting_approval":
         raise Refused(f"It is already {adjustment.status}.")
@@ -145,7 +148,9 @@ def withhold(
 
 
 @transaction.atomic
-def settle_hold(key: str, day: date, won: Decimal, user: Any = None, *, final: bool = False) -> Adjustment | None:
+def settle_hold(
+    key: str, day: date, won: Decimal, user: User | None = None, *, final: bool = False
+) -> Adjustment | None:
     """Credit what was won, as far as no correction has given it back. The rest is owed again.
 
     If `final`, the invoice cannot be corrected any further.

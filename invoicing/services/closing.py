@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 import msgspec
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import F, Min
 from django.utils import timezone
@@ -107,7 +107,7 @@ def _keep_accounts(closing: Closing, found: list[tuple[Account, Daily]]) -> None
     )
 
 
-def _close(month: Month, figures: Figures, user: Any) -> Closing:
+def _close(month: Month, figures: Figures, user: User | None) -> Closing:
     closing = Closing.objects.get_or_create(month=month, last_day=month.last)[0]
     _post_accruals(closing, figures.accruals[month])
     _keep_accounts(closing, figures.open_items)
@@ -115,7 +115,7 @@ def _close(month: Month, figures: Figures, user: Any) -> Closing:
     return update(closing, status="closed", closed_at=timezone.now(), closed_by=user, chart=chart, unpriced=unpriced)
 
 
-def close_books(month: Month, user: Any = None) -> list[Closing]:
+def close_books(month: Month, user: User | None = None) -> list[Closing]:
     """Close this month and all before it. Gives those that were still open, oldest first."""
     if month.last >= today():
         raise Refused(f"{month.label} has not ended yet, so it cannot be closed.", "month")

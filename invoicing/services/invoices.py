@@ -1,8 +1,8 @@
 """Saving one draft, issuing it, and canceling an invoice."""
 
 from datetime import date
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from common.dates import Month
@@ -38,19 +38,19 @@ def discard_draft(account: Account, period: Month) -> None:
 
 
 @transaction.atomic
-def save_draft(draft: Draft, user: Any = None) -> Invoice:
+def save_draft(draft: Draft, user: User | None = None) -> Invoice:
     """Store it in place of the period's draft, unless that is the same or the period is billed."""
     account, period = draft.invoice.account, Month(draft.invoice.period)
     ledger.lock_books()
     return billed_through(account, period) or issuing.save_drafts([draft], period, user)[account.pk]
 
 
-def check_second_person(invoice: Invoice, user: Any) -> None:
+def check_second_person(invoice: Invoice, user: User) -> None:
     issuing.check_second_person([invoice], user)
 
 
 @transaction.atomic
-def issue_worked_out(invoice: Invoice, fresh: Draft | None, user: Any = None) -> Invoice:
+def issue_worked_out(invoice: Invoice, fresh: Draft | None, user: User | None = None) -> Invoice:
     """Number, ledger and claims, in one transaction. `fresh` is the bill as it was just calculated."""
     period = Month(invoice.period)
     ledger.lock_books()
@@ -62,7 +62,7 @@ def issue_worked_out(invoice: Invoice, fresh: Draft | None, user: Any = None) ->
     return invoice
 
 
-def issue_invoice(invoice: Invoice, user: Any = None) -> Invoice:
+def issue_invoice(invoice: Invoice, user: User | None = None) -> Invoice:
     """Issue a draft, if working it out again gives exactly the same bill."""
     period = Month(invoice.period)
     if existing := billed_through(invoice.account, period):
@@ -99,7 +99,7 @@ def _undo_reratings(invoice: Invoice) -> None:
 
 
 @transaction.atomic
-def cancel_invoice(invoice: Invoice, reason: str, user: Any = None) -> None:
+def cancel_invoice(invoice: Invoice, reason: str, user: User | None = None) -> None:
     """Reverse it as of its own bill date. All that it billed, and its claims, go to the account's next bill."""
     ledger.lock_books()
     check_cancellable(lock(invoice))

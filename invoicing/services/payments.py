@@ -3,8 +3,8 @@
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from common.errors import Refused
@@ -120,7 +120,7 @@ def _post_deposit(deposit: Deposit) -> None:
 
 
 @transaction.atomic
-def take_deposit(deposit: Deposit, user: Any = None) -> Deposit:
+def take_deposit(deposit: Deposit, user: User | None = None) -> Deposit:
     ledger.lock_books()
     validate(deposit)
     if deposit.order:

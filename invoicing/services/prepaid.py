@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import UTC, date
 from decimal import Decimal
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.crypto import salted_hmac
@@ -73,7 +73,7 @@ def _last_day(card: Card, day: date) -> date:
 
 
 @transaction.atomic
-def sell_cards(cards: Iterable[Card], day: date, user: Any = None) -> None:
+def sell_cards(cards: Iterable[Card], day: date, user: User | None = None) -> None:
     """Calls that were loaded before the sale was entered are debited now."""
     ledger.lock_books()
     for card in cards:
@@ -94,7 +94,7 @@ def _require_active(card: Card, day: date) -> None:
 
 
 @transaction.atomic
-def recharge_card(card: Card, day: date, amount: Decimal, user: Any = None) -> None:
+def recharge_card(card: Card, day: date, amount: Decimal, user: User | None = None) -> None:
     ledger.lock_books()
     _require_active(card, day)
     if amount <= 0:
@@ -106,7 +106,7 @@ def recharge_card(card: Card, day: date, amount: Decimal, user: Any = None) -> N
 
 
 @transaction.atomic
-def credit_bad_call(call: CardEvent, day: date, trouble: str, user: Any = None) -> None:
+def credit_bad_call(call: CardEvent, day: date, trouble: str, user: User | None = None) -> None:
     """One unit back, once for a call. A unit of less than a cent is a cent."""
     ledger.lock_books()
     card, library = call.card, load_library()

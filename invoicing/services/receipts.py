@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.dispatch import Signal
 
@@ -35,7 +35,7 @@ def _withheld(payment: Payment, payments: Collection[Payment]) -> Decimal:
     return withheld
 
 
-def _open_disputes(disputed: list[tuple[Payment, Decimal]], user: Any) -> None:
+def _open_disputes(disputed: list[tuple[Payment, Decimal]], user: User | None) -> None:
     for payment, withheld in disputed:
         if not paid_short.send(Receipt, payment=payment, withheld=withheld, user=user):
             raise Refused("This installation cannot open disputes.")
@@ -51,7 +51,7 @@ def take_receipt(
     reference: str = "",
     dispute: Collection[int] = (),
     line: BankLine | None = None,
-    user: Any = None,
+    user: User | None = None,
 ) -> Receipt:
     """Record unsaved payments as one receipt. See its `warnings` afterward.
 

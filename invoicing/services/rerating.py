@@ -1,8 +1,8 @@
 """Re-rating issued invoices after a fact is corrected. Each difference goes on the account's next bill."""
 
 from datetime import date
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
 from common.errors import Refused
@@ -57,7 +57,7 @@ def _require_unchanged(rerating: Rerating, books: tuple[int, int]) -> None:
         raise Refused(f"The account of {invoice} was billed or corrected meanwhile. Re-rate it again.")
 
 
-def post_reratings(reratings: Reratings, day: date, reason: str, user: Any = None) -> list[Adjustment]:
+def post_reratings(reratings: Reratings, day: date, reason: str, user: User | None = None) -> list[Adjustment]:
     """All of them or none. One whose invoice is dated later than the day takes that invoice's date."""
     require_priced(reratings)
 
@@ -79,11 +79,11 @@ def post_reratings(reratings: Reratings, day: date, reason: str, user: Any = Non
     return all_or_nothing(post, len(reratings.to_post))
 
 
-def rerate_invoices(invoices: QuerySet[Invoice], day: date, reason: str, user: Any = None) -> list[Adjustment]:
+def rerate_invoices(invoices: QuerySet[Invoice], day: date, reason: str, user: User | None = None) -> list[Adjustment]:
     return post_reratings(find_reratings(invoices, day), day, reason, user)
 
 
-def rerate_invoice(invoice: Invoice, day: date, reason: str, user: Any = None) -> Adjustment | None:
+def rerate_invoice(invoice: Invoice, day: date, reason: str, user: User | None = None) -> Adjustment | None:
     """Put the difference on the next bill. Returns None if there is none, so that doing it twice is harmless."""
     reratings = _one(invoice, day)
     if reratings.to_post and day < invoice.bill_date:

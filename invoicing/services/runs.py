@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from auditlog.models import LogEntry
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery, prefetch_related_objects
 from django.db.models.functions import Coalesce
@@ -27,7 +28,7 @@ from usage.services.maps import follow_maps
 ACCOUNTS_AT_ONCE = 200  # more would hold a bill's facts too long before it is issued
 
 
-def _log(run: BillRun, what: str, user: Any) -> None:
+def _log(run: BillRun, what: str, user: User | None) -> None:
     LogEntry.objects.log_create(run, force_log=True, action=LogEntry.Action.ACCESS, changes_text=what, actor=user)
 
 
@@ -93,7 +94,7 @@ def start_run(
 
 
 @transaction.atomic
-def issue_drafts(run: BillRun, items: QuerySet[RunItem], user: Any) -> int:
+def issue_drafts(run: BillRun, items: QuerySet[RunItem], user: User) -> int:
     """Queue the approved drafts. Each is worked out once more, and issued only if it is still the same."""
     lock(run)
     ready = items.filter(run=run, job="done", outcome="draft", invoice__status="draft")

@@ -1,12 +1,12 @@
 """An account's or carrier's books, on its page."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from common.money import dollars, total
 from common.pages.base import link
 from common.pages.details import extends
-from common.pages.panels import Alert, Figures
+from common.pages.panels import Alert, Figures, Panel
+from common.sheets import Link
 from customers.models import Account, Carrier, Order
 from customers.models.company import today
 from invoicing.books.balances import amount_held, statement
@@ -19,7 +19,7 @@ RECENT = 12
 
 
 @extends(Account, "invoicing.view_invoice", 10)
-def books_of(account: Account) -> Iterator[Any]:
+def books_of(account: Account) -> Iterator[Panel | Link]:
     now, items = today(), list(account.open_items.all())
     yield link("Adjust", "adjustment_add", account=account)
     yield link("Take a deposit", "deposit_add", account=account)
@@ -42,14 +42,14 @@ def books_of(account: Account) -> Iterator[Any]:
 
 
 @extends(Carrier, "invoicing.view_invoice", 10)
-def books_of_carrier(carrier: Carrier) -> Iterator[Any]:
+def books_of_carrier(carrier: Carrier) -> Iterator[Panel | Link]:
     yield link("Statement", "carrier_statement", carrier)
     yield link("Invoices", "invoice_list", carrier=carrier)
     yield link("Receive a check", "receipt_add", tone="primary", carrier=carrier)
 
 
 @extends(Order, "invoicing.add_deposit")
-def advance_of(order: Order) -> Iterator[Any]:
+def advance_of(order: Order) -> Iterator[Panel | Link]:
     if order.status == "confirmed" and order.advance and not order.advance_paid:
         yield link(
             "Advance received",

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 
 from common.errors import Refused
 from common.fields import POSITIVE, NumberInput, choices
@@ -12,7 +13,7 @@ from common.pages.actions import ActionPage, EditPage
 from common.pages.base import link
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.sheets import Link, Sheet
 from customers.models import Account
 from customers.models.company import today
@@ -50,7 +51,7 @@ class AdjustmentDetail(DetailPage):
             line = earlier_lines(self.record.account).filter(key=self.record.key).first()
             yield "Shown on", line.invoice if line else f"The first bill dated {self.record.date} or later"
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         if self.record.changes:
             yield changes_sheet(self.record.parts)
 
@@ -79,10 +80,10 @@ class AdjustmentAdd(EditPage):
     def initial(self) -> dict[str, Any]:
         return {"date": today()}
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         narrow_invoices(form)
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         """What was done about the invoice so far, so that nobody does it again."""
         ids = {name: self.request.GET.get(name, "")[:18] for name in ("invoice", "line")}
         if ids["line"].isdecimal() and (line := InvoiceLine.objects.filter(pk=ids["line"]).first()):
@@ -117,12 +118,12 @@ class AdjustmentDecide(ActionPage):
     form_class = DecisionForm
     submit = "Decide"
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         yield facts_of(self.record, [*AdjustmentList.columns[:-1], "billing_error", "entered_by"])
         if self.record.changes:
             yield changes_sheet(self.record.parts)
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         decide_adjustment(self.record, self.user, approve=form.cleaned_data["decision"] == "approve")
 
 
@@ -151,15 +152,15 @@ class AdjustmentUnrelated(ActionPage):
     def initial(self) -> dict[str, Any]:
         return {"unrelated": "yes" if self.record.unrelated else "no"}
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         yield facts_of(self.record, AdjustmentList.columns)
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         mark_unrelated(self.record, unrelated=form.cleaned_data["unrelated"])
 
 
 @extends(Account, "invoicing.view_adjustment", 11)
-def adjustments_to_come(account: Account) -> Iterator[Any]:
+def adjustments_to_come(account: Account) -> Iterator[Panel]:
     shown = set(earlier_lines(account).filter(key__startswith="adjustment:").values_list("key", flat=True))
     if waiting := [
         one for one in account.adjustments.exclude(status__in=["declined", "reversed"]) if one.key not in shown
@@ -168,7 +169,7 @@ def adjustments_to_come(account: Account) -> Iterator[Any]:
 
 
 @extends(Invoice, "invoicing.view_adjustment")
-def adjustments_of(invoice: Invoice) -> Iterator[Any]:
+def adjustments_of(invoice: Invoice) -> Iterator[Panel]:
     yield from corrections_of(invoice)
     if waiting := list(invoice.adjustments.exclude(status="posted")):
         yield AdjustmentList.sheet("Adjustments that are not posted", waiting, without=["account", "invoice"])

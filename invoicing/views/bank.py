@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 
 from common import storage
 from common.errors import Refused
@@ -13,7 +14,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import link, url_for
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.sheets import Link, Sheet
 from customers.models import Account
 from invoicing.banking.twins import differing_lines
@@ -57,7 +58,7 @@ class BankLineDetail(DetailPage):
     model = BankLine
     fields = (*FIELDS[:-1], *MORE_FIELDS)
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         if payments := list(self.record.payments.select_related("account", "invoice").order_by("pk")):
             yield PaymentList.sheet("It takes back" if self.record.is_return else "It is", payments)
         yield from remittance_sheet(self.record)
@@ -85,7 +86,7 @@ class BankUpload(ActionPage):
     submit = "Load"
     atomic = False
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         with storage.uploaded_copy(form.cleaned_data["file"]) as path:
             [loaded] = bank.import_bank_files([path])
         self.done = f"{loaded.summary}."
@@ -135,7 +136,7 @@ class BankMatch(ActionPage):
             yield link("Split over several invoices", "receipt_add", line=self.record)
         yield link("Not a customer's", "bankline_ignore", self.record)
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         line = self.record
         if why := bank.why_it_waits(line):
             yield Alert(why)
@@ -150,7 +151,7 @@ class BankMatch(ActionPage):
         ]:
             yield Sheet("Open for this amount", ["Invoice", "Account", "Match"], rows)
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         values = form.cleaned_data
         payments = [values["payment"]] if values["payment"] else list(values["payments"])
         account, invoice = values.get("account"), values.get("invoice")
@@ -172,7 +173,7 @@ class BankUnmatch(ActionPage):
     tone = "danger"
     done = "The line waits to be matched again."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         bank.unmatch_line(self.record)
 
 
@@ -183,6 +184,6 @@ class BankIgnore(ActionPage):
     intro = "Do this for money that is not a customer's payment. It can still be matched later."
     submit = "Set aside"
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         bank.ignore_line(self.record)
         return url_for("bankline_list", status="unmatched")

@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.http.response import HttpResponseBase
 
@@ -16,7 +17,7 @@ from common.forms import use_native_pickers
 from common.money import count
 from common.pages.actions import ActionPage
 from common.pages.base import FilePage, Page, download, pdf_download, url_for
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.sheets import CONTENT_TYPES
 from customers.models import Company
 from invoicing.documents.exports import invoices_csv
@@ -112,7 +113,7 @@ class InvoicesEmail(ActionPage):
     form_class = AddressForm
     submit = "Email"
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         invoices = self.invoices()
         if len({invoice.account.carrier_id or -invoice.account_id for invoice in invoices}) > 1:
             yield Alert("These are the invoices of more than one customer. Check that this address may see them all.")
@@ -124,7 +125,7 @@ class InvoicesEmail(ActionPage):
             raise Refused(NONE_CHOSEN)
         return chosen_invoices(self.request.GET)
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         queued = email_copies(self.invoices(), form.cleaned_data["to"], self.user)
         self.done = f"{count(len(queued), 'email')} queued for {form.cleaned_data['to']}."
         return url_for("mailing_list")

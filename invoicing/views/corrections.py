@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.db import transaction
+from django.forms import BaseForm
 
 from common import jobs
 from common.errors import Refused
@@ -16,7 +17,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import link, url_for
 from common.pages.details import extends
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.sheets import Link, Sheet
 from customers.forms import DayForm
 from customers.models import Account
@@ -50,11 +51,11 @@ class InvoiceCancel(ActionPage):
     tone = "danger"
     done = "The invoice is canceled."
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         check_cancellable(self.record)  # say no before a reason is typed
         return []
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         cancel_invoice(self.record, form.cleaned_data["reason"], self.user)
 
 
@@ -106,12 +107,12 @@ class InvoiceRerate(ActionPage):
     def buttons(self) -> Iterable[Link]:
         yield link("Re-rate every invoice from this period on", "rerate", first=self.record.period)
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         rerating = work_out_rerating(self.record, self.initial()["day"] if self.record.status == "issued" else None)
         yield from remarks_on(rerating)
         yield changes_sheet(rerating.changes)
 
-    def perform(self, form: Any) -> Any:
+    def perform(self, form: BaseForm) -> Any:
         if adjustment := rerate_invoice(self.record, **form.cleaned_data, user=self.user):
             return adjustment
         raise Refused(NOTHING)
@@ -145,14 +146,14 @@ class RerateMany(ActionPage):
         oldest = Finding.objects.values_list("invoice__period", flat=True).first()
         return {"first": oldest or Invoice.objects.filter(status="issued").values_list("period", flat=True).first()}
 
-    def find(self, form: Any) -> Reratings:
+    def find(self, form: BaseForm) -> Reratings:
         asked = form.cleaned_data
         if asked["last"] and asked["last"] < asked["first"]:
             raise Refused("That is before the first period.", "last")
         accounts = [asked["account"]] if asked["account"] else []
         return find_reratings(issued_between(asked["first"], asked["last"], accounts), asked["day"])
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: Any) -> Iterator[Panel]:
         reratings = self.find(form)
         form.data = form.data.copy()
         form.data["seen"] = _digest(reratings)
@@ -174,7 +175,7 @@ class RerateMany(ActionPage):
             sheet.folded = len(found) > 1
             yield sheet
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         reratings, asked = self.find(form), form.cleaned_data
         if not (reratings.to_post or reratings.problems):
             raise Refused(NOTHING)
@@ -209,13 +210,13 @@ class FindingCheck(ActionPage):
     submit = "Check"
     done = "A worker is checking the invoices. Reload this page in a few minutes."
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         transaction.on_commit(lambda: jobs.deliver(findings.TASK))
         return url_for("finding_list")
 
 
 @extends(Invoice, "invoicing.view_invoice", 5)
-def finding_of(invoice: Invoice) -> Iterator[Any]:
+def finding_of(invoice: Invoice) -> Iterator[Panel]:
     if finding := Finding.objects.filter(invoice=invoice).first():
         words = f"Today's facts would change it by {dollars(finding.amount)}. {finding.text}"
         yield Alert(words, links=[link("Re-rate it", "invoice_rerate", invoice)])

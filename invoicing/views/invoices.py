@@ -15,7 +15,7 @@ from common.money import dollars
 from common.pages.base import FilePage, download, link, pdf_download
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Alert, Figures
+from common.pages.panels import Alert, Figures, Panel
 from common.pages.values import Status
 from common.sheets import CONTENT_TYPES, Link, Sheet
 from customers.models.company import today
@@ -124,7 +124,7 @@ class InvoiceDetail(DetailPage):
             yield link("Its run", "billrun", job.run_id)
             yield link("Approve", "billrun_issue", job.run_id, tone="primary", item=job)
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         invoice = self.record
         if invoice.status == "cancelled":
             links = [link("Its reversal", "entry_list", account=invoice.account_id, kind="cancellation")]
@@ -173,7 +173,7 @@ class InvoiceDetail(DetailPage):
         if rows:
             yield Sheet("Paid and credited so far", ["Date", "By", "Amount"], rows)
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         yield from self.paid_by()
         if self.record.status == "opening":
             return

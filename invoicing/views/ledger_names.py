@@ -1,7 +1,8 @@
 """What the general ledger calls each account."""
 
 from collections.abc import Iterable
-from typing import Any
+
+from django.forms import BaseForm
 
 from common.money import count
 from common.pages.actions import ActionPage, DeletePage, EditPage
@@ -65,6 +66,6 @@ class MappingAdopt(ActionPage):
     intro = "This copies the Part 32 worksheet's mappings, which you can then edit. Closed months do not change."
     submit = "Copy the mappings"
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         self.done = f"The journal has {count(adopt_part32(), 'new mapping')}."
         return url_for("ledgermapping_list", chart="journal")

@@ -14,7 +14,7 @@ from common.dates import Month
 from common.money import dollars, total
 from common.pages.base import FilePage, Page, download, link
 from common.pages.lists import ListPage
-from common.pages.panels import Alert, Facts
+from common.pages.panels import Alert, Facts, Panel
 from common.pages.values import label_of, value_of
 from common.sheets import CONTENT_TYPES, Link, Sheet
 from invoicing.books.standing import story_of
@@ -99,7 +99,7 @@ class LineDetail(Page):
         if has_calls(self.record):
             yield link("The calls as CSV", "invoiceline_calls", self.record, tone="primary")
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         line = self.record
         paths = (
             "invoice__account",

@@ -33,6 +33,7 @@ def _accepted(mailing: Mailing) -> Link | None:
 
 class MailingList(ListPage):
     model = Mailing
+    title = "Emails sent"
     permission = "invoicing.view_invoice"
     columns = ("to", "invoice", "invoice__account", "job", "sent", "error", "recipients", "remedy")
     more_columns = ("copy", "requested_by", "handled", "handled_by")

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
+from django.forms import BaseForm
 
 from common.errors import Refused
 from common.fields import POSITIVE, NumberInput
@@ -13,7 +14,7 @@ from common.pages.actions import ActionPage, EditPage
 from common.pages.base import link
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.sheets import Link, Sheet
 from customers.forms import DayForm, money_field
 from customers.models import Account
@@ -64,7 +65,7 @@ class PaymentDetail(DetailPage):
     def editable(self) -> bool:
         return bool(self.record.amount)
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         if not self.record.amount:
             yield Alert("A bank line posted this. It was taken back, because the money is recorded otherwise.", "info")
 
@@ -78,7 +79,7 @@ class PaymentDetail(DetailPage):
             yield link("Split", "payment_split", self.record)
             yield link("Returned by the bank", "payment_return", self.record, tone="danger")
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         books, key = open_books(self.record.account), self.record.key
         places: list[tuple[Any, Any]] = [
             (link(d.bill.number, "invoice", d.bill.id), d.paid) for d in books.debts if d.bill
@@ -107,12 +108,12 @@ class PaymentEdit(EditPage):
     def initial(self) -> dict[str, Any]:
         return {"received": today()}
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         narrow_invoices(form)
         for name in () if self.record and self.record.returned else RETURN_FIELDS:
             del form.fields[name]
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         pk = self.request.GET.get("account", "")[:18]
         if pk.isdecimal() and (account := Account.objects.filter(pk=pk).first()):
             yield open_invoices_sheet(account)
@@ -141,10 +142,10 @@ class PaymentMove(ActionPage):
     def initial(self) -> dict[str, Any]:
         return {"invoice": self.record.invoice_id}
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         narrow_invoices(form, self.record.account)
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         payments.move_payment(self.record, form.cleaned_data["invoice"])
 
 
@@ -163,7 +164,7 @@ class PaymentSplit(ActionPage):
     submit = "Split"
     done = "The payment is split."
 
-    def perform(self, form: Any) -> Any:
+    def perform(self, form: BaseForm) -> Any:
         amount, invoice, account = (form.cleaned_data[name] for name in ("amount", "invoice", "account"))
         if not (account or invoice):
             raise Refused("Choose an invoice or an account.", "invoice")
@@ -186,10 +187,10 @@ class PaymentReturn(ActionPage):
     done = "The payment is marked returned."
     tone = "danger"
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return shared_with(self.record, "The whole receipt comes back, and draws one fee.")
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         payments.return_payment(self.record, **form.cleaned_data)
 
 
@@ -237,7 +238,7 @@ class DepositDetail(DetailPage):
     def more_facts(self) -> Iterator[tuple[str, Any]]:
         yield "State", "Held" if self.held() else "Credited on a bill"
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         lines = earlier_lines(self.record.account).filter(key__in=self.record.line_keys).select_related("invoice")
         rows = [[line.invoice, line.description, line.amount] for line in lines]
         yield Sheet("Credited so far", ["Invoice", "What", "Amount"], rows, empty="Nothing yet.")
@@ -280,5 +281,5 @@ class DepositRelease(ActionPage):
     form_class = DayForm
     done = "The first bill dated from that day credits it."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         payments.release_deposit(self.record, form.cleaned_data["day"])

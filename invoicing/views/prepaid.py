@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Exists, OuterRef, QuerySet, Sum
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.utils.cache import add_never_cache_headers
@@ -19,7 +20,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import link
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Alert, Custom, Figures
+from common.pages.panels import Alert, Custom, Figures, Panel
 from common.sheets import Link, Sheet, csv_text
 from customers.forms import DayForm, money_field
 from customers.models.company import today
@@ -71,7 +72,7 @@ class CardEventList(ListPage):
         log_export(self.user, f"Prepaid calls and events: {request.get_full_path()}")
         return super().get(request)
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         if cards := Card.objects.filter(serial__in=prepaid.waiting_tallies().values("payer"))[:10]:
             links = [link(card.serial, "card", card) for card in cards]
             yield Alert("Calls of these cards are not debited yet. Each card's page says why.", links=links)
@@ -85,7 +86,7 @@ class CardBatchDetail(DetailPage):
         if self.record.cards.filter(status="unsold").exists():
             yield link("Sell cards", "cardbatch_sell", self.record, tone="primary")
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         counts = dict(self.record.cards.order_by().values_list("status").annotate(Count("pk")))
         unused = self.record.cards.aggregate(sum=Sum("balance"))["sum"] or ZERO
         yield Figures(
@@ -95,7 +96,7 @@ class CardBatchDetail(DetailPage):
             ]
         )
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         yield CardList.panel("Cards", batch=self.record)
 
 
@@ -161,7 +162,7 @@ class CardBatchSell(ActionPage):
     submit = "Sell"
     done = "The cards are sold."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         unsold = self.record.cards.filter(status="unsold")
         if form.cleaned_data["cards"] > unsold.count():
             raise Refused(f"Only {unsold.count()} are unsold.", "cards")
@@ -179,11 +180,11 @@ class CardDetail(DetailPage):
             yield link("Credit a bad call", "card_credit", self.record)
             yield link("Recharge", "card_recharge", self.record, tone="primary")
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         if why := prepaid.why_waiting(self.record):
             yield Alert(f"Some of its calls are not debited yet: {why}")
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         if call_detail.may_read_calls(self.user, f"The calls and events of card {self.record}"):
             yield CardEventList.sheet("Calls and events", self.record.events.all(), without=["card"])
 
@@ -199,7 +200,7 @@ class CardSell(CardStep):
     done = "The card is sold."
     submit = "Sell"
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         prepaid.sell_cards([self.record], form.cleaned_data["day"], self.user)
 
 
@@ -214,7 +215,7 @@ class CardRecharge(CardStep):
     submit = "Recharge"
     done = "The card is recharged."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         prepaid.recharge_card(self.record, **form.cleaned_data, user=self.user)
 
 
@@ -238,7 +239,7 @@ class CardCredit(CardStep):
         form.fields["call"].queryset = self.record.events.filter(kind="call")
         form.fields["call"].label_from_instance = lambda call: f"{call.date} {call}"
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         prepaid.credit_bad_call(**form.cleaned_data, user=self.user)
 
 
@@ -254,7 +255,7 @@ class CardFind(ActionPage):
     done = "This is the card."
     atomic = False  # which would keep a digest of the code
 
-    def perform(self, form: Any) -> Card:
+    def perform(self, form: BaseForm) -> Card:
         if card := Card.objects.filter(code_hash=prepaid.hash_code(form.cleaned_data["code"])).first():
             return card
         raise Refused("No card has this code.", "code")

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 
 from common.forms import use_native_pickers
@@ -15,7 +16,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import link
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.sheets import Link, Sheet
 from customers.models.company import today
 from invoicing.banking.naming import named_by
@@ -65,7 +66,7 @@ class ReceiptDetail(DetailPage):
             words = f"{dollars(line.amount)} on {line.date}, in {line.file}"
             yield "Taken back by" if line.is_return else "From the bank", link(words, "bankline", line)
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         payments = self.record.payments.filter(amount__gt=0).select_related("account", "invoice").order_by("pk")
         rows = [[one, one.account, one.invoice or "Unapplied", one.amount, one.short_reason] for one in payments]
         headers = ["Payment", "Account", "Invoice", "Amount", "Why it is short"]
@@ -83,7 +84,7 @@ class ReceiptReturn(ActionPage):
     done = "The receipt is marked returned."
     tone = "danger"
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         return_receipt(self.record, **form.cleaned_data)
 
 
@@ -138,7 +139,7 @@ class ReceiptAdd(ActionPage):
             return form
         return self.build({"received": today(), **self.request.GET.dict()})
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         if self.notice:
             yield Alert(self.notice)
         if self.line:

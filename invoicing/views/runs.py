@@ -8,6 +8,7 @@ from django import forms
 from django.core.cache import cache
 from django.core.paginator import Paginator
 from django.db.models import Count, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
+from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
@@ -19,7 +20,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import FilePage, link, pdf_download, url_for
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Alert, Custom, Figures
+from common.pages.panels import Alert, Custom, Figures, Panel
 from common.pages.values import value_of
 from common.sheets import Link, Sheet
 from customers.models import Account
@@ -88,7 +89,7 @@ class RunStart(ActionPage):
         if len(days) < 2:
             del form.fields["bill_day"]
 
-    def perform(self, form: Any) -> BillRun:
+    def perform(self, form: BaseForm) -> BillRun:
         asked = dict(form.cleaned_data)
         period, account = asked.pop("period"), asked.pop("account")
         require_begun(period)
@@ -131,7 +132,7 @@ class RunDetail(DetailPage):
         if counts["drafts_count"] and not self.busy():
             yield link("Approve all", "billrun_issue", run, tone="primary")
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         counts = self.counts
         if self.busy():
             yield Custom("invoicing/progress.html", {"done": counts["all"] - counts["busy"], "all": counts["all"]})
@@ -140,7 +141,7 @@ class RunDetail(DetailPage):
         for warning in [] if self.busy() else suspense_warnings(Month(self.record.period)):
             yield Alert(warning, links=[link("See the suspense", "suspense")])
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         only = self.request.GET.get("only", "")
         items = self.record.items.filter(SUBSETS.get(only, Q())).order_by("account__ban")
         page = Paginator(items.values_list("pk", flat=True), 50).get_page(self.request.GET.get("page"))
@@ -187,7 +188,7 @@ class RunIssue(ActionPage):
     def initial(self) -> dict[str, Any]:
         return {"seen": self.seen()}
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         rows = list(self.chosen().values_list("invoice__total", "flagged"))
         if not rows:
             raise Refused("No draft is chosen. Select those that you approve, or recalculate the run.")
@@ -200,7 +201,7 @@ class RunIssue(ActionPage):
             see = link("See them", "billrun", self.record, only="warnings")
             yield Alert(f"{warned:,} of them {'has' if warned == 1 else 'have'} warnings.", links=[see])
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         if form.cleaned_data["seen"] != self.seen():
             raise Refused("The drafts were recalculated after you opened this page. Review them again.")
         runs.issue_drafts(self.record, self.chosen(), self.user)
@@ -217,10 +218,10 @@ class RunMail(ActionPage):
     intro = "Each goes with its PDF and CSV. Those already sent are not sent again."
     submit = "Email"
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return mail_notice()
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         queued = [documents.queue_mailing(invoice, self.user, again=False) for invoice in issued_in(self.record)]
         self.done = f"{count(sum(map(bool, queued)), 'invoice')} queued to be emailed."
         return url_for("mailing_list", period=self.record.period)

@@ -11,6 +11,7 @@ from common.pages.actions import EditPage
 from common.pages.base import Page
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
+from common.pages.panels import Panel
 from common.pages.values import label_of
 from invoicing.forms import BansInput
 from invoicing.models import BillingSettings, Tax
@@ -64,7 +65,7 @@ class SettingsDetail(DetailPage):
         blanks = {"draft_day": "Never", "credit_limit": "None", "keep_calls_months": "Forever"}
         return [(label_of(self.model, n), words) for n, words in blanks.items() if getattr(self.record, n) is None]
 
-    def top(self) -> Iterable[Any]:
+    def top(self) -> Iterable[Panel]:
         return mail_notice()
 
 

@@ -16,6 +16,7 @@ from common.errors import Refused
 from common.forms import check_years
 from common.money import total
 from common.pages.base import FilePage, link, pdf_download
+from common.pages.panels import Panel
 from common.pages.reports import ReportPage
 from common.pdf import render_pdf
 from common.sheets import Link, Sheet
@@ -105,7 +106,7 @@ class AccountStatement(ReportPage):
         days = {name: self.request.GET.get(name) for name in DatesForm.base_fields}
         yield link("PDF", f"{self.model._meta.model_name}_statement_pdf", self.record, tone="primary", **days)
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         [statement] = _statements([self.record], options["first"], options["last"])
         yield _activity(statement, options["first"], "Statement")
         if not self.exporting or options["first"] or options["last"]:  # a plain export stays one table
@@ -116,7 +117,7 @@ class AccountStatement(ReportPage):
 class CarrierStatement(AccountStatement):
     model = Carrier
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         statements = _statements(self.record.accounts.all(), options["first"], options["last"])
         yield _summary(statements)
         for statement in statements:

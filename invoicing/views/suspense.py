@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, ClassVar
 
 from django import forms
+from django.forms import BaseForm
 
 from common.errors import Refused
 from common.forms import reason_field
 from common.money import count, total
 from common.pages.actions import ActionPage
 from common.pages.base import link, url_for
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.saving import save_record
 from common.sheets import Link, Sheet
 from customers.models import Account, Office, OfficeAlias, Payer
@@ -30,7 +31,7 @@ from usage.views.suspense import CAN_BE_WRITTEN_OFF, minutes
 ESTIMATE = "Amounts are estimates: a bill rounds these minutes together with the account's others."
 
 
-def worth_panels(title: str, found: Sequence[Worth], fate: str = "") -> Iterator[Any]:
+def worth_panels(title: str, found: Sequence[Worth], fate: str = "") -> Iterator[Panel]:
     rows = [
         [fate or one.verdict.cause or "Billed by the next run", one.account, one.calls, minutes(one.tenths), one.amount]
         for one in found
@@ -63,14 +64,14 @@ class SuspenseFix(ActionPage):
     def fix(self, values: dict[str, Any]) -> None:
         raise NotImplementedError
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: BaseForm) -> Iterator[Panel]:
         sets = [one for one, _ in suspense.calls_of(self.causes, form.cleaned_data["subject"])]
         self.fix(form.cleaned_data)
         return worth_panels(
             "What becomes of the calls", worth_of(sort_calls([one._replace(written_off="") for one in sets]))
         )
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         self.fix(form.cleaned_data)
         return url_for("suspense")
 
@@ -155,7 +156,7 @@ class SuspenseTrunk(MapPage, SuspenseFix):
     def fix(self, values: dict[str, Any]) -> None:
         save_map(self.map_for(values))
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: BaseForm) -> Iterator[Panel]:
         row = save_map(self.map_for(form.cleaned_data))
         calls = [
             one for one in suspense.unmapped_calls() if (one.feed, one.trunk) == (row.feed_id, trunk_name(row.value))
@@ -195,7 +196,7 @@ class SuspenseWriteOff(SuspenseFix):
             raise Refused("None of these calls is on or before that day.", "through")
         return calls
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: BaseForm) -> Iterator[Panel]:
         calls, account = self.calls(form.cleaned_data), form.cleaned_data["account"]
         owners = {verdict.account for _, verdict in calls}
         if not account and len(owners) == 1:

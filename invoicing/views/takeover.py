@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
+from django.forms import BaseForm
 
 from common.errors import Refused
 from common.fields import NumberInput
@@ -66,11 +67,11 @@ class OpeningItemEdit(ActionPage):
             raise Refused(f"{self.record} is not an opening item.")
         return {name: getattr(self.record, name) for name in ("bill_date", "due_date")} | {"amount": self.record.total}
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         if self.record:
             del form.fields["account"], form.fields["number"]
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         values = form.cleaned_data
         if self.record:
             save_opening_item(self.record.account, self.record.number, **values)
@@ -88,7 +89,7 @@ class OpeningItemDelete(ActionPage):
     tone = "danger"
     done = "The opening item is removed."
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         remove_opening_item(self.record)
         return url_for("opening_item_list")
 

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 
 from common.money import total
-from common.pages.panels import Alert, Chart
+from common.pages.panels import Alert, Chart, Panel
 from common.pages.reports import ReportPage
 from common.sheets import Sheet
 from customers.models.company import today
@@ -28,7 +28,7 @@ class Aging(ReportPage):
     def defaults(self) -> dict[str, Any]:
         return {"as_of": today()}
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         found = aging.Aging(options["as_of"], options.get("company"))
         if found.closed:
             yield Alert("That month is closed, so this is its aging as it stood then.", "info")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 
 from common.dates import Month
 from common.fields import MonthInput
@@ -13,7 +14,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import link
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.pages.reports import ReportPage
 from common.sheets import Link, Sheet
 from customers.models import Company
@@ -30,7 +31,7 @@ def next_to_close() -> Month:
     return min(Month(latest.month).plus(1), last_ended) if latest else last_ended
 
 
-def checklist(month: Month, company: Company | None = None) -> Iterator[Any]:
+def checklist(month: Month, company: Company | None = None) -> Iterator[Panel]:
     found = ties(month, company)
     if any(tie.difference for tie in found):
         yield Alert(f"The books of {month.label} do not tie. Run the verify command to find the cause.", "danger")
@@ -63,7 +64,7 @@ class Checklist(ReportPage):
         yield link("Closed months", "closing_list")
         yield link("Close this month", "closing_add", tone="primary", month=self.asked()["month"])
 
-    def report(self, **options: Any) -> Iterable[Any]:
+    def report(self, **options: Any) -> Iterable[Panel]:
         return checklist(options["month"], options.get("company"))
 
 
@@ -92,11 +93,11 @@ class ClosingDetail(DetailPage):
         elif self.record.status != "closed":
             yield link("Close it again", "closing_add", month=month)
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         if self.record.unpriced:
             yield Alert(f"These calls could not be priced, so the accrual leaves them out.\n{self.record.unpriced}")
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return checklist(Month(self.record.month))
 
 
@@ -130,7 +131,7 @@ class Close(ActionPage):
     def initial(self) -> dict[str, Any]:
         return {"month": next_to_close()}
 
-    def show(self, form: Any, key: str, preview: Any = ()) -> Any:
+    def show(self, form: BaseForm, key: str, preview: Any = ()) -> Any:
         """The checklist always stands below the form."""
         try:
             month = form.fields["month"].clean(form["month"].value())
@@ -138,7 +139,7 @@ class Close(ActionPage):
             return super().show(form, key)
         return self.respond(form=form, page=self, key=key, panels=list(checklist(month)))
 
-    def perform(self, form: Any) -> Any:
+    def perform(self, form: BaseForm) -> Any:
         month = form.cleaned_data["month"]
         close_books(month, self.user)
         self.done = f"{month.label} is closed."
@@ -159,5 +160,5 @@ class Reopen(ActionPage):
     tone = "danger"
     done = "The month is open again."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         reopen_books(self.record, form.cleaned_data["reason"])

@@ -5,6 +5,7 @@ from typing import Any
 
 from common.dates import Month
 from common.money import ZERO
+from common.pages.panels import Panel
 from customers.models.company import today
 from disputes.models import Dispute
 from disputes.models.disputes import UNDECIDED
@@ -18,7 +19,7 @@ class CreditsReport(MonthsReport):
     def defaults(self) -> dict[str, Any]:
         return {"first": Month.of(today()).plus(-6), "last": Month.of(today())}
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         first, last, company = options["first"], options["last"], options.get("company")
         received = Dispute.objects.filter(received__range=(first.first, last.last))
         claims = []

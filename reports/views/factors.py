@@ -5,7 +5,7 @@ from typing import Any
 
 from common.money import ZERO, total
 from common.pages.base import link
-from common.pages.panels import Alert, Chart
+from common.pages.panels import Alert, Chart, Panel
 from common.pages.reports import ReportPage
 from common.sheets import Sheet
 from customers.models import Account
@@ -19,7 +19,7 @@ class FiledAndMeasured(ReportPage):
     title = "Filed and measured PIU of {record}"
     intro = "At stake is what a month would cost more, or less, had the measured percents been filed."
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         for factor in self.record.factors.filter(kind="piu", source="quarterly")[:8]:
             if swing := swing_over_threshold(factor):
                 text = f"{factor} moved by {swing:+} points, which is over the tariff's threshold."

@@ -13,7 +13,7 @@ from common.dates import Month
 from common.money import ZERO
 from common.pages.base import download, link, sheet_download
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.pages.reports import ReportPage
 from common.sheets import Link, Sheet
 from customers.models import Company
@@ -57,7 +57,7 @@ class Journal(ReportPage):
         booked = Entry.objects.filter(booked__range=(options["first"], options["last"]))
         return of_company(booked, options.get("company"))
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         entries = self.entries(options)
         rows = [[name, max(net, ZERO), max(ZERO - net, ZERO)] for name, net in net_postings(entries).items()]
         headers = ["Account", "Debit", "Credit"]

@@ -11,7 +11,7 @@ from django.db.models import F, QuerySet
 from common.dates import Month
 from common.fields import MonthInput, choices
 from common.money import ZERO, total
-from common.pages.panels import Alert, Chart
+from common.pages.panels import Alert, Chart, Panel
 from common.pages.reports import ReportPage
 from common.sheets import Sheet
 from customers.models import Carrier, Company
@@ -101,7 +101,7 @@ class Revenue(MonthsReport):
     )
     form_class = RevenueForm
 
-    def report(self, **options: Any) -> Iterable[Any]:
+    def report(self, **options: Any) -> Iterable[Panel]:
         by, months = options["by"], (options["first"], options["last"], options.get("company"))
         cells = monthly_totals(by, *months)
         if by == "carrier":
@@ -114,6 +114,6 @@ class Minutes(MonthsReport):
     title = "Minutes by office"
     intro = "Access minutes on issued invoices, by the period that billed them."
 
-    def report(self, **options: Any) -> Iterable[Any]:
+    def report(self, **options: Any) -> Iterable[Panel]:
         months = (options["first"], options["last"], options.get("company"))
         return [*by_month("Minutes by month", "Office", monthly_totals("office", *months), ""), *late_notice(*months)]

@@ -18,9 +18,9 @@ from common.fields import PERCENT, MonthInput, NumberInput, choices
 from common.money import count, total
 from common.pages.base import link
 from common.pages.details import extends
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.pages.reports import ReportPage
-from common.sheets import Sheet
+from common.sheets import Link, Sheet
 from customers.models import Account, Office
 from customers.models.company import today
 from invoicing.drafting import checks
@@ -64,7 +64,7 @@ class WhatIf(ReportPage):
     def defaults(self) -> dict[str, Any]:
         return {"month": Month.of(today()).plus(-1)}
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         if not (options["revision"] or options["under"]):
             raise Refused("Choose a draft revision or another tariff.")
         found = list(compare(options["month"], options["revision"], options["under"], options["account"]))
@@ -101,7 +101,7 @@ class RevisionProjection(ReportPage):
         "from the draft's effective date. Own prices, contract prices and retail calls stay as billed."
     )
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         if self.record.status != "draft":
             yield Alert("This revision is published, so the rates as they stand include it.", "info")
         found = project(self.record)
@@ -159,7 +159,7 @@ class Calculator(ReportPage):
     def defaults(self) -> dict[str, Any]:
         return {"day": today(), "minutes": 1000, "queries": 0, "piu": 0, "billing_percent": 100, "terminations": 1}
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         rated = calculate(Question(**options))
         yield line_sheet("Lines", [InvoiceLine(**asdict(line)) for line in rated.lines])
         steps = [step for working in rated.workings.values() for step in working]
@@ -182,7 +182,7 @@ class MissingRates(ReportPage):
     def defaults(self) -> dict[str, Any]:
         return {"day": today()}
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         tariffs, day = Tariff.objects.in_bulk(field_name="slug"), options["day"]
         only = options["tariff"].slug if options["tariff"] else ""
         rows = [
@@ -238,7 +238,7 @@ class MissingRates(ReportPage):
 
 
 @extends(Revision, "tariffs.view_tariff")
-def effect_of(revision: Revision) -> Iterator[Any]:
+def effect_of(revision: Revision) -> Iterator[Panel | Link]:
     if revision.status == "draft":
         yield link("What if", "what_if", revision=revision)
         yield link("Project a year", "revision_projection", revision)
@@ -256,7 +256,7 @@ def calls_affected_by(revision: Revision) -> Iterator[Sheet]:
 
 
 @extends(Tariff, "tariffs.view_tariff")
-def warnings_on(tariff: Tariff) -> Iterator[Any]:
+def warnings_on(tariff: Tariff) -> Iterator[Panel | Link]:
     if tariff.kind != "sheet" and next(checks.missing_rates(today(), tariff.slug), None):
         yield link("Missing rates", "missing_rates", tariff=tariff)
     if tariff.kind == "retail":

@@ -12,7 +12,7 @@ from common.dates import Month
 from common.fields import MonthInput, NumberInput
 from common.money import ZERO, count, dollars, total
 from common.pages.base import link
-from common.pages.panels import Alert, Figures
+from common.pages.panels import Alert, Figures, Panel
 from common.pages.reports import ReportPage
 from common.sheets import Link, Sheet
 from customers.models import Account, Company, Service
@@ -105,7 +105,7 @@ class Takeover(ReportPage):
         starts = Account.objects.order_by("billing_starts").values_list("billing_starts", flat=True).first()
         return {"as_of": Month(starts).first if starts else today()}
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         company, old_total = options.get("company"), options["old_total"]
         accounts = Account.objects.filter(company=company) if company else Account.objects.all()
         opening = Invoice.objects.filter(status="opening", account__in=accounts).select_related("account")
@@ -150,7 +150,7 @@ class Parallel(ReportPage):
         yield link("What was imported", "oldcharge_list")
         yield link("Import the old invoices", "import_table", "old_invoices", tone="primary")
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         found, names = list(compare(options["period"], options.get("company"))), element_names()
         if not any(one.in_old for one in found):
             yield Alert(f"None of the old system's invoices for {options['period'].label} is imported yet.", "info")

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils import timezone
 
 from common.money import total
-from common.pages.panels import Alert, Chart
+from common.pages.panels import Alert, Chart, Panel
 from common.pages.reports import ReportPage
 from common.sheets import Sheet
 from customers.models import Account
@@ -20,7 +20,7 @@ class Unbilled(ReportPage):
     intro = "These calls are not billed yet. They are priced at the rates and factors known today."
     form_class = CompanyForm
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         live = self.exporting or accruals.are_few()
         found = accruals.price_now() if live else accruals.last_kept()
         if not found:

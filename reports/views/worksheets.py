@@ -10,7 +10,7 @@ from django import forms
 from common.dates import Month
 from common.money import ZERO, total
 from common.pages.base import link
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.pages.reports import ReportPage
 from common.sheets import Link, Sheet
 from customers.models import Carrier
@@ -63,7 +63,7 @@ class Worksheet(ReportPage):
     def tables(self, **options: Any) -> Iterable[Sheet]:
         raise NotImplementedError
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         yield Alert(NOT_A_FILING, "info")
         yield from self.tables(**options)
         if self.exporting:

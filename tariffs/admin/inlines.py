@@ -137,7 +137,7 @@ class RateInline(admin.TabularInline):
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).filter(superseded=False).select_related("tariff")
 
-    def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name in NARROW:
             kwargs["widget"] = forms.TextInput({"size": NARROW[db_field.name]})
         return super().formfield_for_dbfield(db_field, request, **kwargs)

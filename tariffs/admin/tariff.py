@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponseRedirect
 from django.utils.html import format_html_join
 
@@ -120,7 +121,7 @@ class TariffAdmin(admin.ModelAdmin):
     def grid(self, tariff: Tariff) -> str:
         return links(("Edit them as a grid", url_for("tariff_edit_rates", tariff)))
 
-    def save_model(self, request: HttpRequest, obj: Tariff, form: Any, change: bool) -> None:
+    def save_model(self, request: HttpRequest, obj: Tariff, form: BaseForm, change: bool) -> None:
         if source := form.cleaned_data.get("start_from"):
             was_loaded = Tariff.objects.filter(slug=source).exists()
             original = load_shipped(source)[0]

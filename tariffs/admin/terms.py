@@ -114,7 +114,7 @@ class TermsAdmin(admin.ModelAdmin):
         in_use = [name for name in SCHEDULES if name not in other_kind or (obj and getattr(obj, name).exists())]
         return [self.schedules[name] for name in in_use]
 
-    def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name.endswith("_chain"):
             kwargs["widget"] = ChainWidget()
         if db_field.name == "commission":

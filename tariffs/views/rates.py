@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from django.forms import BaseForm
+
 from common.pages.actions import EditPage
 from common.pages.base import link
 from common.pages.lists import ListPage
@@ -39,7 +41,7 @@ class RateCorrect(EditPage):
     def adjust(self, form: Any) -> None:
         form.instance.used = False  # only a carrier for the new price
 
-    def perform(self, form: Any) -> Any:
+    def perform(self, form: BaseForm) -> Any:
         rate = stored(self.record)
         assert rate
         return services.correct_rate(rate, **form.cleaned_data).tariff

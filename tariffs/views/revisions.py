@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 from django.utils import timezone
 from django.utils.text import capfirst
 
@@ -18,7 +19,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import link, url_for
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.reading import cells
 from common.sheets import Link, Sheet
 from tariffs import services
@@ -106,7 +107,7 @@ class RevisionDetail(DetailPage):
             yield link("Edit in admin", "admin:tariffs_revision_change", self.record)
             yield link("Publish", "revision_publish", self.record, tone="primary")
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         yield revision_changes(self.record)
         yield from precedence_panels(self.record)
 
@@ -122,11 +123,11 @@ class RevisionPublish(ActionPage):
     submit = "Publish"
     done = "The revision is published."
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         yield revision_changes(self.record)
         yield from precedence_panels(self.record)
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         services.publish_revision(self.record)
 
 
@@ -138,7 +139,7 @@ class RevisionTerms(ActionPage):
     submit = "Continue"
     done = "Change what the revision changes, and save."
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         return url_for("admin:tariffs_terms_change", services.revise_terms(self.record))
 
 

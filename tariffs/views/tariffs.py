@@ -8,6 +8,7 @@ from typing import Any
 from auditlog.models import LogEntry
 from django import forms
 from django.db.models import Q
+from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils import timezone
@@ -18,7 +19,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import FilePage, download, link, pdf_download, url_for
 from common.pages.details import DetailPage, history_sheet
 from common.pages.lists import ListPage
-from common.pages.panels import Alert, Custom
+from common.pages.panels import Alert, Custom, Panel
 from common.pages.reports import ReportPage
 from common.pdf import render_pdf
 from common.sheets import Link, Sheet
@@ -65,7 +66,7 @@ class TariffDetail(DetailPage):
         if idle := list(islice(idle_parts(self.record), 20)):
             yield Alert("\n".join(idle), links=[link("Edit in admin", "admin:tariffs_tariff_change", self.record)])
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         tariff, today = self.record, timezone.localdate()
         first_day = tariff.rates.order_by("effective").values_list("effective", flat=True).first()
         yield replace(rates_in_force(tariff, max(today, first_day or today)), rows_at_first=12)
@@ -116,7 +117,7 @@ class TariffRates(ReportPage):
     def defaults(self) -> dict[str, Any]:
         return {"day": timezone.localdate()}
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         yield rates_in_force(self.record, **options)
 
     def export(self, extension: str, options: dict[str, Any]) -> HttpResponseBase:
@@ -141,7 +142,7 @@ class TariffGrid(ReportPage):
     def buttons(self) -> Iterable[Link]:
         yield link("Edit rates", "tariff_edit_rates", self.record, tone="primary")
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         yield from rate_grids(self.record, **options)
 
 
@@ -180,7 +181,7 @@ class TariffLoad(ActionPage):
         yield link("Start from a blank", "admin:tariffs_tariff_add")
         yield link("Start from a template", "tariff_start")
 
-    def perform(self, form: Any) -> Tariff:
+    def perform(self, form: BaseForm) -> Tariff:
         shipped, upload = form.cleaned_data["shipped"], form.cleaned_data["file"]
         if bool(shipped) == bool(upload):
             raise Refused("Choose either a shipped tariff or a file.")
@@ -224,7 +225,7 @@ class TariffStart(ActionPage):
     submit = "Continue"
     done = "The tariff has its elements. Enter its rates."
 
-    def perform(self, form: Any) -> str:
+    def perform(self, form: BaseForm) -> str:
         given = form.cleaned_data
         tariff = Tariff(
             name=given["name"], kind=given["kind"], state=given["state"].upper(), slug=given["slug"].lower()

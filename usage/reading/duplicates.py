@@ -10,10 +10,20 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 from usage.reading.repeats import MINUTE, TENTH, Outcome, Record, Ruling, Sources, rule_on_lookalikes, rule_on_one_id
-from usage.store.engine import CALL_COLUMNS, KIND, PAYER, TALLY_OFFICE, calls_in, cursor, literal_path, parquet, quoted
+from usage.store.engine import (
+    CALL_COLUMNS,
+    KIND,
+    PAYER,
+    TALLY_OFFICE,
+    DuckDB,
+    calls_in,
+    cursor,
+    literal_path,
+    parquet,
+    quoted,
+)
 
 HASHES_AT_ONCE = 16_000_000  # of 8 bytes each
 SUSPECTS_AT_ONCE = 500_000
@@ -57,7 +67,7 @@ class CallFiles:
 class Comparison:
     """The stored files must come before the new ones, and each in the order of their loading."""
 
-    def __init__(self, db: Any, sources: Sequence[CallFiles], offices: Mapping[str, str], folder: Path) -> None:
+    def __init__(self, db: DuckDB, sources: Sequence[CallFiles], offices: Mapping[str, str], folder: Path) -> None:
         self.db, self.sources, self.offices, self.folder = db, sources, offices, folder
         self.files = [(number, path) for number, source in enumerate(sources) for path in source.paths]
         self.first_new = sum(source.is_billed is not None for source in sources)
@@ -93,7 +103,7 @@ class Comparison:
         calls = sum(source.calls for source in self.sources)
         if calls < SORTED_IN_SQL:
             found = f"SELECT {key} AS sieve FROM {rows} GROUP BY ALL HAVING count(*) > 1"
-            return self.db.execute(f"CREATE OR REPLACE TABLE repeated AS {found}").fetchone()[0]
+            return self.db.execute(f"CREATE OR REPLACE TABLE repeated AS {found}").fetchall()[0][0]
         self.db.execute("CREATE OR REPLACE TABLE repeated (sieve UBIGINT)")
         passes, total = calls // HASHES_AT_ONCE + 1, 0
         for share in range(passes):
@@ -101,7 +111,7 @@ class Comparison:
             keys = self.db.execute(f"SELECT {key} AS sieve FROM {rows} {some}").fetchnumpy()["sieve"]
             keys.sort()
             self.db.register("repeats", {"sieve": keys[1:][keys[1:] == keys[:-1]]})
-            total += self.db.execute("INSERT INTO repeated SELECT DISTINCT sieve FROM repeats").fetchone()[0]
+            total += self.db.execute("INSERT INTO repeated SELECT DISTINCT sieve FROM repeats").fetchall()[0][0]
         return total
 
     def _gather(self, rows: str, key: str, shares: int) -> None:
@@ -161,7 +171,7 @@ class Comparison:
             self._insert(
                 "rulings", RULINGS, ((r.file, r.line, what, r.start, r.day, r.tenths, why) for r, what, why in rulings)
             )
-        self.ruled = self.db.execute("SELECT count(*) FROM rulings").fetchone()[0]
+        self.ruled = self.db.execute("SELECT count(*) FROM rulings").fetchall()[0][0]
 
     def _create_tables(self) -> None:
         doubts = {"source": "INTEGER", "line": "BIGINT", "cause": "VARCHAR"}
@@ -189,4 +199,6 @@ class Comparison:
             source = f"{[number for number, _ in self.files]}[file + 1] AS source"
             self.ruled += self.db.execute(f"""
                 INSERT INTO rulings SELECT file, line, '{Outcome.DOUBTFUL}', epoch_us(start), day, tenths, cause
-                FROM (SELECT *, {source} FROM {self._rows("true")}) JOIN doubts USING (source, line)""").fetchone()[0]
+                FROM (SELECT *, {source} FROM {self._rows("true")}) JOIN doubts USING (source, line)""").fetchall()[0][
+                0
+            ]

@@ -4,12 +4,11 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Any
 
 from common.dates import Month
 from usage.reading.repeats import Outcome
 from usage.reading.stage import Staged
-from usage.store.engine import PARQUET, parquet, quoted
+from usage.store.engine import PARQUET, DuckDB, parquet, quoted
 
 AS_RULED = f"""make_timestamp(ruled_start) AS start, ruled_day AS day, ruled_tenths AS tenths,
     CASE WHEN outcome = '{Outcome.REST}' THEN 'none' ELSE query END AS query,
@@ -29,12 +28,12 @@ class Settled:
     times: list[datetime] = field(default_factory=list)
 
 
-def without_lines(db: Any, source: Path, lines: str, target: Path) -> None:
+def without_lines(db: DuckDB, source: Path, lines: str, target: Path) -> None:
     """`lines` is SQL for those to leave out."""
     db.execute(f"COPY (FROM {parquet([source])} ANTI JOIN ({lines}) USING (line)) TO {quoted(target)} {PARQUET}")
 
 
-def _set_aside(db: Any, staged: Staged, files: range, settled: Settled, folder: Path) -> None:
+def _set_aside(db: DuckDB, staged: Staged, files: range, settled: Settled, folder: Path) -> None:
     """Write out the records that are to change or to wait, before they are taken from their files."""
     calls = f"(SELECT *, file_index::INTEGER + {files.start} AS file FROM {parquet(one.path for one in staged.pieces)})"
     extras = "file, outcome, ruled_start, ruled_day, ruled_tenths"
@@ -58,7 +57,7 @@ def _set_aside(db: Any, staged: Staged, files: range, settled: Settled, folder: 
         settled.times += [first.replace(tzinfo=UTC), last.replace(tzinfo=UTC) + timedelta(seconds=longest // 10 + 1)]
 
 
-def settle(db: Any, staged: Staged, files: range, ruled: dict[int, Counter[str]], folder: Path) -> Settled:
+def settle(db: DuckDB, staged: Staged, files: range, ruled: dict[int, Counter[str]], folder: Path) -> Settled:
     """`files` are the numbers of the staged pieces in the table `rulings`, and `ruled` counts each one's outcomes."""
     settled = Settled(times=list(staged.times))
     for number in files:
@@ -78,7 +77,7 @@ def settle(db: Any, staged: Staged, files: range, ruled: dict[int, Counter[str]]
     return settled
 
 
-def count_rulings(db: Any) -> dict[int, Counter[str]]:
+def count_rulings(db: DuckDB) -> dict[int, Counter[str]]:
     ruled: dict[int, Counter[str]] = defaultdict(Counter)
     for file, outcome, records in db.execute("SELECT file, outcome, count(*) FROM rulings GROUP BY ALL").fetchall():
         ruled[file][outcome] = records

@@ -24,7 +24,7 @@ from usage.reading.normalize import Assumed, records_sql, tells_trunks, unclean_
 from usage.reading.profile import Profile
 from usage.reading.shape import Shape, shape_of
 from usage.reading.spellings import WITHHELD
-from usage.store.engine import PARQUET, calls_in, cursor, parquet, quoted
+from usage.store.engine import PARQUET, DuckDB, calls_in, cursor, parquet, quoted
 
 THREADS = min(os.cpu_count() or 1, 4)
 SMALLEST_BLOCK, LARGEST_BLOCK = 16 * 2**20, 128 * 2**20
@@ -133,7 +133,7 @@ class Reader:
             cause = f"{made} rows came of {len(block.lines)} lines"
         raise Refused(f"lines {block.lines.start} to {block.lines.stop - 1} cannot be read ({cause})")
 
-    def parse(self, db: Any, block: Block, target: Path) -> list[tuple]:
+    def parse(self, db: DuckDB, block: Block, target: Path) -> list[tuple]:
         """Write a row for each line. Gives each day and outcome with its rows, very long calls and odd numbers."""
         years = self.years
         while True:
@@ -207,7 +207,7 @@ def _look_closer(db: Any, whole: Path, found: Staged) -> None:
         db.execute(f"COPY (SELECT line, trunk FROM {calls}) TO {quoted(found.trunks[0])} {PARQUET}")
 
 
-def _write_rejects(db: Any, block: Block, whole: Path) -> Path:
+def _write_rejects(db: DuckDB, block: Block, whole: Path) -> Path:
     db.execute(f"SELECT line, fault FROM {parquet([whole])} WHERE NOT {NO_REJECTION}")
     target = block.path.with_suffix(".rejects")
     with block.path.open("rb") as source, target.open("wb") as out:

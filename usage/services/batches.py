@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -20,7 +20,7 @@ from usage.services.uploads import load_again
 
 
 @transaction.atomic
-def withdraw_batch(batch: Batch, user: Any = None) -> list[Upload]:
+def withdraw_batch(batch: Batch, user: User | None = None) -> list[Upload]:
     """Take back a file that is not yet billed. Other files that repeated its calls are read again."""
     lock_store()
     if lock(batch).status != "loaded":
@@ -63,7 +63,7 @@ def remove_abandoned() -> None:
                 storage.remove_folder(folder)
 
 
-def log_export(user: Any, what: str) -> None:
+def log_export(user: User, what: str) -> None:
     CallExport.objects.create(user=user, what=what[:400])
 
 

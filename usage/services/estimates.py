@@ -1,8 +1,8 @@
 """Usage for a day whose recordings were lost, from known days (Granite 2.9.1, Access One 2.8.1)."""
 
 from datetime import date
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from common import storage
@@ -32,7 +32,7 @@ def _require_lost(office: Office, day: date) -> None:
         raise Refused(f"{office} already has calls or an estimate on {day}.", "day")
 
 
-def estimate_day(office: Office, day: date, user: Any = None) -> Batch:
+def estimate_day(office: Office, day: date, user: User | None = None) -> Batch:
     """The mean of the same weekday in the four weeks before, or failing that of the seven days before."""
     _require_lost(office, day)
     weekdays, week = [day - 7 * n * DAY for n in range(1, WEEKS + 1)], [day - n * DAY for n in range(1, 8)]

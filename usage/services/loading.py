@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.db.models import F, Q
 from django.dispatch import Signal
 
@@ -31,7 +31,7 @@ from usage.reading.stage import THREADS, Staged, days_of, stage_file
 from usage.services.manifest import Prepared, commit, lock_store, new_folder
 from usage.services.remarks import FILES_COMPARED, add_remarks, earlier_files
 from usage.services.restating import Shrunk, new_subfolder, recount, shrink, store_part
-from usage.store.engine import connect
+from usage.store.engine import DuckDB, connect
 
 calls_loaded = Signal()
 SMALL_FILE = 2**20
@@ -113,7 +113,7 @@ def _require_kept(staged: Staged, parts: Sequence[Part]) -> None:
 
 
 def _compare(
-    db: Any, load: Load, staged: Sequence[Staged], seen: Sequence[Part], scratch: Path
+    db: DuckDB, load: Load, staged: Sequence[Staged], seen: Sequence[Part], scratch: Path
 ) -> tuple[list[Settled], list[Shrunk]]:
     """Each new file without its repeats, and each stored part that loses a record to a longer one."""
     offices = office_names()
@@ -155,7 +155,7 @@ def _store_rejects(batch: Batch, staged: Staged, folder: Path) -> None:
         storage.put(f"{batch.folder}/{REJECTS}", joined)
 
 
-def _prepare(db: Any, batch: Batch, staged: Staged, settled: Settled, folder: Path) -> Prepared:
+def _prepare(db: DuckDB, batch: Batch, staged: Staged, settled: Settled, folder: Path) -> Prepared:
     """Calculate the sums, and put all in the store."""
     prepared, read = Prepared(batch), +settled.read
     rejected = Counter({month: rows for month, rows in staged.rejected.items() if month})
@@ -282,7 +282,7 @@ def load_calls(
     layout: Layout | None = None,
     feed: Feed | None = None,
     office: Office | None = None,
-    user: Any = None,
+    user: User | None = None,
     progress: Progress = lambda done, whole: None,
     finish: Callable[[list[Batch]], None] = lambda batches: None,
 ) -> list[Batch]:

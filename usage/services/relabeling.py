@@ -7,7 +7,6 @@ one keeps its invoice there, so that re-rating finds it.
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from django.db import transaction
 from django.db.models import F
@@ -24,7 +23,7 @@ from usage.reading.stage import Staged, stage_file
 from usage.records import TRUNK
 from usage.services.manifest import lock_store
 from usage.services.restating import Shrunk, add_part, new_subfolder, recount, shrink, store_part
-from usage.store.engine import ACCESS, PARQUET, calls_in, connect, listed, parquet, quoted, stored
+from usage.store.engine import ACCESS, PARQUET, DuckDB, calls_in, connect, listed, parquet, quoted, stored
 
 LABELS = ("cic", "office", "direction", "routing", "service", "toll_free", "query")
 NOT_ACCESS = f"{TRUNK}not access traffic"  # the payer of billed calls that a corrected map skips
@@ -40,7 +39,7 @@ class Moves:
     counts: Counter[str] = field(default_factory=Counter)
 
 
-def _read_again(db: Any, batch: Batch, staged: Staged) -> None:
+def _read_again(db: DuckDB, batch: Batch, staged: Staged) -> None:
     """Into the tables `fresh` and `unreadable`."""
     like = next(name for files in batch.parts.values_list("files", flat=True) for name in files)
     rows = calls_in(parquet(piece.path for piece in staged.pieces)) if staged.pieces else f"{stored([like])} LIMIT 0"
@@ -53,7 +52,7 @@ def _read_again(db: Any, batch: Batch, staged: Staged) -> None:
             db.execute("INSERT INTO unreadable SELECT unnest(?)", [[int(row.partition(b"\t")[0]) for row in rejects]])
 
 
-def _find_moved(db: Any, part: Part, tallies: list[Tally], *, billed_too: bool) -> None:
+def _find_moved(db: DuckDB, part: Part, tallies: list[Tally], *, billed_too: bool) -> None:
     """Into the table `moved`: the calls whose labels differ, each with its claim. A skipped one has no new labels."""
     names = " ".join(f"WHEN {quoted(name)} THEN {quoted(clli)}" for name, clli in office_names().items())
     old, new = (f"CASE {column} {names} ELSE {column} END" if names else column for column in ("office", "new_office"))
@@ -72,7 +71,7 @@ def _find_moved(db: Any, part: Part, tallies: list[Tally], *, billed_too: bool) 
         ) AND NOT (new_cic IS NULL AND cic = '{NOT_ACCESS}' AND invoice <> '')""")
 
 
-def _plan(db: Any, batch: Batch, part: Part, moves: Moves, scratch: Path) -> None:
+def _plan(db: DuckDB, batch: Batch, part: Part, moves: Moves, scratch: Path) -> None:
     tallies = list(part.tallies.order_by("pk"))
     _find_moved(db, part, tallies, billed_too=batch.stale == "correction")
     groups = "SELECT invoice, written_off, count(*), count_if(new_cic IS NULL AND invoice = '') FROM moved GROUP BY ALL"

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from common import storage
 from common.dates import Month
@@ -15,7 +14,7 @@ from usage.accounting import unbillable
 from usage.models import Batch, Part, Tally
 from usage.reading.settling import without_lines
 from usage.services.manifest import describe_part
-from usage.store.engine import calls_in, parquet, stored
+from usage.store.engine import DuckDB, calls_in, parquet, stored
 from usage.store.sums import write_sums
 
 DESCRIBED = ("files", "sums", "first_day", "last_day", "days")
@@ -26,7 +25,7 @@ def new_subfolder(batch: Batch) -> str:
 
 
 def store_part(
-    db: Any, month: Month, paths: Sequence[Path], folder: str, kept: Sequence[str] = ()
+    db: DuckDB, month: Month, paths: Sequence[Path], folder: str, kept: Sequence[str] = ()
 ) -> tuple[Part, list[Tally]]:
     """Put calls and their sums in this folder of the store, beside any `kept` files. Nothing is saved yet."""
     part = Part(batch=Batch(folder=folder), month=month)
@@ -72,7 +71,9 @@ class Shrunk:
         return gone
 
 
-def shrink(db: Any, part: Part, tallies: list[Tally], lines: Mapping[str, str], folder: str, scratch: Path) -> Shrunk:
+def shrink(
+    db: DuckDB, part: Part, tallies: list[Tally], lines: Mapping[str, str], folder: str, scratch: Path
+) -> Shrunk:
     """`lines` has the SQL for those that each of the part's files loses. `tallies` are in order of their ids."""
     paths = []
     for name, gone in lines.items():

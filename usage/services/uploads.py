@@ -4,9 +4,10 @@ import logging
 import time
 import uuid
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from common import jobs, storage
@@ -33,7 +34,7 @@ def queue_upload(
     layout: Layout | None = None,
     feed: Feed | None = None,
     office: Office | None = None,
-    user: Any = None,
+    user: User | None = None,
 ) -> Upload:
     upload = Upload.objects.create(
         name=name[-255:], stored=stored, layout=layout, feed=feed, office=office, requested_by=user
@@ -67,7 +68,7 @@ def load_upload(upload: Upload) -> None:
         raise
 
 
-def load_again(batch: Batch, user: Any = None, office: Office | None = None) -> Upload:
+def load_again(batch: Batch, user: User | None = None, office: Office | None = None) -> Upload:
     """Read the original once more, after a layout or map was fixed. What is stored comes out as duplicates."""
     if not batch.original or batch.status == "purged":
         raise Refused("Its original is not kept.")

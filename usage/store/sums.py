@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from django.core.files.storage import default_storage
 
@@ -14,7 +13,19 @@ from usage import numbering
 from usage.directory import office_names
 from usage.models import Part, Tally
 from usage.records import CallSet, DaySum
-from usage.store.engine import KIND, PARQUET, PAYER, TALLY_OFFICE, calls_in, connect, cursor, listed, quoted, stored
+from usage.store.engine import (
+    KIND,
+    PARQUET,
+    PAYER,
+    TALLY_OFFICE,
+    DuckDB,
+    calls_in,
+    connect,
+    cursor,
+    listed,
+    quoted,
+    stored,
+)
 from usage.store.selecting import as_set, in_sets, parts_of, scan
 
 FILES_FOR_ONE_CORE = 100
@@ -33,7 +44,7 @@ def _place(column: str, places: numbering.Places, ids: dict[str, int]) -> str:
     return f"CASE WHEN {column} < 0 THEN 0 WHEN {column} > 0 THEN {found} END"
 
 
-def write_sums(db: Any, files: str, target: Path) -> None:
+def write_sums(db: DuckDB, files: str, target: Path) -> None:
     places = numbering.places()
     states = sorted({*places.area_codes.values(), *places.exceptions.values()} - {numbering.ABROAD})
     ids = {state: at for at, state in enumerate([numbering.ABROAD, *states])}
@@ -78,7 +89,7 @@ def sums_name(folder: str, month: str) -> str:
     return f"{folder}/{month}/sums-{numbering.version()}.parquet"
 
 
-def current_sums(db: Any, part: Part, version: str) -> str:
+def current_sums(db: DuckDB, part: Part, version: str) -> str:
     """The part's sums under today's area codes, worked out again if those have changed."""
     if part.sums.endswith(f"-{version}.parquet") or not part.files:
         return part.sums
@@ -93,7 +104,7 @@ def current_sums(db: Any, part: Part, version: str) -> str:
 
 
 @contextmanager
-def _sums_of(db: Any, labeled: Sequence[tuple[int, CallSet]]) -> Iterator[str]:
+def _sums_of(db: DuckDB, labeled: Sequence[tuple[int, CallSet]]) -> Iterator[str]:
     version = numbering.version()
     files = {current_sums(db, part, version): part.pk for part in parts_of(one for _, one in labeled)}
     with in_sets(f"(SELECT *, office AS tally_office FROM {scan(files)})", labeled) as rows:

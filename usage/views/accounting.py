@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 from django.utils import timezone
 
 from common.dates import Month
@@ -13,7 +14,7 @@ from common.fields import MonthInput
 from common.money import count
 from common.pages.actions import ActionPage
 from common.pages.base import link
-from common.pages.panels import Alert, Custom
+from common.pages.panels import Alert, Custom, Panel
 from common.pages.reports import ReportPage
 from common.reading import cells
 from common.sheets import Link, Sheet
@@ -36,7 +37,7 @@ class Statement(ReportPage):
     title = "Record statement"
     intro = "Every record read is in exactly one state. One with no readable date counts in its file's main month."
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         rows = [
             [
                 month,
@@ -81,7 +82,7 @@ class Calendar(ReportPage):
     def buttons(self) -> Iterable[Link]:
         yield link("Estimate a lost day", "estimate")
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         offices = coverage.calendar(options["month"], today())
         if not offices:
             yield Alert("No access calls are loaded for this month or the one before.", "info")
@@ -120,7 +121,7 @@ class Estimate(ActionPage):
     done = "The estimate will be on the next bills."
     atomic = False
 
-    def perform(self, form: Any) -> Batch:
+    def perform(self, form: BaseForm) -> Batch:
         return estimate_day(**form.cleaned_data, user=self.user)
 
 
@@ -171,7 +172,7 @@ class CallSearch(ReportPage):
     def defaults(self) -> dict[str, Any]:
         return {"first": latest_month().first, "last": latest_month().last}
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         if options["first"] > options["last"]:
             raise Refused("That is before the first day.", "last")
         account, exporting = options["account"], self.exporting

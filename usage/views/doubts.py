@@ -5,9 +5,11 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.forms import BaseForm
 
 from common.money import count
 from common.pages.actions import ActionPage
+from common.pages.panels import Panel
 from common.sheets import Sheet
 from usage.models import Batch
 from usage.services.batches import log_export
@@ -45,7 +47,7 @@ class BatchDoubts(ActionPage):
     def allows(cls, user: Any, **kwargs: Any) -> bool:
         return user.has_perms(["usage.change_batch", "usage.view_calls"])
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         doubts, held = doubts_of(self.record, MOST_SHOWN), self.record.doubtful
         if doubts:
             log_export(self.user, f"The doubtful records of {self.record}")
@@ -56,7 +58,7 @@ class BatchDoubts(ActionPage):
         note = f"These are the first of {held:,}." if held > len(rows) else ""
         yield Sheet("Held records", headers, rows, empty="None is held.", note=note)
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         lines = [int(line) for line in form.cleaned_data["lines"].replace(",", " ").split()]
         decided = decide_doubts(
             self.record, lines or None, bill=form.cleaned_data["decision"] == "bill", user=self.user

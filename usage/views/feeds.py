@@ -9,6 +9,7 @@ from auditlog.models import LogEntry
 from django import forms
 from django.contrib import messages
 from django.db.models import Q, QuerySet
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
 from common.pages.actions import ActionPage, DeletePage, EditPage
@@ -16,6 +17,7 @@ from common.pages.base import link
 from common.pages.dated import RowEditPage, timeline_sheet
 from common.pages.details import DetailPage, history_sheet
 from common.pages.lists import ListPage
+from common.pages.panels import Panel
 from common.pages.values import value_of
 from common.sheets import Link, Sheet
 from common.timeline import Timeline
@@ -78,7 +80,7 @@ class FeedDetail(DetailPage):
                 ]
                 yield [value_of(row, "key"), row.value, *days, *(value_of(row, name) for name in MAP_VALUES), *actions]
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         headers = [
             "When the",
             "Is",
@@ -150,7 +152,7 @@ class MapEdit(MapPage, RowEditPage):
     def affected(self) -> QuerySet:
         return super().affected().filter(number__in=invoices_behind(self.record))
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return [timeline_sheet(self.record.timeline(), MAP_VALUES, "feedmap_edit"), *super().panels()]
 
     def save_undated(self, form: Any) -> FeedMap:
@@ -163,7 +165,7 @@ class MapEdit(MapPage, RowEditPage):
 class MapDelete(MapPage, DeletePage):
     model = FeedMap
 
-    def perform(self, form: Any) -> Feed:
+    def perform(self, form: BaseForm) -> Feed:
         remove_map(self.record)
         return self.record.feed
 

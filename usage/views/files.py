@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 from django.core.files.storage import default_storage
 from django.db.models import Max, Min, Sum
+from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.text import capfirst
@@ -19,7 +20,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import FilePage, download, link, sheet_download, url_for
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Alert, Figures
+from common.pages.panels import Alert, Figures, Panel
 from common.sheets import Link, Sheet
 from customers.models import Office
 from usage.models import Batch, CallExport, Feed, Layout, Upload
@@ -47,7 +48,7 @@ def _sentence(remark: str) -> str:
     return f"{capfirst(remark).removesuffix('.')}."
 
 
-def outcome(batch: Batch) -> Iterator[Any]:
+def outcome(batch: Batch) -> Iterator[Panel]:
     yield Figures([(name.capitalize(), getattr(batch, name)) for name in COUNTS])
     if batch.review:
         text = "\n".join(map(_sentence, batch.review.splitlines()))
@@ -82,10 +83,10 @@ class BatchDetail(DetailPage):
         if self.record.status == "loaded":
             yield link("Withdraw", "batch_withdraw", self.record, tone="danger")
 
-    def top(self) -> Iterable[Any]:
+    def top(self) -> Iterable[Panel]:
         return outcome(self.record)
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         batch = self.record
         totals = Min("first_day"), Max("last_day"), Sum("read"), Sum("duplicate"), Sum("rejected")
         rows: list[Any] = list(batch.parts.values_list("month").annotate(*totals).order_by("month"))
@@ -146,7 +147,7 @@ class BatchWithdraw(ActionPage):
     tone = "danger"
     done = "The file is withdrawn. Recalculate any drafts that held its calls."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         withdraw_batch(self.record, self.user)
 
 
@@ -171,7 +172,7 @@ class BatchAgain(ActionPage):
     submit = "Load again"
     done = "The file is queued."
 
-    def perform(self, form: Any) -> Upload:
+    def perform(self, form: BaseForm) -> Upload:
         return load_again(self.record, self.user, form.cleaned_data["office"])
 
 
@@ -182,10 +183,10 @@ class BatchReviewed(ActionPage):
     intro = "This takes the file off the home page. Its history keeps what was said."
     submit = "Mark as reviewed"
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return [Alert(_sentence(line)) for line in self.record.review.splitlines()]
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         mark_reviewed(self.record)
 
 
@@ -206,7 +207,7 @@ class UploadDetail(DetailPage):
     def busy(self) -> bool:
         return self.record.busy
 
-    def top(self) -> Iterator[Any]:
+    def top(self) -> Iterator[Panel]:
         upload = self.record
         if upload.batch:
             month = upload.batch.parts.order_by("read").values_list("month", flat=True).last()
@@ -261,7 +262,7 @@ class UploadAdd(ActionPage):
         yield link("My file has other columns", "layout_from_file")
         yield link("Preview a file", "layout_preview")
 
-    def perform(self, form: Any) -> Any:
+    def perform(self, form: BaseForm) -> Any:
         files = form.cleaned_data.pop("files")
         uploads = [queue_upload(f.name, keep_original(f, f.name), **form.cleaned_data, user=self.user) for f in files]
         return uploads[0] if len(uploads) == 1 else url_for("upload_list")
@@ -274,7 +275,7 @@ class UploadRetry(ActionPage):
     submit = "Try again"
     done = "The file is queued."
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: BaseForm) -> None:
         jobs.enqueue(Upload.objects.filter(pk=self.record.pk, job="failed"))
 
 

@@ -10,6 +10,7 @@ from django import forms
 from django.core import signing
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.forms import BaseForm
 from django.utils.crypto import get_random_string
 from django.utils.html import format_html
 from django.utils.text import slugify
@@ -21,6 +22,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import link
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
+from common.pages.panels import Panel
 from common.pages.values import label_of, value_of
 from common.sheets import Link, Sheet
 from usage.models import Feed, Layout, Upload
@@ -57,6 +59,7 @@ def calls_as_read(path: Path, profile: Profile) -> Sheet:
 
 class LayoutList(ListPage):
     model = Layout
+    title = "File layouts"
     columns = ("slug", "name", "style", "notes")
 
     def buttons(self) -> Iterable[Link]:
@@ -82,7 +85,7 @@ class LayoutDetail(DetailPage):
         yield link("Preview a file", "layout_preview", layout=self.record)
         yield link("Edit in admin", "admin:usage_layout_change", self.record, tone="primary")
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         rows = [[str(column), column.header, column.position, column.width] for column in self.record.columns.all()]
         title = "Columns of a decoded record" if self.record.style in DECODED else "Columns"
         yield Sheet(title, ["Holds", "Header", "Position", "Width"], rows)
@@ -100,7 +103,7 @@ class LayoutPreview(ActionPage):
     previews = True
     submit = ""
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: BaseForm) -> Iterator[Panel]:
         values = form.cleaned_data
         with storage.scratch() as folder:
             with (folder / "calls").open("wb") as copy:
@@ -205,7 +208,7 @@ class LayoutFromFile(ActionPage):
                 self.submit = "Save and load the file"
         return form
 
-    def panels(self) -> Iterator[Any]:
+    def panels(self) -> Iterator[Panel]:
         if self.sample:
             headers = [f"{at}. {heading}".rstrip(". ") for at, heading in enumerate(self.sample.headings, 1)]
             yield Sheet(f"The first rows of {self.name}", headers, self.sample.records[:5])
@@ -218,7 +221,7 @@ class LayoutFromFile(ActionPage):
         feed = Feed(**{name: values[name] for name in ("name", *FEED_OPTIONS)})
         return add_layout(layout, feed, self.sample, form.columns())
 
-    def preview(self, form: Any) -> Iterator[Any]:
+    def preview(self, form: Any) -> Iterator[Panel]:
         feed = self.save(form)
         yield calls_as_read(storage.local_path(self.stored), profile_for(None, feed))
 

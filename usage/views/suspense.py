@@ -11,6 +11,7 @@ from typing import Any
 from common.dates import Month
 from common.money import half_up
 from common.pages.base import link
+from common.pages.panels import Panel
 from common.pages.reports import ReportPage
 from common.sheets import Link, Sheet
 from usage import accounting, directory
@@ -90,7 +91,7 @@ class Suspense(ReportPage):
         "Traffic of an unknown CIC is a constructive order: the carrier owes for it without having asked."
     )
 
-    def report(self, **options: Any) -> Iterator[Any]:
+    def report(self, **options: Any) -> Iterator[Panel]:
         groups: dict[tuple[str, str, str], list[accounting.Unbilled]] = defaultdict(list)
         for row in accounting.unbillable():
             groups[row.verdict.state, row.verdict.cause, row.verdict.subject].append(row)
