@@ -160,7 +160,7 @@ def import_tables(
 
     def load() -> Report:
         report = Report(correct, {table.kind.name for table in read}, user)
-        Sequencer.take("setup tables")  # so that a table sent twice at once is loaded once
+        Sequencer.hold("setup tables")  # so that a table sent twice at once is loaded once
         if problems := [problem for table in read for problem in _load_table(table, report)]:
             raise Refused(problems)
         transaction.set_rollback(dry_run)

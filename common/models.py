@@ -87,7 +87,8 @@ class Counter(models.Model):
         return cls.objects.filter(name=name).values_list("value", flat=True).first() or 0
 
     @classmethod
-    def take_several(cls, name: str, how_many: int, first: int = 1) -> range:
+    def hold(cls, name: str, how_many: int = 1, first: int = 1) -> None:
+        """Advance it without reading it, which is all that a lock needs."""
         table = cls._meta.db_table
         with connection.cursor() as cursor:
             cursor.execute(
@@ -95,7 +96,12 @@ class Counter(models.Model):
                 f"ON CONFLICT (name) DO UPDATE SET value = {table}.value + %s",
                 [name, first + how_many - 1, how_many],
             )
-            cursor.execute(f"SELECT value FROM {table} WHERE name = %s", [name])
+
+    @classmethod
+    def take_several(cls, name: str, how_many: int, first: int = 1) -> range:
+        cls.hold(name, how_many, first)
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT value FROM {cls._meta.db_table} WHERE name = %s", [name])
             (last,) = cursor.fetchone()
         return range(last - how_many + 1, last + 1)
 

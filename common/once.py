@@ -37,11 +37,11 @@ def once(user: User, key: str, digest: str, work: Callable[[], Any], records: in
     """The work's result, or the earlier one. A twin that arrives meanwhile waits on the unique key."""
 
     def first_time() -> Any:
-        submission, new = Submission.objects.get_or_create(user=user, key=key, defaults={"digest": digest})
+        _, new = Submission.objects.get_or_create(user=user, key=key, defaults={"digest": digest})
         if not new:
             return earlier_result(user, key, digest)
-        submission.result = work()
-        submission.save()
-        return submission.result
+        result = work()
+        Submission.objects.filter(user=user, key=key).update(result=result)
+        return result
 
     return all_or_nothing(first_time, records)

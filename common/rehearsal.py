@@ -20,11 +20,13 @@ from django.db.backends.sqlite3.base import DatabaseWrapper, SQLiteCursorWrapper
 
 from common import storage
 from common.errors import Overtaken, Refused
+from common.models import Submission
 
 T = TypeVar("T")
 MOST_TRIES = 3
 RECORDS_IN_A_MOMENT = 100  # saving that many one by one takes about a second
-ADDS_HISTORY = f'INSERT INTO "{LogEntry._meta.db_table}"'  # every save does, and nothing refers to the new row's id
+# Every save adds such rows, and nothing refers to their ids, so those may differ.
+INSERTS_OF_ANY_SAVE = tuple(f'INSERT INTO "{model._meta.db_table}"' for model in (LogEntry, Submission))
 
 
 @dataclass(slots=True)
@@ -41,7 +43,7 @@ class Statement:
             answer = cursor.fetchall(), cursor.rowcount
         except sqlite3.IntegrityError:
             return False
-        return answer == (self.rows, self.rows_written) or self.sql.startswith(ADDS_HISTORY)
+        return answer == (self.rows, self.rows_written) or self.sql.startswith(INSERTS_OF_ANY_SAVE)
 
 
 @lru_cache(1024)
@@ -96,7 +98,7 @@ def _on_a_copy() -> Iterator[_Copy]:
     real.ensure_connection()
     with storage.scratch() as folder:
         path = folder / "rehearsal.sqlite3"
-        with closing(sqlite3.connect(path)) as target:
+        with real.wrap_database_errors, closing(sqlite3.connect(path)) as target:
             real.connection.backup(target)
         copy = connections[DEFAULT_DB_ALIAS] = _Copy(real.settings_dict | {"NAME": path})
         copy.script = []
@@ -144,5 +146,5 @@ def all_or_nothing(work: Callable[[], T], records: int) -> T:
         return result
     raise Refused(
         "Nothing was saved, because other users kept changing the same kinds of record meanwhile. "
-        "Try again when they have finished, or in smaller parts."
+        "Try again when they have finished."
     )

@@ -86,9 +86,9 @@ class _Pages:
         while rows:
             if self.make_room(ROW):
                 self.start_block(f"{heading} (continued)", None, block.columns)
-            fitting = int((self.y - BOTTOM) // ROW)
+            fitting = max(int((self.y - BOTTOM) // ROW), 1)  # with room for exactly one, rounding may give 0
             self.write(self.rows, rows[:fitting])
-            del rows[: max(fitting, 1)]
+            del rows[:fitting]
 
     def add_place(self, place: Place) -> None:
         notes = [line for note in place.notes for line in textwrap.wrap(with_us_dates(note), 125)]

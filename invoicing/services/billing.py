@@ -32,13 +32,14 @@ class Result:
     item: RunItem
     draft: Draft | None = None
     hold: Sequence[str] = ()  # why it is held
+    was_billed: bool = False  # and so was not calculated
 
 
 def calculate(items: Sequence[RunItem], installation: Installation) -> Iterator[Result]:
     """The items must be of one run. Each also gets its warnings."""
     period = Month(items[0].run.period)
     billed = issuing.billed_through([item.account_id for item in items], period)
-    yield from (Result(item) for item in items if item.account_id in billed)
+    yield from (Result(item, was_billed=True) for item in items if item.account_id in billed)
     items = [item for item in items if item.account_id not in billed]
     if not items:
         return
@@ -78,6 +79,8 @@ def _store_bills(results: Sequence[Result], period: Month) -> dict[int, Invoice]
     user = results[0].item.requested_by
     billed = issuing.billed_through([one.item.account_id for one in results], period)
     unbilled = [one for one in results if one.item.account_id not in billed]
+    if any(one.was_billed for one in unbilled):
+        raise issuing.Changed("Its invoice was canceled meanwhile. Recalculate to bill the period again.")
     checked = [_approved(one) for one in unbilled if one.item.wanted == "issue" and not one.hold]
     issuing.discard_drafts([one.item.account_id for one in unbilled if not one.draft], period)
     drafted = [(one.item, one.draft) for one in unbilled if one.draft and one.item.wanted != "issue"]

@@ -14,7 +14,6 @@ from django.utils import timezone
 from common.dates import DAY, Month
 from common.errors import Refused
 from common.models import Counter
-from common.rehearsal import all_or_nothing
 from common.saving import lock, update
 from customers.models import Account
 from customers.models.company import today
@@ -26,6 +25,7 @@ from invoicing.models import ClosedAccount, Closing, Entry, LedgerMapping, Month
 from invoicing.services import ledger
 from invoicing.services.totals import add_to_totals
 
+TRIES_WITHOUT_THE_LOCK = 3
 # Each accrual's own account, with the revenue account that it moves, which way, and its words.
 ACCRUALS = {
     "unbilled": ("usage", 1, "Usage earned and not yet billed"),
@@ -115,20 +115,23 @@ def _close(month: Month, figures: Figures, user: User | None) -> Closing:
     return update(closing, status="closed", closed_at=timezone.now(), closed_by=user, chart=chart, unpriced=unpriced)
 
 
+def _close_all(figures: Figures, user: User | None) -> list[Closing]:
+    return [_close(month, figures, user) for month in figures.accruals]
+
+
 def close_books(month: Month, user: User | None = None) -> list[Closing]:
     """Close this month and all before it. Gives those that were still open, oldest first."""
     if month.last >= today():
         raise Refused(f"{month.label} has not ended yet, so it cannot be closed.", "month")
-    moves = Counter.last("books")
-    figures = _gather(month)
-
-    def close() -> list[Closing]:
+    for _ in range(TRIES_WITHOUT_THE_LOCK):
+        moves, figures = Counter.last("books"), _gather(month)
+        with transaction.atomic():
+            ledger.lock_books()
+            if Counter.last("books") == moves + 1:  # no money moved meanwhile
+                return _close_all(figures, user)
+    with transaction.atomic():
         ledger.lock_books()
-        money_moved = Counter.last("books") != moves + 1
-        current = _gather(month) if money_moved else figures
-        return [_close(one, current, user) for one in current.accruals]
-
-    return all_or_nothing(close, Account.objects.count())
+        return _close_all(_gather(month), user)
 
 
 def _book_again(first_open: date) -> None:

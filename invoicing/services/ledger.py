@@ -25,7 +25,7 @@ class Posting:
 
 def lock_books() -> None:
     """Money moves one transaction at a time. One lock, taken first, leaves no order to get wrong."""
-    Counter.take("books")
+    Counter.hold("books")
 
 
 def entry_for(debit: str, credit: str, amount: Decimal, element: str = "", jurisdiction: str = "") -> Entry:

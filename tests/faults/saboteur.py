@@ -7,6 +7,7 @@ PLAN is a JSON object with any of:
     pause_at  the dotted name of a function before whose first call to make `gate`.paused and wait for `gate`.open
     without   a key of GUARDS: take that guard out
     twice     send every message twice
+    tries     how often a long transaction may be started
     today     the date as the scheduler sees it
 
 COMMAND is one of the product's, or `celery`.
@@ -45,7 +46,10 @@ GUARDS = {
         "invoicing.services.issuing.billed_through": lambda *args: {},
         "common.jobs.still_held": lambda jobs: {job.pk for job in jobs},
     },
-    "the locked counter": {"common.models.Counter.take_several": unlocked_counter},
+    "the locked counter": {
+        "common.models.Counter.take_several": unlocked_counter,
+        "common.models.Counter.hold": lambda name: None,
+    },
     "the claim": {"common.jobs.claim": lambda *args: True},
 }
 
@@ -99,6 +103,8 @@ def plant(plan):
         wrap(plan["pause_at"], lambda *args: pause(plan["gate"]))
     if plan.get("twice"):
         wrap("common.jobs.deliver", pkgutil.resolve_name("common.jobs.deliver"))
+    if "tries" in plan:
+        mock.patch("common.rehearsal.MOST_TRIES", plan["tries"]).start()
     if "today" in plan:
         mock.patch("invoicing.tasks.today", return_value=date.fromisoformat(plan["today"])).start()
 

@@ -85,3 +85,37 @@ def test_work_that_is_overtaken_every_time_is_refused_and_sends_nothing(site):
     assert said[:2] == ["committed", "1"]
     assert said[2].startswith("31 Nothing was saved, because other users kept changing")
     assert len(said) == 3
+
+
+def test_payments_load_although_a_draft_run_took_the_books_meanwhile(site, tmp_path, capfd):
+    rows = "".join(f"P{n},B01,2026-04-02,{n + 1}\n" for n in range(ROWS))
+    payments = write_tables(tmp_path / "payments", payments=f"id,ban,received,amount\n{rows}")
+    loading = site.start_paused("invoicing.imports.save_payment", "import_data", payments, tries=1).reached()
+    site.run("bill", "--period", "2026-03", "--account", "B02")
+    assert loading.go_on().wait(300) == 0
+    assert site.count("invoicing_payment") == ROWS
+    site.run("verify")
+
+
+A_FORM_IS_SAVED_DURING_AN_API_POST = """
+import threading
+from django.contrib.auth.models import User
+from common.once import earlier_result, once
+
+user, tries = User.objects.create_user("clerk"), []
+
+def work():
+    tries.append(1)
+    other = threading.Thread(target=once, args=(user, f"form {len(tries)}", "", lambda: "saved"))
+    other.start()
+    other.join()
+    return "loaded"
+
+once(user, "post", "", work, 1000)
+print(len(tries), earlier_result(user, "post", ""), earlier_result(user, "form 1", ""))
+"""
+
+
+def test_any_other_form_may_be_saved_during_a_long_post(site):
+    said = site.run("shell", "--no-imports", "-v0", "-c", f"exec({A_FORM_IS_SAVED_DURING_AN_API_POST!r}, {{}})")
+    assert said == "1 loaded saved\n"

@@ -11,6 +11,7 @@ from customers.models import Charge
 from invoicing.drafting.bills import Drafter
 from invoicing.models import Invoice, RunItem
 from invoicing.services import billing, runs
+from invoicing.services.invoices import cancel_invoice
 from tests.support.books import COMPANY, invoices, load, manage, signed_in
 from tests.support.shipped import ship
 
@@ -112,3 +113,19 @@ def test_a_run_that_was_started_again_meanwhile_stores_nothing_of_the_first(monk
     monkeypatch.setattr(Drafter, "draft", overtaken)
     manage("bill", "--period", "2026-03")
     assert {str(day) for day in Invoice.objects.values_list("bill_date", flat=True)} == {"2026-04-07"}
+
+
+def test_an_invoice_canceled_while_its_group_is_calculated_is_billed_again(monkeypatch):
+    add_accounts([11, 12])
+    manage(*BILL, "--account", "B11")
+    RunItem.objects.update(job="running")  # as a killed run leaves it
+    draft = Drafter.draft
+
+    def overtaken(drafter, pk):
+        for invoice in Invoice.objects.filter(number="INV-000001", status="issued"):
+            cancel_invoice(invoice, "Wrong address")
+        return draft(drafter, pk)
+
+    monkeypatch.setattr(Drafter, "draft", overtaken)
+    manage(*BILL)
+    assert [(one["number"], one["total"]) for one in invoices()] == [("INV-000002", "22.00"), ("INV-000003", "24.00")]

@@ -18,7 +18,7 @@ from common import storage
 from common.commands import Progress
 from common.dates import DAY, Month
 from common.errors import Overtaken, Refused
-from common.rehearsal import one_transaction
+from common.rehearsal import MOST_TRIES, one_transaction
 from customers.models import Office
 from customers.models.company import today
 from usage.directory import office_names
@@ -81,6 +81,7 @@ class Load:
     """One attempt at loading some files."""
 
     batches: list[Batch]
+    number: int
     folders: list[str] = field(default_factory=list)  # of the store, to remove if it fails
 
 
@@ -264,7 +265,9 @@ def _attempt(sources: Sequence[Source], load: Load, progress: Progress, finish: 
                 earlier = [batch, *earlier[: FILES_COMPARED - 1]]
         for batch, original in zip(batches, originals, strict=True):
             batch.original = original
-        with one_transaction(len(batches)):  # before the scratch folder goes, since remove_abandoned relies on that
+        # Reading every file again is slow, so a load that keeps being overtaken at last makes the others wait.
+        records = len(batches) if load.number <= MOST_TRIES else 1
+        with one_transaction(records):  # before the scratch folder goes, since remove_abandoned relies on that
             lock_store()
             _require_unchanged(staged, seen)
             if first.feed and maps_of(first.feed) != profile.maps:
@@ -288,8 +291,10 @@ def load_calls(
 ) -> list[Batch]:
     """Load all of the files or none. `finish` runs inside the transaction that commits them."""
     alike = {"layout": layout, "feed": feed, "office": office, "loaded_by": user}
+    number = 0
     while True:
-        load = Load([Batch(name=source.name[-255:], folder=new_folder(), **alike) for source in sources])
+        number += 1
+        load = Load([Batch(name=source.name[-255:], folder=new_folder(), **alike) for source in sources], number)
         load.folders += [batch.folder for batch in load.batches]
         try:
             _attempt(sources, load, progress, finish)

@@ -74,4 +74,4 @@ def _count(batch: Batch, verdict: Verdict, calls: int) -> None:
 
 def lock_store() -> None:
     """Loads and withdrawals commit one at a time."""
-    Sequencer.take("call store")
+    Sequencer.hold("call store")
