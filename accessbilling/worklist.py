@@ -33,7 +33,7 @@ FROM_LISTS = [
     ("notices", {"only": "not_emailed"}, "notice that could not be emailed", "notices that could not be emailed"),
     ("corrections-to-make", {}, "invoice to correct", "invoices to correct"),
     ("call-files", {"only": "to_review"}, "call file that needs a look", "call files that need a look"),
-    ("uploads", {"job": "failed"}, "upload that failed", "uploads that failed"),
+    ("uploads", {"only": "still_failed"}, "upload that failed", "uploads that failed"),
     (
         "mailings",
         {"only": "needs_attention"},
@@ -62,14 +62,14 @@ def first_steps() -> list[Step]:
             "Its name and address are printed on every invoice.",
         ),
         Step(
-            link("Load or enter a tariff", "tariff_load"),
+            link("Load or enter a tariff", "tariff_load", back=home),
             Tariff.objects.exists(),
             "Load a sample, or start your own from a template or a blank.",
         ),
         Step(
             link("Add your offices", "office_add", back=home),
             Office.objects.exists(),
-            "Add each switch and serving wire center, with its V&H coordinates.",
+            "Come here once for each switch and each serving wire center, with its V&H coordinates.",
         ),
         Step(
             link("Add a billing account", "account_add", tariff=tariff, back=home),
@@ -82,9 +82,11 @@ def first_steps() -> list[Step]:
             "Name the wire center that transport miles are measured from. Skip this if your tariff charges no mileage.",
         ),
         Step(
-            link("File its PIU", "factor_add", account=account, source="order", back=home),
+            link("File its PIU", "account_report", account, source="order", back=home)
+            if account
+            else link("File its PIU", "factor_add"),
             Factor.objects.exists(),
-            "Enter the percent of interstate use that the carrier gave in its order.",
+            "Enter the percents of interstate use that the carrier gave in its order.",
         ),
         Step(link("Upload calls", "upload_add"), bool(month), "Upload a month of call records from your switch."),
         Step(
@@ -117,8 +119,12 @@ def _runs(day: date) -> Iterator[Link]:
             words = f"{count(number, noun)} {verb} for {Month(period).label}"
             yield link(words, "billrun", run, only=subset, tone=tone)
     last = Month.of(day).plus(-1)
-    if not BillRun.objects.filter(period=last).exists():
-        yield link(f"{last.label} is not drafted yet", "billrun_add", period=last, tone="blue")
+    drafted = BillRun.objects.filter(period__lte=last).order_by("period").values_list("period", flat=True).last()
+    month = Month(drafted).plus(1) if drafted else last
+    if month <= last:
+        if not Part.objects.filter(month=month).exclude(batch__status="withdrawn").exists():
+            yield link(f"No calls are loaded for {month.label}", "upload_add", tone="blue")
+        yield link(f"{month.label} is not drafted yet", "billrun_add", period=month, tone="blue")
 
 
 def work_for(day: date, overdue: int) -> Iterator[Link]:

@@ -91,6 +91,12 @@ def _percent_field(label: str) -> NumberInput:
 
 class ReportForm(forms.Form):
     received = forms.DateField(initial=today)
+    source = forms.ChoiceField(
+        label="Given in",
+        choices=[("", "Its quarterly report"), ("order", "Its order for service")],
+        required=False,
+        help_text="The factors of an order count from the first bill, and those of a report when the tariff says.",
+    )
     piu_originating = _percent_field("Originating PIU")
     piu_terminating = _percent_field("Terminating PIU")
     piu_toll_free = _percent_field("Toll-free PIU")
@@ -103,6 +109,7 @@ class ReportForm(forms.Form):
 
     def factors(self, account: Account) -> list[Factor]:
         shared = {"account": account, "received": self.cleaned_data["received"], "office": self.cleaned_data["office"]}
+        shared["source"] = self.cleaned_data["source"] or "quarterly"
         return [
             Factor(kind=name[:3], traffic=name[4:], percent=percent, **shared)
             for name, percent in self.cleaned_data.items()

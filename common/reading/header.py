@@ -68,7 +68,9 @@ def find_header(
         raise Refused("the file is empty")
     number, delimiter, names, text = max(candidates, key=lambda found: len(known.intersection(found[2])))
     if not known.intersection(names):
-        raise Refused(f"no header row was found; it must name the columns {', '.join(required)}")
+        raise Refused(
+            f"no header row was found with the expected headings; it must name the columns {', '.join(required)}"
+        )
     problems = [f"the column {name} is missing" for name in required if name not in names]
     problems += [f"the column {name} appears twice" for name in sorted(known) if names.count(name) > 1]
     warnings = []

@@ -82,7 +82,7 @@ class FactorDelete(DeletePage):
 class FileReport(ActionPage):
     model = Account
     permission = "customers.add_factor"
-    title = "File the quarterly report of {record}"
+    title = "File the factors of {record}"
     intro = "What you leave blank carries forward. For one facility's factor, use Add factor on the account."
     form_class = ReportForm
     submit = "File"
@@ -90,11 +90,11 @@ class FileReport(ActionPage):
     def perform(self, form: Any) -> None:
         factors = form.factors(self.record)
         filings.file_report(factors, form.cleaned_data["letter"], self.user)
-        self.done = f"Filed. It first counts on {standings.first_bill_not_issued(factors[0])}."
+        self.done = f"The factors are filed. They first count on {standings.first_bill_not_issued(factors[0])}."
 
 
 class QuarterForm(forms.Form):
-    quarter = MonthInput(label="Any day in the quarter")
+    quarter = MonthInput(label="Any month in the quarter")
 
 
 def _on_one_line(factor: Factor) -> str:

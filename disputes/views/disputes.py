@@ -35,7 +35,7 @@ from disputes.services.overdue import lost_sum_due
 from invoicing.books.standing import claim_left
 from invoicing.documents.evidence import has_calls, working_of
 from invoicing.forms import InvoiceNumberInput
-from invoicing.models import Invoice, InvoiceLine
+from invoicing.models import Invoice, InvoiceLine, OpenItem, Payment
 
 MOST_CHECKBOXES = 15
 CLAIM = ("received", "amount", "withheld", "category", "reason", "carrier_reference", "lines", "override", "reference")
@@ -319,3 +319,13 @@ def disputes_of_invoice(invoice: Invoice) -> Iterator[Panel | Link]:
 def disputes_of_account(account: Account) -> Iterator[Panel]:
     if account.disputes.exists():
         yield DisputeList.panel("Disputes", account=account)
+
+
+@extends(Payment, "disputes.add_dispute")
+def short_payment_of(payment: Payment) -> Iterator[Panel]:
+    """The carrier's claim is usually for what it left unpaid."""
+    item = OpenItem.objects.filter(invoice=payment.invoice_id).first() if payment.invoice_id else None
+    if item and payment.status == "paid" and (short := item.open - item.disputed) > 0:
+        asked = {"amount": short, "withheld": short, "reason": payment.short_reason}
+        claim = link("Enter the carrier's claim", "invoice_dispute", payment.invoice_id, **asked)
+        yield Alert(f"{dollars(short)} is still open on {payment.invoice}.", "info", [claim])

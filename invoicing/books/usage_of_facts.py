@@ -7,6 +7,7 @@ from django.db.models import Exists, Max, Model, OuterRef, Q, QuerySet
 from common.dates import DAY, Month
 from customers.models import Account, Office, Payer, Route, Service
 from invoicing.models import Invoice, InvoiceLine
+from tariffs.models import Tariff
 from usage.models import Tally
 from usage.records import OCN
 
@@ -14,6 +15,8 @@ from usage.records import OCN
 def _lines_priced_by(record: Model) -> Q:
     if isinstance(record, Service):
         return Q(service=record)
+    if isinstance(record, Tariff):
+        return Q(tariff=record.slug) | Q(source__startswith=f"{record.slug},")
     if isinstance(record, Route):
         at_office = Q(office=record.office.clli) if record.office else Q()
         return Q(kind="usage", routing="tandem") & at_office

@@ -48,7 +48,8 @@ def unpriced(lines: Iterable[Line]) -> list[Unpriced]:
 
 
 def unpriced_warnings(lines: Iterable[Line]) -> list[str]:
-    """One sentence for the reviewer, or none."""
+    """One warning for the reviewer, or none."""
     found = unpriced(lines)
     parts = [f"{one.what}, quantity {Decimal(plain(one.quantity)):,}" for one in found]
-    return [f"No tariff prices these, so they are not charged: {'; '.join(parts)}."] if parts else []
+    fix = "To charge them, enter their rates in the account's interstate tariff."
+    return [f"No tariff prices these, so they are not charged: {'; '.join(parts)}. {fix}"] if parts else []

@@ -26,6 +26,7 @@ from invoicing.documents.exports import invoices_csv, json_for
 from invoicing.models import Adjustment, Invoice, OpenItem, Payment, RunItem
 from invoicing.services import documents
 from invoicing.services.invoices import billed_through
+from invoicing.views.bill_dates import bill_date_alerts
 from invoicing.views.invoice_sheets import line_sheets
 from invoicing.views.mailings import MailingList
 
@@ -133,6 +134,8 @@ class InvoiceDetail(DetailPage):
             else:
                 links.append(link("Bill the period again", "billrun_add", period=invoice.period))
             yield Alert(f"Canceled: {invoice.cancellation}.", "danger", links)
+        if invoice.status == "draft":
+            yield from bill_date_alerts(Invoice.objects.filter(pk=invoice.pk))
         yield Figures([(label, dollars(amount)) for label, amount in self.figures()])
         if invoice.status == "opening":
             yield Alert(
@@ -185,7 +188,7 @@ class InvoiceDetail(DetailPage):
         if printed.factors:
             yield Sheet("Factors used", ["Factor"], [[text] for text in printed.factors], folded=True)
         if invoice.mailings.exists():
-            yield MailingList.panel("Mailings", invoice=invoice)
+            yield MailingList.panel("Emails sent", invoice=invoice)
 
 
 def require_own(invoice: Invoice) -> Invoice:

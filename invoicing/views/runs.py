@@ -28,6 +28,7 @@ from customers.models.company import today
 from invoicing.drafting import checks
 from invoicing.models import BillRun, Invoice, MonthTotal, RunItem
 from invoicing.services import documents, runs
+from invoicing.views.bill_dates import bill_date_alerts
 from invoicing.views.fixes import fixes_for
 from invoicing.views.mailings import mail_notice
 from tariffs.rules.federal import CAVEAT
@@ -62,7 +63,10 @@ class RunList(ListPage):
 
 class RunForm(forms.Form):
     period = MonthInput()
-    bill_date = forms.DateField(required=False, help_text="Leave it blank for each account's bill day.")
+    bill_date = forms.DateField(
+        required=False,
+        help_text="Leave it blank for each account's bill day. A bill shows payments and credits through this day.",
+    )
     bill_day = forms.TypedChoiceField(label="Bill cycle", required=False, coerce=int, empty_value=None)
     account = forms.ModelChoiceField(Account.objects.all(), required=False, empty_label="All")
 
@@ -195,6 +199,7 @@ class RunIssue(ActionPage):
         yield Alert(
             f"{count(len(rows), 'draft')}, with new charges of {dollars(total(row[0] for row in rows))}.", "info"
         )
+        yield from bill_date_alerts(Invoice.objects.filter(pk__in=self.chosen().values("invoice")))
         if flagged := sum(row[1] for row in rows):
             yield Alert(f"{flagged:,} of them {'is' if flagged == 1 else 'are'} flagged for an unusual change.")
         if warned := self.chosen().filter(SUBSETS["warnings"]).count():

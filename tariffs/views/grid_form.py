@@ -73,7 +73,10 @@ def _field_name(element: Element, cell: Cell) -> str:
 
 
 class GridForm(forms.Form):
-    effective = forms.DateField(label="Changed rates apply from", help_text="The grid shows the rates of this day.")
+    effective = forms.DateField(
+        label="Changed rates apply from",
+        help_text="The grid shows the rates of this day. To correct a mistake, enter the day it began.",
+    )
     split_element = forms.ChoiceField(label="Element", required=False)
     split_zones = forms.CharField(
         label="Zones", required=False, help_text="List them with spaces between, such as 1 2 3."

@@ -13,6 +13,7 @@ from common.pages.base import url_for
 from tariffs.grids import drop_elements, set_rates
 from tariffs.models import Revision, Tariff
 from tariffs.views.grid_form import GridForm
+from tariffs.views.rerating import offer_rerating
 
 HOW = (
     "Rates are in dollars, and 0 is a rate. A blank toll-free cell takes the originating rate, "
@@ -56,6 +57,7 @@ class TariffEditRates(GridPage):
         is_new = not self.record.rates.exists()
         self.save_rates(form, self.record)
         drop_elements(self.record, form.dropped())
+        offer_rerating(self.request, self.record, form.day)
         if is_new and (terms := self.record.terms.first()):
             self.done += " Now check the terms against your tariff."
             return url_for("admin:tariffs_terms_change", terms)

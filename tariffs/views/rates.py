@@ -10,6 +10,7 @@ from common.pages.lists import ListPage
 from common.saving import stored
 from tariffs import services
 from tariffs.models import Rate
+from tariffs.views.rerating import offer_rerating
 
 
 class RateList(ListPage):
@@ -36,7 +37,7 @@ class RateCorrect(EditPage):
     intro = "The wrong rate is kept and superseded. Issued invoices change only when you re-rate them."
     fields = ("rate", "further")
     submit = "Correct"
-    done = "The rate is corrected. Re-rate the invoices that used it."
+    done = "The rate is corrected."
 
     def adjust(self, form: Any) -> None:
         form.instance.used = False  # only a carrier for the new price
@@ -44,4 +45,6 @@ class RateCorrect(EditPage):
     def perform(self, form: BaseForm) -> Any:
         rate = stored(self.record)
         assert rate
-        return services.correct_rate(rate, **form.cleaned_data).tariff
+        services.correct_rate(rate, **form.cleaned_data)
+        offer_rerating(self.request, rate.tariff, rate.effective)
+        return rate.tariff

@@ -31,6 +31,7 @@ PATIENCE = 90_000  # milliseconds
 class Visitor:
     def __init__(self, page, address):
         self.page, self.address, self.faults = page, address, []
+        self.clicks = 0
         page.set_default_timeout(PATIENCE)
         page.on("console", lambda message: message.type == "error" and self.faults.append((page.url, message.text)))
         page.on("pageerror", lambda error: self.faults.append((page.url, str(error))))
@@ -47,16 +48,23 @@ class Visitor:
     def menu(self, group, label):
         section = self.page.locator("#side details", has=self.page.locator(f"summary:text-is('{group}')"))
         if section.get_attribute("open") is None:
-            section.locator("summary").click()
-        section.get_by_role("link", name=label, exact=True).click()
+            self.click(section.locator("summary"))
+        self.click(section.get_by_role("link", name=label, exact=True))
+
+    def today(self):
+        self.click(self.page.locator("#side").get_by_role("link", name="Today"))
+
+    def click(self, target):
+        self.clicks += 1
+        target.click()
 
     def press(self, label):
         """The first button or link of that name in the page's own part."""
         part = self.page.locator("main")
         named = {"name": label, "exact": True}
         if part.locator(".more:not([open]) a", has_text=re.compile(f"^{re.escape(label)}$")).count():
-            part.locator(".more summary").click()
-        part.get_by_role("button", **named).or_(part.get_by_role("link", **named)).first.click()
+            self.click(part.locator(".more summary"))
+        self.click(part.get_by_role("button", **named).or_(part.get_by_role("link", **named)).first)
         self.page.wait_for_load_state()
 
     def fill(self, values):

@@ -23,7 +23,7 @@ def test_an_empty_install_reaches_a_paid_invoice_through_the_pages_alone(store, 
 
     findings += clerk.serious_findings()
     step("Enter your company", {"Name": "Example Telephone Company"}, "Save", "Saved.")
-    step("Load or enter a tariff", {"A shipped tariff": "granite"}, "Load", "0.004773")
+    step("Load or enter a tariff", {"A shipped tariff": "granite"}, "Load", "The tariff is loaded")
     step("Add your offices", {"CLLI": "DEMOOH01DS0", "V": "5972", "H": ""}, "Save", "This field is required")
     assert clerk.page.evaluate("document.activeElement.name") == "h"
     send({"H": "2554"}, "Save", "Saved.")
@@ -34,9 +34,10 @@ def test_an_empty_install_reaches_a_paid_invoice_through_the_pages_alone(store, 
     step("Draft the bills", {"Period": "2026-03"}, "Draft", "terminating")
     findings += clerk.serious_findings()
 
-    filing = {"Account": "G1", "Traffic": "Terminating", "Received": "2026-02-15", "Percent": "30"}
-    step("File its PIU", filing, "Save", "Terminating PIU of 30")
-    step("Draft the bills", {"Period": "2026-03"}, "Draft", "334.11")
+    clerk.press("Add the terminating PIU")
+    send({"Percent": "30"}, "Save", "Bill run for March 2026")
+    clerk.press("Recalculate")
+    send({}, "Draft", "334.11")
     findings += clerk.serious_findings()
     clerk.press("Approve all")
     send({}, "Issue", "INV-000001")

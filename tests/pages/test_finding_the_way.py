@@ -5,10 +5,12 @@ import io
 import re
 
 import pytest
+import time_machine
 
 from customers.models import Account
 from invoicing.models import BillRun, Invoice
 from tests.support.books import load, load_calls, manage, work
+from tests.support.month import BILL, one_carrier
 from tests.support.shipped import ship
 from usage.models import CallExport
 from usage.services.uploads import keep_original, queue_upload
@@ -88,3 +90,29 @@ def test_a_menu_entry_has_tabs_for_the_pages_that_the_user_may_open(company, sig
     manager, viewer = (signed_in(role).get("/call-files/").text for role in ("Manager", "Viewer"))
     assert all("Record statement" in page and "Export log" not in page for page in (manager, viewer))
     assert ("Find calls" in manager, "Find calls" in viewer) == (True, False)
+
+
+def test_a_draft_says_when_it_would_be_overdue_and_what_its_date_leaves_out(admin):
+    one_carrier("A1", "5101")
+    manage("bill", "--period", "2026-03")
+    load(payments="id,ban,received,amount\nP1,A1,2026-04-05,1")
+    page, approve = Invoice.objects.get().get_absolute_url(), f"{BillRun.objects.get().get_absolute_url()}issue/"
+    for address in (page, approve):
+        with time_machine.travel("2026-04-02 15:00 +0000"):
+            admin.force_login(admin.user)
+            assert "Date it today" not in admin.get(address).text
+        with time_machine.travel("2026-06-02 15:00 +0000"):
+            admin.force_login(admin.user)
+            shown = admin.get(address)
+        assert "would be overdue when issued" in shown.text
+        assert "has payments or credits dated after the bill date" in shown.text
+        assert "bill_date=2026-06-02" in link_to(shown, "Date it today")
+
+
+def test_a_failed_upload_leaves_the_home_page_once_a_file_of_its_name_is_loaded(admin):
+    one_carrier("A1", "5101")
+    manage(*BILL, "--no-pdf")
+    for text, to_do in (("When,Duration\n1,2", True), (CALL, False)):
+        queue_upload("march.csv", keep_original(io.BytesIO(text.encode()), "march.csv"))
+        work()
+        assert ("1 upload that failed" in admin.get("/").text) is to_do

@@ -38,7 +38,7 @@ HEADINGS = {
     "ocn": ["(carrier)?ocn"],
     "office": ["(end)?office|(switch)?clli|switch"],
     "direction": ["(call)?(direction|dir)|inout"],
-    "routing": ["routing"],
+    "routing": ["routing|(call)?rout(e|ing)type"],
     "billed_number": ["bill(ed|ing)(number|tn)|btn"],
     "zone": ["(time)?zone|tz|(utc|gmt)?offset"],
 }
@@ -53,6 +53,7 @@ VALUES = {
     "called": PHONE,
     "office": r"[A-Z]{6}[A-Z0-9]{5}",
     "direction": r"o|t|orig(inating)?|term(inating)?|(in|out)(bound|coming|going)?",
+    "routing": "tandem|direct",
 }
 UNITS = {
     "milliseconds": r"(ms|millis(econds)?|msecs?)$",
@@ -119,6 +120,8 @@ def guess_columns(sample: Sample) -> dict[str, int]:
         fits = [at for pattern in patterns for at in free() if re.fullmatch(pattern, _bare(sample.headings[at]))]
         if fits:
             found[name] = fits[0]
+    if "answer" in found and "start" in found and _mostly(sample.values(found["answer"]), CLOCK):
+        found.setdefault("time", found.pop("answer"))
     if "start" not in found and "time" in found:
         found["start"] = found.pop("time")
     elif "start" not in found and {"answer", "seconds"} <= set(found):

@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 from django.core.files.storage import default_storage
-from django.db.models import Max, Min, Sum
+from django.db.models import Exists, Max, Min, OuterRef, QuerySet, Sum
 from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
@@ -190,12 +190,19 @@ class BatchReviewed(ActionPage):
         mark_reviewed(self.record)
 
 
+def _still_failed(uploads: QuerySet) -> QuerySet:
+    """Without those that a file of the same name was loaded after."""
+    later = Upload.objects.filter(name=OuterRef("name"), pk__gt=OuterRef("pk")).exclude(batch=None)
+    return uploads.filter(job="failed").exclude(Exists(later))
+
+
 class UploadList(ListPage):
     model = Upload
     permission = "usage.view_batch"
     columns = ("name", "received", "feed", "job", "batch", "error")
     labels = {"job": "Status"}
     filters = ("job",)
+    subsets = {"still_failed": _still_failed}
     empty = "Nothing was uploaded yet."
 
 
@@ -227,7 +234,9 @@ class UploadDetail(DetailPage):
             ]
             yield Alert(f"Nothing was loaded. {upload.error}", "danger", links)
         else:
-            yield Alert("A worker is reading the file." if upload.job == "running" else "Waiting for a worker.", "info")
+            yield Alert(
+                "The file is being read." if upload.job == "running" else "The file is waiting to be read.", "info"
+            )
 
 
 class SourceForm(OfficeForm):
@@ -253,10 +262,19 @@ class UploadForm(SourceForm):
 class UploadAdd(ActionPage):
     permission = "usage.add_batch"
     title = "Upload calls"
+    intro = (
+        "The standard CSV has the columns start, seconds, calling, called, cic, office, direction and routing. "
+        "For any other file, choose its feed or layout, or press My file has other columns."
+    )
     form_class = UploadForm
     submit = "Upload"
     done = "The upload was received."
     atomic = False
+
+    def initial(self) -> dict[str, Any]:
+        """Only where there is no other feed that the file could be of."""
+        last = Batch.objects.filter(estimate=False).order_by("pk").last()
+        return {"feed": last.feed_id} if last and last.feed_id and Feed.objects.count() == 1 else {}
 
     def buttons(self) -> Iterable[Link]:
         yield link("My file has other columns", "layout_from_file")
