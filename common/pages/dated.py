@@ -49,7 +49,7 @@ def affected_sheet(invoices: QuerySet) -> Iterator[Sheet]:
     note = "They stay as issued until you re-rate them. The re-rating page shows each difference first."
     if len(shown) == MOST_INVOICES:
         note += f" These are the oldest of {invoices.count():,}."
-    headers = ["Invoice", "Account", "Period", "New charges"]
+    headers = ["Invoice", "Account", "Period", "Charges as issued"]
     yield Sheet("Issued invoices that a correction affects", headers, rows, note=note)
 
 

@@ -64,7 +64,7 @@ def build_filterset(
         declared |= _filters_for(model, path, label)
     if subsets:
         declared["only"] = django_filters.ChoiceFilter(
-            label="Only",
+            label="Show",
             empty_label="All",
             choices=[(name, name.replace("_", " ").capitalize()) for name in subsets],
             method=lambda rows, name, subset: subsets[subset](rows),

@@ -1,7 +1,8 @@
 // Loaded in the head, so that the theme is set before the first paint.
 const root = document.documentElement;
 const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;
-root.dataset.bsTheme = localStorage.getItem("theme") || (prefersDark ? "dark" : "light");
+const chosenTheme = localStorage.getItem("theme"); // Django's admin shares it, and may leave "auto" there
+root.dataset.bsTheme = ["light", "dark"].includes(chosenTheme) ? chosenTheme : prefersDark ? "dark" : "light";
 
 const COLORS = ["#2f7ed8", "#f28e2b", "#2ca58d", "#d6336c", "#8e6bbf", "#a0a832", "#17a2b8", "#9c755f", "#868e96"];
 

@@ -61,11 +61,13 @@ class Company(Record):
         max_length=14,
         blank=True,
         choices=choices("price_cap", "rate_of_return"),
-        help_text="Choose the kind of incumbent that you are or compete with. It sets the date of one federal "
-        "rate check.",
+        help_text="Choose the kind of ILEC that you are or compete with. It decides when the federal limit on "
+        "terminating rates took effect.",
     )
     is_incumbent = models.BooleanField(
-        "we are the incumbent", default=False, help_text="A rate-of-return incumbent has its own stimulation test."
+        "we are the incumbent",
+        default=False,
+        help_text="Select this if you are the ILEC. A rate-of-return ILEC has a different access stimulation test.",
     )
     revenue_sharing = models.BooleanField(
         default=False,

@@ -86,7 +86,7 @@ class Factor(Record):
         indexes = [models.Index(fields=["received", "id"])]
 
     def __str__(self) -> str:
-        return f"{self.get_traffic_display()} {self.kind.upper()} of {self.percent}, {self.received}"
+        return f"{self.get_traffic_display()} {self.kind.upper()} of {self.percent}%, received {self.received}"
 
     @property
     def scope(self) -> tuple[int, str, str, int | None, int | None, int | None]:

@@ -192,7 +192,7 @@ class Route(Record):
         ]
 
     def __str__(self) -> str:
-        return f"{self.account.ban} to {self.office or 'all other offices'}"
+        return f"{self.account.ban}'s route to {self.office or 'all other offices'}"
 
     def timeline(self) -> Timeline["Route"]:
         rows = Route.objects.filter(account=self.account_id, office=self.office_id)

@@ -21,8 +21,8 @@ def own_price_covers_field() -> "models.CharField[str, str]":
         max_length=10,
         blank=True,
         choices=choices(whole="Both the intrastate and the interstate share", intrastate="Only the intrastate share"),
-        help_text="If you leave it blank, the price covers both shares when the account has an interstate "
-        "tariff or all of it is interstate.",
+        help_text="Use this only with an ICB price. If you leave it blank, the price covers both shares when "
+        "the account has an interstate tariff or is all interstate.",
     )
 
 
@@ -37,7 +37,7 @@ class Service(Dated):
     )
     account = models.ForeignKey(Account, models.PROTECT, related_name="services")
     element = models.CharField(
-        max_length=60, validators=CODE, help_text="Choose the rate element, as the tariff names it."
+        max_length=60, validators=CODE, help_text="Start typing the rate element's name, and choose it from the list."
     )
     quantity = models.PositiveIntegerField(default=1, validators=QUANTITY)
     office = models.ForeignKey(
@@ -125,7 +125,7 @@ class Charge(Record):
     account = models.ForeignKey(Account, models.PROTECT, related_name="charges")
     date = models.DateField()
     element = models.CharField(
-        max_length=60, validators=CODE, help_text="Choose the rate element, as the tariff names it."
+        max_length=60, validators=CODE, help_text="Start typing the rate element's name, and choose it from the list."
     )
     quantity = models.PositiveIntegerField(default=1, validators=QUANTITY)
     amount = MoneyField(

@@ -78,7 +78,8 @@ class ContractDetail(DetailPage):
             note = (
                 "It covers only these services."
                 if named
-                else "It names no services, so it covers those that it prices, or else all."
+                else "The contract covers the services whose elements are priced above. With no prices, it covers "
+                "all of the account's services."
             )
             covered = [[service, service.quantity, service.starts, service.ends] for service in services]
             yield Sheet(
@@ -97,7 +98,10 @@ class ContractEdit(EditPage):
         services.queryset = Service.objects.filter(account=int(account[:18]) if account.isdecimal() else 0)
         if not services.queryset.exists():
             del form.fields["services"]
-            self.intro = "To name the services that a contract covers, save it with its account and then edit it."
+            self.intro = (
+                "Once a contract is saved for an account that has services, you can choose here which of them"
+                " it covers."
+            )
         elif services.queryset.count() <= MOST_CHECKBOXES:
             services.widget = forms.CheckboxSelectMultiple(choices=services.choices)
 
@@ -133,7 +137,7 @@ class PriceDelete(DeletePage):
 class TerminateForm(DayForm):
     for_cause = forms.BooleanField(
         required=False,
-        label="Disconnected for cause: call in the rest of the term",
+        label="Disconnected for cause: bill the rest of the term now",
         help_text="The account's services then end with this billing period.",
     )
 

@@ -82,7 +82,7 @@ class FactorDelete(DeletePage):
 class FileReport(ActionPage):
     model = Account
     permission = "customers.add_factor"
-    title = "File the factors of {record}"
+    title = "Record the factors from {record}"
     intro = "What you leave blank carries forward. For one facility's factor, use Add factor on the account."
     form_class = ReportForm
     submit = "File"
@@ -183,7 +183,7 @@ class OutcomeForm(DayForm):
 class AuditClose(ActionPage):
     model = Audit
     permission = "customers.change_audit"
-    title = "Outcome of the audit of {record.requested}"
+    title = "Audit outcome for {record.factor.account}"
     form_class = OutcomeForm
     done = "The outcome is on record."
 

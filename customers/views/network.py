@@ -57,7 +57,7 @@ class AliasList(ListPage):
 class AliasAdd(EditPage):
     model = OfficeAlias
     title = "Treat another name as an office"
-    intro = "Calls that give this name count as the office's, those already loaded too."
+    intro = "Calls with this name are assigned to the office, including calls that are already loaded."
     fields = ("name", "office")
 
     def save(self, form: Any) -> OfficeAlias:
@@ -100,7 +100,7 @@ class OfficeDelete(DeletePage):
 
 class RouteDetail(DetailPage):
     model = Route
-    title = "Route of {record}"
+    title = "{record}"
     fields = ROUTE_FIELDS
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:

@@ -150,9 +150,11 @@ class BlockingForm(forms.Form):
     notified = forms.DateField(
         label="Notice given on", help_text="Enter the day on which you asked the carrier to order more capacity."
     )
-    since = forms.DateField(label="Overflows from")
-    until = forms.DateField(label="Until")
-    overflows = forms.IntegerField(min_value=1, help_text="Enter the number of calls beyond the ordered capacity.")
+    since = forms.DateField(label="First day blocked")
+    until = forms.DateField(label="Last day blocked")
+    overflows = forms.IntegerField(
+        label="Blocked calls", min_value=1, help_text="Enter the number of calls beyond the ordered capacity."
+    )
 
 
 class BlockedCalls(ActionPage):

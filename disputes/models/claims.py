@@ -54,7 +54,7 @@ class Claim(Record):
     override = models.CharField(
         max_length=200,
         blank=True,
-        help_text="If the tariff bars this claim, as it may a late one, say why you accept it.",
+        help_text="If the tariff bars this claim, for example because it is late, enter your reason for accepting it.",
     )
     entered_by = author_field("entered by")
     settled = models.DateField(null=True, blank=True)

@@ -40,7 +40,7 @@ class Dispute(Record):
     override = models.CharField(
         max_length=200,
         blank=True,
-        help_text="If the tariff bars this claim, as it may a late one, say why you accept it.",
+        help_text="If the tariff bars this claim, for example because it is late, enter your reason for accepting it.",
     )
     status = models.CharField(max_length=12, choices=choices(*UNDECIDED, "decided", "withdrawn"), default="open")
     answer_due = models.DateField(null=True, blank=True)

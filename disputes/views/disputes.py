@@ -105,7 +105,7 @@ class DisputeDetail(DetailPage):
         if dispute.status == "open":
             yield link("Start the review", "dispute_review", dispute)
         if not dispute.escalated:
-            yield link("Taken to the commission", "dispute_escalate", dispute)
+            yield link("Record a commission complaint", "dispute_escalate", dispute)
         if self.editable():
             yield link("Withdrawn", "dispute_withdraw", dispute)
             yield link("Decide", "dispute_decide", dispute, tone="primary")
@@ -215,6 +215,11 @@ class DisputeEdit(EditPage):
 class Step(ActionPage):
     model = Dispute
     permission = "disputes.change_dispute"
+    is_for_undecided = True
+
+    def panels(self) -> Iterator[Panel]:
+        if self.is_for_undecided and self.record.status not in UNDECIDED:
+            yield Alert(f"{self.record} was {self.record.status} on {self.record.resolved}, which is final.")
 
 
 class DisputeReview(Step):
@@ -280,6 +285,7 @@ class EscalationForm(DayForm):
 
 
 class DisputeEscalate(Step):
+    is_for_undecided = False
     title = "{record} was taken to the commission"
     form_class = EscalationForm
 

@@ -31,7 +31,7 @@ def working_of(line: InvoiceLine) -> list[tuple[str, str]]:
     if line.section:
         steps.append(("Section", with_names(f"{line.tariff} {line.section}".strip(), names)))
     if line.arithmetic:
-        steps.append(("Arithmetic", f"{line.arithmetic} = {line.amount:,}, rounded half up once"))
+        steps.append(("Arithmetic", f"{line.arithmetic} = {line.amount:,}, rounded half up to the cent"))
     return steps
 
 

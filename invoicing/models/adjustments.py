@@ -29,7 +29,9 @@ class Adjustment(Record):
     amount = MoneyField()
     reason = models.CharField(max_length=200)
     billing_error = models.BooleanField(
-        default=False, help_text="It was never owed, so it bears no late charge and may earn interest."
+        default=False,
+        help_text="Select this if the amount was billed in error. It then bears no late charge, and the "
+        "customer may be owed interest.",
     )
     status = models.CharField(
         max_length=17,

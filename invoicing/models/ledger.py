@@ -131,7 +131,7 @@ class LedgerMapping(Record):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_code_display()} to {self.name}"
+        return f"Mapping of {self.get_code_display()} to {self.name}"
 
 
 class OpenItem(models.Model):

@@ -135,6 +135,7 @@ class Deposit(Record):
     )
     released = models.DateField(null=True, blank=True, help_text="Staff chose to return it from this day.")
     interest_paid_to = models.DateField(
+        "interest paid through",
         null=True,
         blank=True,
         help_text="For a deposit from your old system, enter the day through which it paid interest.",

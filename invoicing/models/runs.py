@@ -17,6 +17,7 @@ class BillingSettings(Record):
     """There is one."""
 
     draft_day = models.PositiveSmallIntegerField(
+        "day to draft bills automatically",
         null=True,
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(28)],
@@ -24,11 +25,15 @@ class BillingSettings(Record):
         "later. Leave it blank to start each run yourself.",
     )
     auto_issue = models.BooleanField(
-        "issue those bills too", default=False, help_text="They are then issued without a review."
+        "issue automatic drafts without a review",
+        default=False,
+        help_text="This applies to the bills that are drafted automatically.",
     )
     auto_mail = models.BooleanField("email invoices when they are issued", default=False)
     second_person = models.BooleanField(
-        "a second person issues", default=False, help_text="Whoever drafted a bill cannot issue it, nor can a command."
+        "a second person must issue bills",
+        default=False,
+        help_text="Whoever drafted a bill cannot issue it, nor can a command.",
     )
     print_zero_rates = models.BooleanField(
         "print usage at a zero rate", default=False, help_text="The CSV file always has those lines."
@@ -41,11 +46,15 @@ class BillingSettings(Record):
         help_text="A larger credit must be approved by a manager who did not enter it.",
     )
     swing_percent = models.PositiveIntegerField(
+        "flag a change of (%)",
         default=25,
         help_text="The review flags a bill that differs from the account's average by at least this percent.",
     )
     swing_amount = MoneyField(
-        default=Decimal(10), validators=NOT_NEGATIVE, help_text="It must also differ by at least this many dollars."
+        "flag a change of ($)",
+        default=Decimal(10),
+        validators=NOT_NEGATIVE,
+        help_text="It must also differ by at least this many dollars.",
     )
     keep_calls_months = models.PositiveIntegerField(
         "months to keep call records",

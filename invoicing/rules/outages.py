@@ -65,7 +65,7 @@ def price_outages(
             yield PricedOutage(outage, ZERO, outage.words + why)
             continue
         charge = full_month(lines)
-        amount, words = half_up(Fraction(charge) * outage.share), f"{outage.words} of {dollars(charge)}"
+        amount, words = half_up(Fraction(charge) * outage.share), f"{outage.words} of {dollars(charge)} a month"
         left = max(charge - given[outage.service_id, period], ZERO)
         if amount <= outage.only_over:
             amount, words = ZERO, f"{words} is not more than {dollars(outage.only_over)}, so there is no credit"

@@ -44,7 +44,7 @@ class AdjustmentDetail(DetailPage):
         if self.record.status == "awaiting_approval":
             yield link("Approve or decline", "adjustment_decide", self.record, tone="primary")
         elif self.record.status == "posted" and self.record.names_only_invoice:
-            yield link("Same error or a different one", "adjustment_unrelated", self.record)
+            yield link("Change how it counts toward a correction", "adjustment_unrelated", self.record)
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
         if self.record.status == "posted":
@@ -119,6 +119,8 @@ class AdjustmentDecide(ActionPage):
     submit = "Decide"
 
     def panels(self) -> Iterator[Panel]:
+        if self.record.status != "awaiting_approval":
+            yield Alert(f"This adjustment is already {self.record.status}, so there is nothing to decide.")
         yield facts_of(self.record, [*AdjustmentList.columns[:-1], "billing_error", "entered_by"])
         if self.record.changes:
             yield changes_sheet(self.record.parts)
@@ -144,8 +146,8 @@ class AdjustmentUnrelated(ActionPage):
     permission = "invoicing.approve_adjustment"
     title = "Was it for a different error?"
     intro = (
-        "A credit that names only an invoice counts toward any later correction of it, "
-        "so that one error is credited once."
+        "If this invoice is corrected later, this credit is subtracted from the correction, so that "
+        "one error is not credited twice."
     )
     form_class = UnrelatedForm
 
@@ -177,7 +179,7 @@ def adjustments_of(invoice: Invoice) -> Iterator[Panel]:
 
 def corrections_of(invoice: Invoice) -> Iterator[Sheet]:
     if invoice.status != "draft" and (standing := Standing(invoice)).postings and standing.id == invoice.pk:
-        yield postings_sheet("What stands billed", standing.own_charges, standing.postings)
+        yield postings_sheet("Billed after corrections", standing.own_charges, standing.postings)
 
 
 def changes_sheet(changes: Sequence[Difference], title: str = "Differences") -> Sheet:

@@ -26,7 +26,10 @@ class BackBillingDetail(DetailPage):
 class BackBillingAdd(EditPage):
     model = BackBilling
     title = "Approve billing past the limit"
-    intro = "The account's next bills, and re-rating, will take calls and undercharges from this day on."
+    intro = (
+        "New bills and re-rating will include calls and undercharges back to the date that you enter,"
+        " past the tariff's back-billing limit."
+    )
     fields = ("account", "since", "expires", "reason")
     submit = "Approve"
 

@@ -65,7 +65,7 @@ class BankLineDetail(DetailPage):
 
     def actions(self) -> Iterable[Link]:
         if self.record.status == "unmatched":
-            yield link("Not a customer's", "bankline_ignore", self.record)
+            yield link("Set aside", "bankline_ignore", self.record)
         if self.record.status != "matched":
             yield link("Match", "bankline_match", self.record, tone="primary")
         else:
@@ -134,7 +134,7 @@ class BankMatch(ActionPage):
     def buttons(self) -> Iterable[Link]:
         if not self.record.is_return:
             yield link("Split over several invoices", "receipt_add", line=self.record)
-        yield link("Not a customer's", "bankline_ignore", self.record)
+        yield link("Set aside", "bankline_ignore", self.record)
 
     def panels(self) -> Iterator[Panel]:
         line = self.record

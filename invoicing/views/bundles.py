@@ -28,7 +28,7 @@ from invoicing.views.invoices import InvoiceList, payment_badge
 from invoicing.views.mailings import mail_notice
 
 MOST = 200
-NONE_CHOSEN = "No issued invoice is selected."
+NONE_CHOSEN = "No issued invoice is selected. Go back, and select at least one."
 
 
 def _filtered(query: QueryDict) -> tuple[Any, QuerySet[Invoice]]:

@@ -93,8 +93,8 @@ class InvoiceRerate(ActionPage):
     permission = "invoicing.cancel_invoice"
     title = "Re-rate {record}"
     intro = (
-        "Its calls, factors and taxes are kept, and priced by the facts as now corrected. "
-        "The difference goes on the next bill."
+        "Its calls, factors and taxes are kept, and repriced with the corrected rates, routes and "
+        "payers. The difference goes on the next bill."
     )
     form_class = RerateForm
     submit = "Post the difference"
@@ -192,7 +192,8 @@ class FindingList(ListPage):
     model = Finding
     permission = "invoicing.view_invoice"
     intro = (
-        "Each night, every issued invoice is calculated again from today's facts. These differ from what stands billed."
+        "Each night, every issued invoice is recalculated with the rates, routes and payers now on "
+        "file. These invoices differ from what was billed."
     )
     columns = ("invoice", "invoice__account", "invoice__period", "amount", "text", "found")
     filters = ("invoice__account", "invoice__period")
@@ -206,9 +207,11 @@ class FindingList(ListPage):
 class FindingCheck(ActionPage):
     permission = "invoicing.add_billrun"
     title = "Check every issued invoice"
-    intro = "A worker calculates each one again from today's facts. Nothing is posted."
+    intro = (
+        "Each one is recalculated in the background with the rates, routes and payers now on file. Nothing is posted."
+    )
     submit = "Check"
-    done = "A worker is checking the invoices. Reload this page in a few minutes."
+    done = "The invoices are being checked. Reload this page in a few minutes."
 
     def perform(self, form: BaseForm) -> str:
         transaction.on_commit(lambda: jobs.deliver(findings.TASK))

@@ -50,7 +50,7 @@ def line_sheets(invoice: Invoice) -> Iterator[Sheet]:
     usage = [line for line in lines if line.kind == "usage" and line.seconds is not None]
     rerated = [line for line in lines if "rerated" in line.detail]
     others = [line for line in lines if line.seconds is None and "rerated" not in line.detail]
-    for title, some in (("Charges and credits", others), ("Re-rating of earlier invoices", rerated)):
+    for title, some in (("Charges and credits other than usage", others), ("Re-rating of earlier invoices", rerated)):
         if some:
             yield _folded(title, some, folded=len(some) > MOST_UNFOLDED)
     if len(usage) > MOST_UNFOLDED:

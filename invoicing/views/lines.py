@@ -65,13 +65,14 @@ def postings_sheet(title: str, billed: Decimal | None, postings: Sequence[Postin
         kind, _, name = source.partition(":")
         by = link("Adjustment", "adjustment", name) if kind == "adjustment" else f"The bill for {Month(name).label}"
         rows.append([words, day, by, amount])
-    totals = ["Total" if billed is None else "Stands billed", "", "", total(row[-1] for row in rows)]
+    totals = ["Total" if billed is None else "Net billed", "", "", total(row[-1] for row in rows)]
     return Sheet(title, ["What", "Date", "Posted by", "Amount"], rows, totals)
 
 
 class LineList(ListPage):
     model = InvoiceLine
     permission = "invoicing.view_invoice"
+    intro = "Some lines are also multiplied by miles, days or a percent. Open a line to see its whole calculation."
     columns = ("description", "invoice", "office", "direction", "routing", "jurisdiction", "quantity", "rate", "amount")
     more_columns = (
         "kind",
@@ -126,7 +127,7 @@ class LineDetail(Page):
     def story(self) -> Iterator[Sheet]:
         line, story = self.record, story_of(self.record)
         if line.invoice.status == "issued" and line.amount >= 0 and not line.charge:
-            yield postings_sheet("What stands billed", story.billed, story.postings)
+            yield postings_sheet("Billed after corrections", story.billed, story.postings)
         if story.of_invoice:
             yield postings_sheet("Credits and charges that name only its invoice", None, story.of_invoice)
 

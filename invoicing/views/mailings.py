@@ -20,7 +20,10 @@ from invoicing.services import documents
 
 def mail_notice() -> Iterator[Alert]:
     if settings.MAIL_GOES_TO_FILES:
-        yield Alert("No email server is set (EMAIL_URL), so email is written to files in the installation's folder.")
+        yield Alert(
+            "Email is not set up, so messages are only saved to files and are not delivered. Ask your "
+            "administrator to set EMAIL_URL."
+        )
 
 
 def _accepted(mailing: Mailing) -> Link | None:

@@ -245,7 +245,7 @@ class DepositDetail(DetailPage):
 
     def actions(self) -> Iterable[Link]:
         if self.held() and not self.record.released:
-            yield link("Return it early", "deposit_release", self.record)
+            yield link("Return the deposit early", "deposit_release", self.record)
 
 
 class DepositAdd(EditPage):
@@ -275,7 +275,7 @@ class DepositAdd(EditPage):
 class DepositRelease(ActionPage):
     model = Deposit
     permission = "invoicing.change_deposit"
-    title = "Return it early"
+    title = "Return the deposit early"
     intro = "The first bill dated on or after this day credits it, with any interest."
     submit = "Return it"
     form_class = DayForm

@@ -29,8 +29,8 @@ from invoicing.models import Invoice
 from invoicing.models.ledger import CASH_KINDS
 
 TIE_NOTE = (
-    "An invoice's balance due is the statement's balance on its bill date, "
-    "but for payments and credits that were entered after it was issued."
+    "An invoice's balance due differs from the statement balance only by payments and credits "
+    "that were entered after it was issued."
 )
 
 
@@ -69,7 +69,7 @@ def _still_open(statement: Statement) -> Sheet:
         rows.append([invoices.get(item.invoice_id, unnamed), item.due_date, item.open, item.disputed])
     items = statement.still_open
     totals = ["Total", "", total(item.open for item in items), total(item.disputed for item in items)]
-    return Sheet("Open at the end", ["Invoice", "Due", "Open", "In dispute"], rows, totals, "Nothing is open.")
+    return Sheet("Open invoices at the end", ["Invoice", "Due", "Open", "In dispute"], rows, totals, "Nothing is open.")
 
 
 def _summary(statements: Sequence[Statement]) -> Sheet:

@@ -84,7 +84,7 @@ class PayerForm(forms.Form):
 class SuspensePayer(SuspenseFix):
     permission = "customers.add_payer"
     title = "Add a CIC or OCN to an account"
-    intro = "The account then pays for all of its calls, those in suspense too."
+    intro = "The account will then be billed for all calls with this code, including calls now in suspense."
     form_class = PayerForm
     causes = (directory.UNKNOWN_CIC, directory.UNKNOWN_OCN)
     submit = "Add it"
@@ -104,7 +104,10 @@ class OfficeForm(forms.Form):
 class SuspenseOffice(SuspenseFix):
     permission = "customers.add_officealias"
     title = "Treat a name as an office"
-    intro = "Calls that give this name or recording point then count as the office's, those in suspense too."
+    intro = (
+        "Calls with this name or recording point will be assigned to the office that you choose, "
+        "including calls now in suspense."
+    )
     form_class = OfficeForm
     causes = (directory.UNKNOWN_OFFICE,)
     submit = "Save"

@@ -17,7 +17,7 @@ class FiledAndMeasured(ReportPage):
     model = Account
     permission = "customers.view_factor"
     title = "Filed and measured PIU of {record}"
-    intro = "At stake is what a month would cost more, or less, had the measured percents been filed."
+    intro = "The At stake column shows how much each month's bill would change if the measured PIU had been filed."
 
     def report(self, **options: Any) -> Iterator[Panel]:
         for factor in self.record.factors.filter(kind="piu", source="quarterly")[:8]:

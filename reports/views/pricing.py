@@ -97,8 +97,8 @@ class RevisionProjection(ReportPage):
     permission = "invoicing.view_invoice"
     title = "A year under {record}"
     intro = (
-        "The minutes, services and charges of the last twelve months billed, priced on the same days of the year "
-        "from the draft's effective date. Own prices, contract prices and retail calls stay as billed."
+        "This reprices the last twelve billed months as if they repeated in the year after the draft "
+        "takes effect. ICB prices, contract prices and retail calls stay as billed."
     )
 
     def report(self, **options: Any) -> Iterator[Panel]:

@@ -43,7 +43,7 @@ def _steps(accounts: QuerySet[Account], companies: list[Company], items: list[In
     numbering = _act("Edit", "company_edit", companies[0]) if len(companies) == 1 else _act("Edit", "company_home")
     steps = [
         (
-            "Enter the accounts. Billing starts is the first period that this system bills.",
+            "Enter the accounts. Set each one's Billing starts to the first period that this system will bill.",
             count(accounts.count(), "account"),
             _act("Import", "import_table", "accounts"),
             _act("Add", "account_add"),

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.http import HttpRequest
 
+from common.codes import named_code
 from tariffs.models import Element, Rate, Revision
 from tariffs.models.rates import RATE_KEY, USED, known_codes, known_elements
 
@@ -77,7 +78,9 @@ class RateFormSet(ChildFormSet):
         if not hasattr(self, "codes"):
             self.codes = known_codes(getattr(self.instance, "tariff", self.instance))
         if "element" in form.fields:
-            form.fields["element"].widget = forms.Select(choices=[("", ""), *((c, c) for c in self.codes)])
+            form.fields["element"].widget = forms.Select(
+                choices=[("", ""), *((c, named_code(c).label) for c in self.codes)]
+            )
 
     def clean(self) -> None:
         super().clean()

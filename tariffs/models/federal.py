@@ -13,13 +13,13 @@ class FederalLimit(Record):
         max_length=30,
         choices=choices(
             terminating_parity="Terminating intrastate no higher than interstate",
-            terminating_end_office="Terminating end office, a minute",
+            terminating_end_office="Terminating end office, per minute",
             toll_free_query="Toll-free query",
-            toll_free_transport="Toll-free tandem and transport, a minute",
-            toll_free_end_office="Toll-free originating end office, a minute",
+            toll_free_transport="Toll-free tandem and transport, per minute",
+            toll_free_end_office="Toll-free originating end office, per minute",
             stimulation="Interstate terminating to originating ratio",
-            stimulation_shared="The same ratio, with revenue sharing",
-            stimulation_rate_of_return="The same ratio over three months, for a rate-of-return incumbent",
+            stimulation_shared="Terminating to originating ratio, with revenue sharing",
+            stimulation_rate_of_return="Terminating to originating ratio over three months, for a rate-of-return incumbent",
         ),
         help_text="Choose what is compared.",
     )

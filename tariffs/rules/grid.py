@@ -10,7 +10,7 @@ from common.errors import Missing
 from tariffs.rules.book import USAGE_UNITS, Book, Element, Library, Rate, Tie, Use, band_words, tier_words
 
 USAGE_COLUMNS = {"originating": "Originating", "toll_free": "Toll-free", "terminating": "Terminating"}
-OTHER_COLUMNS = {"rate": "Rate", "further": "Each further"}
+OTHER_COLUMNS = {"rate": "Rate", "further": "Each additional"}
 ALL_PERIODS = ("day", "evening", "night")
 Band = tuple[int, int | None]  # its first mile and its last
 

@@ -56,7 +56,8 @@ def rates_in_force(tariff: Tariff, day: date, territory: Tariff | None = None) -
             )
             why = {"icb": "Individual case basis", "mirror": mirror, "own": "No rate entered"}[element.pricing]
             rows.append([*head, "", None, None, why])
-    headers = ["Element", "Section", "Per", "Applies to", "Case", "Rate", "Each further", "Source"]
+    case_heading, further = Named("Case", "Zone, band or tier"), Named("Each further", "Each additional")
+    headers = ["Element", "Section", "Per", "Applies to", case_heading, "Rate", further, "Source"]
     filled = [not rows or any(row[at] not in ("", None) for row in rows) for at in range(len(headers))]
     headers, rows = list(compress(headers, filled)), [list(compress(row, filled)) for row in rows]
     examples = " and ".join(sheet.name for sheet in library.sheets(book, place) if sheet.example)
@@ -109,7 +110,10 @@ def rate_grids(tariff: Tariff, day: date, territory: Tariff | None = None) -> It
     other = [row for grid in grids if grid.element.unit not in USAGE_UNITS for row in _grid_rows(grid, OTHER_COLUMNS)]
     head = ["Element", "Per", "Zone, band or tier"]
     if usage or not other:
-        note = "Toll-free calls are originating calls, shown on their own. A bill that meets No rate is held."
+        note = (
+            "Toll-free calls are originating calls, shown on their own. A bill is held if it needs a rate"
+            " that is shown as No rate."
+        )
         yield Sheet(
             f"Usage rates on {day}", [*head, *USAGE_COLUMNS.values()], usage, empty="There are no rates yet.", note=note
         )

@@ -178,7 +178,9 @@ class StepDownForm(forms.Form):
     )
     issued = forms.DateField(help_text="Enter the day on which it is filed with the commission.")
     elements = forms.MultipleChoiceField(
-        label="Only these elements", required=False, help_text="Select none for all. Hold Ctrl to select several."
+        label="Only these elements",
+        required=False,
+        help_text="Leave this empty to change every element. Hold Ctrl to select several.",
     )
     places = forms.IntegerField(
         label="Decimals",

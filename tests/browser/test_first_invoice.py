@@ -58,6 +58,10 @@ def test_an_empty_install_reaches_a_paid_invoice_through_the_pages_alone(store, 
     clerk.page.wait_for_selector(".opblock-body select")
     findings += clerk.serious_findings()
 
+    clerk.open("/admin/tariffs/tariff/1/change/")  # which also stores its own choice of theme
+    clerk.page.wait_for_selector("select[name=rates-0-element][aria-label], input[name$=-effective][aria-label]")
+    findings += clerk.serious_findings()
+
     clerk.page.emulate_media(color_scheme="dark")
     clerk.page.set_viewport_size({"width": 390, "height": 800})
     for path in ("/", "/invoices/"):

@@ -78,7 +78,9 @@ class Layout(Record):
         choices={",": "Comma", ";": "Semicolon", "t": "Tab", "|": "Bar"},
         help_text="This applies only to columns found by position.",
     )
-    backslash = models.BooleanField(default=False, help_text="A delimiter inside a value follows a backslash.")
+    backslash = models.BooleanField(
+        "backslash escapes a delimiter", default=False, help_text="A delimiter inside a value follows a backslash."
+    )
     skip_lines = models.PositiveSmallIntegerField(
         default=0, help_text="Enter how many lines at the top are not records."
     )
@@ -91,7 +93,7 @@ class Layout(Record):
         help_text="Enter a format such as %y%m%d%H%M%S, or %s for Unix times. The usual ISO and US formats need none.",
     )
     length_unit = models.CharField(
-        "unit of length",
+        "unit of call duration",
         max_length=12,
         choices=choices(
             "seconds",
@@ -104,6 +106,7 @@ class Layout(Record):
         blank=True,
     )
     least_cells = models.PositiveSmallIntegerField(
+        "minimum columns",
         null=True,
         blank=True,
         help_text="With columns found by position, a row may end after this many cells. Leave it blank to "
@@ -119,7 +122,10 @@ class Layout(Record):
         help_text="List the record types that are calls, separated by spaces. 11* means any that starts with 11.",
     )
     other_types = models.CharField(
-        max_length=100, blank=True, help_text="List the record types to skip. Any other type is rejected."
+        "record types to skip",
+        max_length=100,
+        blank=True,
+        help_text="List the record types to skip. Any other type is rejected.",
     )
     pack_header = models.CharField(max_length=20, blank=True, help_text="Enter the skipped type that opens a pack.")
     pack_trailer = models.CharField(
@@ -149,6 +155,10 @@ class Layout(Record):
         ordering = ["slug"]
 
     def __str__(self) -> str:
+        return self.name
+
+    @property
+    def exported_as(self) -> str:
         return self.slug
 
     def clean(self) -> None:
@@ -214,14 +224,14 @@ class Labels(Record):
 class Feed(Labels):
     few = True
 
-    name = models.SlugField(unique=True, help_text="Commands name the feed by this, and so does its inbox folder.")
+    name = models.SlugField(unique=True, help_text="Enter a short name. It also names the feed's inbox folder.")
     layout = models.ForeignKey(Layout, models.PROTECT, related_name="feeds")
     time_zone = models.CharField(
         max_length=60,
         blank=True,
         validators=[validate_zone],
-        help_text="Enter the zone of times that have no offset, such as UTC. Leave it blank for the layout's, "
-        "or else the company's.",
+        help_text="Enter the time zone that the switch records in, such as UTC. If you leave it blank, the "
+        "layout's or your company's is used.",
     )
     encoding = models.CharField(
         max_length=10,
@@ -264,7 +274,7 @@ class FeedMap(Labels):
     """There is a row for each day from which a trunk's labels differ."""
 
     feed = models.ForeignKey(Feed, models.CASCADE, related_name="maps")
-    key = models.CharField("when the", max_length=15, choices=MAP_KEYS)
+    key = models.CharField("field to match", max_length=15, choices=MAP_KEYS)
     value = models.CharField(
         "is", max_length=80, help_text="End it with * to match every value that starts that way, as in SIP/att-*."
     )

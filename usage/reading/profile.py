@@ -86,7 +86,7 @@ def profile_for(layout: Layout | None, feed: Feed | None, office: Office | None 
         raise Refused(f"The layout {layout} {NEEDS}.")
     if not feed and not {"cic", "ocn", "billed_number"} & set(columns):
         raise Refused(
-            f"{layout} records name no CIC, office or direction; load the file through a feed that gives them."
+            f"{layout.slug} records name no CIC, office or direction; load the file through a feed that gives them."
         )
     if feed and feed.time_zone:
         columns.pop("zone", None)  # some switches name their own zone, yet write UTC

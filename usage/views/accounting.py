@@ -35,7 +35,10 @@ MOST_SHOWN, MOST_EXPORTED = 200, 100_000
 class Statement(ReportPage):
     model = Batch
     title = "Record statement"
-    intro = "Every record read is in exactly one state. One with no readable date counts in its file's main month."
+    intro = (
+        "Each call record is counted under one status. A record with no readable date counts in the "
+        "month of most of its file's calls."
+    )
 
     def report(self, **options: Any) -> Iterator[Panel]:
         rows = [

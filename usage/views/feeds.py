@@ -82,7 +82,7 @@ class FeedDetail(DetailPage):
 
     def panels(self) -> Iterator[Panel]:
         headers = [
-            "When the",
+            "Field to match",
             "Is",
             "From",
             "Through",
@@ -97,7 +97,7 @@ class FeedDetail(DetailPage):
             "Remove",
         ]
         links = [link("Import", "import_table", "trunks"), link("Add a map", "feed_map", self.record)]
-        note = "A record's own value comes first, then a map, then the feed's constant."
+        note = "A value in the call record is used first, then a trunk map, and then the feed's default."
         yield Sheet("Maps", headers, list(self.map_rows()), empty="None.", note=note, links=links)
         yield BatchList.panel("Files", feed=self.record)
 

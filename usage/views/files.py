@@ -62,7 +62,9 @@ def outcome(batch: Batch) -> Iterator[Panel]:
         )
         yield Alert(text, "warning", [link("Decide", "batch_doubts", batch)])
     if batch.stale:
-        yield Alert("A map was edited. A worker will read this file again, so that its calls follow the map.", "info")
+        yield Alert(
+            "A trunk map was edited. This file will be read again shortly, so that its calls follow the map.", "info"
+        )
     if batch.suspended:
         text = "Suspended calls are billed by the first run after their CIC, trunk, office or number is added."
         yield Alert(text, "info", [link("Suspense", "suspense")])
@@ -219,7 +221,10 @@ class UploadDetail(DetailPage):
         if upload.batch:
             month = upload.batch.parts.order_by("read").values_list("month", flat=True).last()
             links = [link("See the file", "batch", upload.batch), link("Start a bill run", "billrun_add", period=month)]
-            yield Alert("The file is loaded.", "success", links)
+            if upload.batch.read:
+                yield Alert("The file is loaded.", "success", links)
+            else:
+                yield Alert("No call records were found in the file.", links=[link("Upload calls", "upload_add")])
             if upload.batch.rejected:
                 text = f"{count(upload.batch.rejected, 'row')} could not be read. Fix and load them to bill them."
                 yield Alert(text, "warning", [link("See why", "batch", upload.batch)])
@@ -248,7 +253,7 @@ class SourceForm(OfficeForm):
     layout = forms.ModelChoiceField(
         Layout.objects.all(),
         required=False,
-        help_text="Leave it blank for the feed's layout, or with no feed for the standard CSV.",
+        help_text="Leave it blank to use the feed's layout. With no feed, the standard CSV layout is used.",
     )
 
 

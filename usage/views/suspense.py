@@ -46,7 +46,7 @@ def _fixes(verdict: directory.Verdict, first: date) -> Iterator[Link]:
     if cause in (directory.UNKNOWN_CIC, directory.UNKNOWN_OCN):
         yield link("Add to an account", "suspense_payer", subject=subject)
         yield link(
-            "Open its account", "account_add", cics=code.get("code"), billing_starts=Month.of(first), constructive=1
+            "Create an account", "account_add", cics=code.get("code"), billing_starts=Month.of(first), constructive=1
         )
     elif cause == directory.NO_PAYER:
         yield link("Add a payer", "payer_add", **code, starts=first)

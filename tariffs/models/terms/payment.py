@@ -53,7 +53,9 @@ class Payment(models.Model):
 
 
 class Disputes(models.Model):
-    dispute_days = number("claims must be made within (days)", "For no limit, leave both this and the months blank.")
+    dispute_days = number(
+        "claims must be made within (days)", "For no limit, leave both this and the months for claims blank."
+    )
     dispute_months = number("or within (months)", "These are counted from the bill date.")
     dispute_from = option(
         "those days run from",
