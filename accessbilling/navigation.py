@@ -54,7 +54,7 @@ MENU = {
         {"Minutes": "minutes", "Minutes by carrier": "carrier_minutes"},
         {"Aging": "aging"},
         {"Journal": "journal", "Ledger": "entry_list"},
-        {"Worksheets": "part32", "Form 499-A": "form499", "Tariff year": "tariff_year"},
+        {"Part 32 revenue": "part32", "Form 499-A": "form499", "Tariff year": "tariff_year"},
     ],
     "Setup": [
         {"Company": "company_home", "Settings": "settings"},

@@ -4,11 +4,19 @@ import re
 from collections.abc import Mapping
 
 SHORT_NAME = re.compile(r"(?:^|(?<=; ))[\w-]+")
+SPELLED_OUT = {
+    "toll_free": "toll-free",
+    "host_remote": "host-remote",
+    "_install$": " installation",
+    "_mile$": " mileage",
+}
 INITIALS = re.compile(r"\b(ds[013]|oc\d+|ani|pic|picc|ss7|icb|lata|8yy|sms|pots|stp|fg[abcd]|lnp|cic|lidb|dc|bna)\b")
 
 
 def in_words(code: str) -> str:
-    return INITIALS.sub(lambda found: found[0].upper(), code.replace("_", " ").replace("toll free", "toll-free"))
+    for short, words in SPELLED_OUT.items():
+        code = re.sub(short, words, code)
+    return INITIALS.sub(lambda found: found[0].upper(), code.replace("_", " "))
 
 
 class Named(str):

@@ -1,5 +1,6 @@
 """The forms and fields that several pages about customers share."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -15,18 +16,25 @@ from customers.services.accounts import cics_of, parse_cics
 from tariffs.models import Element, Tariff
 
 
-class ElementInput(forms.TextInput):
-    """Suggests the tariffs' codes but takes any, since a service with its own price may name any element."""
+class SuggestingInput(forms.TextInput):
+    """Offers codes by their names, but takes any text."""
 
     template_name = "customers/element_input.html"
 
-    def __init__(self, units: tuple[str, ...], tariff: Any = None) -> None:
-        super().__init__({"list": "element-codes", "autocomplete": "off"})
-        elements = Element.objects.filter(unit__in=units, **({"tariff": tariff} if tariff else {}))
-        self.suggestions = dict(elements.values_list("code", "name"))
+    def __init__(self, suggestions: Iterable[tuple[str, str]]) -> None:
+        super().__init__({"list": "suggestions", "autocomplete": "off"})
+        self.suggestions = dict(suggestions)
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
         return super().get_context(name, value, attrs) | {"suggestions": self.suggestions}
+
+
+class ElementInput(SuggestingInput):
+    """A service with its own price may name an element that no tariff has."""
+
+    def __init__(self, units: tuple[str, ...], tariff: Any = None) -> None:
+        elements = Element.objects.filter(unit__in=units, **({"tariff": tariff} if tariff else {}))
+        super().__init__(elements.values_list("code", "name"))
 
 
 def money_field(label: str | None = None, help_text: str = "", *, required: bool = False) -> NumberInput:

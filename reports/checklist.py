@@ -70,7 +70,7 @@ def revenue_steps(month: Month, company: Company | None = None) -> list[tuple[st
         ("Cancellations", ZERO - _on_invoices(cancelled) - _on_credits(cancelled)),
         ("Prepaid cards", _revenue(entries.filter(kind="prepaid"))),
         ("Last month's accruals, reversed", _revenue(accruals.filter(date__lt=month.last))),
-        ("Accruals at the month's end, which closing posts", _revenue(accruals.filter(date=month.last))),
+        ("Accruals at the month's end (zero until the month is closed)", _revenue(accruals.filter(date=month.last))),
     ]
 
 
@@ -89,7 +89,12 @@ def ties(month: Month, company: Company | None = None) -> list[Tie]:
     reported, billed = _reported_and_billed(month, company)
     return [
         Tie("Receivables in the ledger", receivable, "Aging at the month's end", aged),
-        Tie("Revenue in the journal", _revenue(booked_in(month, month, company)), "Invoices and credits", documented),
+        Tie(
+            "Revenue in the journal",
+            _revenue(booked_in(month, month, company)),
+            "Invoices, credits, prepaid cards and accruals",
+            documented,
+        ),
         Tie("The revenue report for the period", reported, "The period's invoice lines", billed),
     ]
 

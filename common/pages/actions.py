@@ -149,7 +149,6 @@ class EditPage(ActionPage):
 
 
 class DeletePage(ActionPage):
-    title = "Delete {record}?"
     submit = "Delete"
     tone = "danger"
     done = "Deleted."
@@ -157,6 +156,11 @@ class DeletePage(ActionPage):
     @classmethod
     def allows(cls, user: Any, **kwargs: Any) -> bool:
         return user.has_perm(permission_for("delete", cls.model))
+
+    def heading(self) -> str:
+        kind, name = str(self.model._meta.verbose_name), str(self.record)
+        says_its_kind = kind.split()[-1].lower() in name.lower()
+        return super().heading() or (f"Delete {name}?" if says_its_kind else f"Delete the {kind} {name}?")
 
     def delete(self) -> None:
         self.record.delete()

@@ -53,6 +53,7 @@ class Company(Record):
         help_text="A call belongs to the day on which it started here. Set it before you load calls.",
     )
     reminder_days = models.PositiveIntegerField(
+        "PIU reminder days",
         default=10,
         help_text="Carriers that have not filed their quarterly PIU are emailed this many days before the "
         "deadline. Enter 0 for no reminders.",

@@ -13,9 +13,10 @@ from common.pages.dated import DatedEditPage, RowEditPage, affected_sheet, timel
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
 from common.pages.panels import Panel
-from customers.forms import hide_only_company
+from customers.forms import SuggestingInput, hide_only_company
 from customers.models import Account, Company, Office, OfficeAlias, Route
 from customers.models.company import today
+from tariffs.models import Tariff
 from tariffs.rules.miles import airline_miles
 
 OFFICE_FIELDS = ("clli", "name", "kind", "v", "h", "zone", "territory", "host", "lata", "state", "recording_point")
@@ -91,11 +92,15 @@ class OfficeEdit(DatedEditPage):
 
     def adjust(self, form: BaseForm) -> None:
         hide_only_company(form)
+        form.fields["territory"].widget = SuggestingInput(
+            Tariff.objects.filter(kind="sheet").values_list("slug", "name")
+        )
         super().adjust(form)
 
 
 class OfficeDelete(DeletePage):
     model = Office
+    intro = "Its unbilled calls will go to suspense. An office that other records name cannot be deleted."
 
 
 class RouteDetail(DetailPage):

@@ -72,7 +72,7 @@ def _sheets(order: Order) -> Iterator[Sheet]:
         if rows:
             headers, note = (
                 ["Charge", "Section", "Quantity", "Each", "Amount"],
-                "Before the split between jurisdictions.",
+                "These are intrastate prices. A bill splits each charge between jurisdictions by the PIU.",
             )
             yield Sheet(title, headers, rows, ["Total", "", None, "", amount], note=note)
 

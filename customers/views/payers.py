@@ -19,8 +19,8 @@ from customers.services.payers import add_payer, invoices_behind, scope_warning
 
 FIELDS = ("account", "code", "ocn", "state", "lata", "office", "starts", "ends")
 WHO_WINS = (
-    "Where several payers fit a call, the narrowest wins: office, then LATA, then state. "
-    "Among those, the one that started last wins."
+    "A payer assigns the calls of a CIC or OCN to a BAN. Where several match a call, the most "
+    "specific is used (office, then LATA, then state), and then the one that started last."
 )
 
 
@@ -29,7 +29,7 @@ class PayerList(ListPage):
     intro = WHO_WINS
     columns = ("name", "account", "starts", "ends")
     more_columns = FIELDS[1:6]
-    labels = {"name": "Calls of"}
+    labels = {"name": "CIC or OCN"}
     filters = ("account", "code", "ocn", "state", "office")
     subsets = {"not_ended": lambda rows: rows.filter(Q(ends=None) | Q(ends__gte=today()))}
     import_kind = "payers"

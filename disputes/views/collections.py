@@ -80,6 +80,8 @@ class NoticeDetail(DetailPage):
     def top(self) -> Iterator[Panel]:
         if self.record.job == "failed":
             yield Alert(f"It did not reach every address, so print it: {self.record.error}", "danger")
+        elif not self.record.to:
+            yield Alert("This notice is not emailed. Print its PDF and mail it.", "info")
 
 
 class NoticePdf(FilePage):

@@ -33,7 +33,7 @@ class BillingSettings(Record):
     second_person = models.BooleanField(
         "a second person must issue bills",
         default=False,
-        help_text="Whoever drafted a bill cannot issue it, nor can a command.",
+        help_text="The person who drafted a bill cannot issue it, and it cannot be issued automatically.",
     )
     print_zero_rates = models.BooleanField(
         "print usage at a zero rate", default=False, help_text="The CSV file always has those lines."

@@ -106,7 +106,9 @@ class PaymentsInput(forms.ModelMultipleChoiceField):
 class MatchForm(forms.Form):
     payments = PaymentsInput(Payment.objects.none(), required=False, label="It is these payments, already recorded")
     payment = forms.ModelChoiceField(Payment.objects.all(), required=False, widget=forms.HiddenInput)
-    account = forms.ModelChoiceField(Account.objects.all(), required=False, help_text="Post it as new money.")
+    account = forms.ModelChoiceField(
+        Account.objects.all(), required=False, help_text="The amount is posted to this account as a new payment."
+    )
     invoice = InvoiceNumberInput(required=False, label="Or an invoice")
     bank_fee = NumberInput(label="The bank's fee", required=False, decimal_places=2, validators=NOT_NEGATIVE)
     fee_waived = forms.BooleanField(required=False, label="Waive the returned-check fee")
@@ -168,7 +170,10 @@ class BankUnmatch(ActionPage):
     model = BankLine
     permission = "invoicing.change_payment"
     title = "Undo this match?"
-    intro = "The line waits again, and what it posted is taken back. Keyed payments and returns stay as they are."
+    intro = (
+        "The line becomes unmatched, and anything that it posted is reversed. Payments and returns "
+        "that were keyed in do not change."
+    )
     submit = "Undo the match"
     tone = "danger"
     done = "The line waits to be matched again."

@@ -38,7 +38,10 @@ class MappingList(ListPage):
     columns = ("name", "chart", "code", "element", "jurisdiction", "market")
     filters = ("chart", "code")
     search = ("name", "element")
-    intro = "The narrowest mapping that fits an amount wins. With none, it keeps its ledger account's name."
+    intro = (
+        "Each amount uses the most specific row that matches it. If none matches, it stays under its "
+        "ledger name. An asterisk stands for any ending."
+    )
 
     def buttons(self) -> Iterable[Link]:
         yield link("Use Part 32 in the journal", "ledgermapping_adopt")

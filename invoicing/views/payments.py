@@ -77,7 +77,7 @@ class PaymentDetail(DetailPage):
         if self.record.status == "paid":
             yield link("Move to another invoice", "payment_move", self.record)
             yield link("Split", "payment_split", self.record)
-            yield link("Returned by the bank", "payment_return", self.record, tone="danger")
+            yield link("Mark as returned", "payment_return", self.record, tone="danger")
 
     def panels(self) -> Iterator[Panel]:
         books, key = open_books(self.record.account), self.record.key
@@ -103,7 +103,10 @@ class PaymentEdit(EditPage):
     fields = (*PAYMENT_FIELDS, "short_reason", *RETURN_FIELDS)
     form_class = ReceivedForm
     panels_first = False
-    intro = "It goes to the invoice that it names, else to the oldest. What is left over waits as credit."
+    intro = (
+        "The payment is applied to the invoice that you choose, or else to the oldest open one. Any "
+        "remainder stays as a credit."
+    )
 
     def initial(self) -> dict[str, Any]:
         return {"received": today()}
@@ -152,13 +155,15 @@ class PaymentMove(ActionPage):
 class SplitForm(forms.Form):
     amount = NumberInput(label="Amount to move", decimal_places=2, validators=POSITIVE)
     invoice = InvoiceNumberInput(required=False, label="To this invoice")
-    account = forms.ModelChoiceField(Account.objects.all(), required=False, label="Or to this account's oldest")
+    account = forms.ModelChoiceField(
+        Account.objects.all(), required=False, label="Or to the oldest open invoice of this account"
+    )
 
 
 class PaymentSplit(ActionPage):
     model = Payment
     permission = "invoicing.change_payment"
-    title = "Split payment {record.reference}"
+    title = "Split payment {record.reference} of ${record.amount:,}"
     intro = "Part of it goes to another invoice or account. Both parts stay in the same receipt."
     form_class = SplitForm
     submit = "Split"

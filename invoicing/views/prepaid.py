@@ -185,7 +185,7 @@ class CardDetail(DetailPage):
             yield Alert(f"Some of its calls are not debited yet: {why}")
 
     def panels(self) -> Iterator[Panel]:
-        if call_detail.may_read_calls(self.user, f"The calls and events of card {self.record}"):
+        if call_detail.may_read_calls(self.user, f"The calls and events of {self.record}"):
             yield CardEventList.sheet("Calls and events", self.record.events.all(), without=["card"])
 
 
@@ -228,13 +228,13 @@ class BadCallForm(DayForm):
 
 class CardCredit(CardStep):
     title = "Credit a bad call on {record}"
-    intro = "One unit goes back on the card, once for a call."
+    intro = "The price of one unit goes back on the card. Each call can be credited only once."
     form_class = BadCallForm
     submit = "Credit"
     done = "One unit is back on the card."
 
     def adjust(self, form: Any) -> None:
-        if not call_detail.may_read_calls(self.user, f"The calls of card {self.record}, to credit one"):
+        if not call_detail.may_read_calls(self.user, f"The calls of {self.record}, to credit one"):
             raise PermissionDenied
         form.fields["call"].queryset = self.record.events.filter(kind="call")
         form.fields["call"].label_from_instance = lambda call: f"{call.date} {call}"

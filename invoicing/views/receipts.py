@@ -58,7 +58,7 @@ class ReceiptDetail(DetailPage):
 
     def actions(self) -> Iterable[Link]:
         if self.record.status == "paid":
-            yield link("Returned by the bank", "receipt_return", self.record, tone="danger")
+            yield link("Mark as returned", "receipt_return", self.record, tone="danger")
         yield link("Receive another check", "receipt_add", tone="primary")
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:

@@ -175,7 +175,7 @@ class RunIssue(ActionPage):
     model = BillRun
     permission = "invoicing.issue_invoice"
     title = "Issue the bills of {record.period}"
-    intro = "An issued invoice is final. A draft whose inputs have changed is not issued, and says so."
+    intro = "An issued invoice is final. A draft whose data has changed since is skipped, and must be recalculated."
     form_class = IssueForm
     submit = "Issue"
     done = "The approved bills are being issued."
@@ -201,7 +201,10 @@ class RunIssue(ActionPage):
         )
         yield from bill_date_alerts(Invoice.objects.filter(pk__in=self.chosen().values("invoice")))
         if flagged := sum(row[1] for row in rows):
-            yield Alert(f"{flagged:,} of them {'is' if flagged == 1 else 'are'} flagged for an unusual change.")
+            see = link("See them", "billrun", self.record, only="flagged")
+            yield Alert(
+                f"{flagged:,} of them {'is' if flagged == 1 else 'are'} flagged for an unusual change.", links=[see]
+            )
         if warned := self.chosen().filter(SUBSETS["warnings"]).count():
             see = link("See them", "billrun", self.record, only="warnings")
             yield Alert(f"{warned:,} of them {'has' if warned == 1 else 'have'} warnings.", links=[see])

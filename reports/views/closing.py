@@ -40,7 +40,7 @@ def checklist(month: Month, company: Company | None = None) -> Iterator[Panel]:
     if month.last >= Closing.first_open_day() and (to_do := list(still_to_do(month))):
         yield Alert("If the month is closed first, these will show in a later month:", links=to_do)
     rows = [[tie.what, tie.first, tie.against, tie.second, tie.difference] for tie in found]
-    yield Sheet("Checks", ["This", "Amount", "Must equal", "Its amount", "Difference"], rows)
+    yield Sheet("Reconciliation", ["Item", "Amount", "Must equal", "Amount", "Difference"], rows)
     steps = revenue_steps(month, company)
     totals = ["Revenue in the journal", total(amount for _, amount in steps)]
     note = "The journal goes by bill date and the revenue report by period. Accruals move usage to its own month."
@@ -119,8 +119,8 @@ class Close(ActionPage):
     permission = "invoicing.close_books"
     title = "Close a month"
     intro = (
-        "Closing posts the month's accruals, and fixes its journal, aging and revenue. "
-        "A later entry about it is booked on the first open day."
+        "Closing posts the month's accruals and locks its journal, aging and revenue. A later entry "
+        "for that month is booked on the first open day."
     )
     form_class = CloseForm
     submit = "Close the month"
@@ -154,7 +154,10 @@ class Reopen(ActionPage):
     model = Closing
     permission = "invoicing.close_books"
     title = "Reopen {record.month.label}?"
-    intro = "Late entries about it move back into it. Export its journal again, and the next month's."
+    intro = (
+        "Entries for this month that were made after it closed move back into it. Then export the "
+        "journals of this month and the next again."
+    )
     form_class = ReopenForm
     submit = "Reopen"
     tone = "danger"

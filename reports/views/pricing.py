@@ -220,7 +220,7 @@ class MissingRates(ReportPage):
             ["Accounts under", "Interstate tariff", "Elements that it does not list"],
             unpriced,
             empty="None.",
-            note="This holds no bill: an interstate tariff charges only the elements that it lists.",
+            note="Bills are not held for these. To charge an element, add it to the interstate tariff.",
         )
 
     def left_unpriced(self, day: date, only: str) -> Iterator[Sheet]:
@@ -228,7 +228,7 @@ class MissingRates(ReportPage):
         if not self.user.has_perm("invoicing.view_invoice"):
             return
         rows = [[gap.account, capfirst(gap.what), gap.quantity, gap.outcome] for gap in unpriced_items(day, only)]
-        note = "The services in force on that day, and the charges that are not yet billed, of access accounts."
+        note = "This checks the services that access accounts have on that day, and their unbilled charges."
         headers = ["Account", "What", "Quantity", "On a bill"]
         yield Sheet("Services and charges without a price", headers, rows, empty="None.", note=note)
         period, gaps = unpriced_usage(day, only)

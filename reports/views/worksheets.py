@@ -51,7 +51,10 @@ def _by_account(found: Mapping[tuple[str, str], Mapping[str, Decimal]], heading:
 
 def _by_element(found: Mapping[tuple[str, str], Mapping[str, Decimal]], heading: str) -> Sheet:
     names = element_names()
-    rows = [[account, names.get(code, in_words(code)), *_across(amounts)] for (account, code), amounts in found.items()]
+    rows = [
+        [account, names.get(code, in_words(code)) or "No element", *_across(amounts)]
+        for (account, code), amounts in found.items()
+    ]
     return Sheet(
         "By element", [heading, "Element", *JURISDICTIONS.values(), "Total"], rows, empty="None.", rows_at_first=12
     )
@@ -84,7 +87,9 @@ class Part32(Worksheet):
     def tables(self, **options: Any) -> Iterator[Sheet]:
         entries = booked_in(options["first"], options["last"], options.get("company"))
         found = worksheets.revenue_by_account(entries, "part32")
-        yield _by_account(found, "Account", "A row with no account number is one that no mapping fits.")
+        yield _by_account(
+            found, "Account", "A row without an account number is not mapped yet. Press Mappings to assign one."
+        )
         yield _by_element(found, "Account")
 
 

@@ -19,7 +19,7 @@ class FederalLimit(Record):
             toll_free_end_office="Toll-free originating end office, per minute",
             stimulation="Interstate terminating to originating ratio",
             stimulation_shared="Terminating to originating ratio, with revenue sharing",
-            stimulation_rate_of_return="Terminating to originating ratio over three months, for a rate-of-return incumbent",
+            stimulation_rate_of_return="Terminating to originating ratio over three months (rate-of-return ILEC)",
         ),
         help_text="Choose what is compared.",
     )

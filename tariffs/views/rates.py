@@ -27,13 +27,13 @@ class RateList(ListPage):
         if path != "fix":
             return super().cell(record, path)
         if record.used and not record.superseded:
-            return link("Correct", "rate_correct", record, tone="action")
+            return link("Correct this rate", "rate_correct", record, tone="action")
         return "Superseded" if record.superseded else None
 
 
 class RateCorrect(EditPage):
     model = Rate
-    title = "Correct {record}"
+    title = "Correct {record} in {record.tariff}"
     intro = "The wrong rate is kept and superseded. Issued invoices change only when you re-rate them."
     fields = ("rate", "further")
     submit = "Correct"

@@ -59,7 +59,7 @@ def revision_changes(revision: Revision) -> Sheet:
         for heading in new:
             pairs = zip(old[heading], new[heading], strict=True)
             rows += [["C", f"{heading}: {was[0]}", was[1], now[1]] for was, now in pairs if was != now]
-    legend = ", ".join(f"{mark} {meaning}" for mark, meaning in MARKS.items())
+    legend = "The symbols are " + ", ".join(f"({mark}) {meaning}" for mark, meaning in MARKS.items()) + "."
     return Sheet("Changes", ["Mark", "What", "Before", "After"], rows, empty="It changes nothing yet.", note=legend)
 
 

@@ -37,7 +37,7 @@ def test_a_clerk_takes_money_in_and_sees_it_on_the_statement(store, visit, tmp_p
     clerk.press("Record a payment")
     clerk.press("Save")  # the form offers what is still open
     clerk.sees("290.00")
-    clerk.press("Returned by the bank")
+    clerk.press("Mark as returned")
     clerk.press("Mark it returned")
     clerk.press("A1 Example Carrier")
     clerk.sees("Payment PAY-00004 returned")
