@@ -36,7 +36,7 @@ def named_code(code: str) -> Named:
 
 
 def with_names(text: str, names: Mapping[str, str]) -> Named:
-    """A rate's source or a section, with each tariff's name in place of the short name that it starts with."""
+    """A rate's source, with each tariff's name in place of the short name that it starts with."""
     return Named(text, SHORT_NAME.sub(lambda found: names.get(found[0], found[0]), text))
 
 

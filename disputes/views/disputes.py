@@ -332,6 +332,6 @@ def short_payment_of(payment: Payment) -> Iterator[Panel]:
     """The carrier's claim is usually for what it left unpaid."""
     item = OpenItem.objects.filter(invoice=payment.invoice_id).first() if payment.invoice_id else None
     if item and payment.status == "paid" and (short := item.open - item.disputed) > 0:
-        asked = {"amount": short, "withheld": short, "reason": payment.short_reason}
+        asked: dict[str, Any] = {"amount": short, "withheld": short, "reason": payment.short_reason}
         claim = link("Enter the carrier's claim", "invoice_dispute", payment.invoice_id, **asked)
         yield Alert(f"{dollars(short)} is still open on {payment.invoice}.", "info", [claim])

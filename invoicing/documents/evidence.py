@@ -5,7 +5,7 @@ from pathlib import Path
 
 from django.contrib.auth.models import User
 
-from common.codes import with_names
+from common.codes import Named, with_names
 from common.errors import Refused
 from invoicing.books.calls import calls_billed_on
 from invoicing.books.limits import oldest_days
@@ -29,7 +29,8 @@ def working_of(line: InvoiceLine) -> list[tuple[str, str]]:
     elif line.quantity is not None and line.rate is None:
         steps.append(("Rate", "No tariff of this account prices it, so it is shown and not charged"))
     if line.section:
-        steps.append(("Section", with_names(f"{line.tariff} {line.section}".strip(), names)))
+        cited = f"{names.get(line.tariff, line.tariff)}, section {line.section}" if line.tariff else line.section
+        steps.append(("Section", Named(f"{line.tariff} {line.section}".strip(), cited)))
     if line.arithmetic:
         steps.append(("Arithmetic", f"{line.arithmetic} = {line.amount:,}, rounded half up to the cent"))
     return steps

@@ -11,7 +11,7 @@ from typing import Any
 from django import forms
 from django.utils.text import capfirst
 
-from common.codes import named_code
+from common.codes import Named, named_code
 from common.dates import Month
 from common.errors import Refused
 from common.fields import PERCENT, MonthInput, NumberInput, choices
@@ -34,6 +34,7 @@ from reports.what_if import compare
 from tariffs.grids import revision_clashes
 from tariffs.models import Revision, Tariff
 from tariffs.models.rates import UNITS
+from tariffs.rules.book import Element
 from tariffs.rules.federal import CAVEAT
 from tariffs.views.revisions import clash_row
 from tariffs.views.tariffs import DayForm
@@ -166,6 +167,10 @@ class Calculator(ReportPage):
         yield Sheet("Calculation", ["Step", "Figures"], steps)
 
 
+def _listed(elements: list[Element]) -> Named:
+    return Named(", ".join(one.code for one in elements), ", ".join(one.name for one in elements))
+
+
 class MissingRatesForm(DayForm):
     tariff = forms.ModelChoiceField(Tariff.objects.all(), required=False, empty_label="All in use")
 
@@ -210,7 +215,7 @@ class MissingRates(ReportPage):
             [
                 tariffs[slug],
                 tariffs.get(interstate or "", "None"),
-                ", ".join(element.name for element in found) if interstate else "All",
+                _listed(found) if interstate else "All",
             ]
             for slug, interstate, found in checks.unpriced_interstate(day)
             if only in ("", slug, interstate)

@@ -86,7 +86,7 @@ class Visitor:
 
     def serious_findings(self):
         self.page.evaluate(AXE.read_text())
-        found = self.page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+        found = self.page.evaluate("axe.run({resultTypes: ['violations'], preload: false})")["violations"]
         return [
             (self.page.url, rule["id"], [node["html"] for node in rule["nodes"][:3]])
             for rule in found

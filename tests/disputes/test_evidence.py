@@ -65,7 +65,7 @@ def test_a_disputed_line_shows_its_working_and_gives_its_calls_only_to_those_who
     line = invoice.lines.get(seconds=11000, jurisdiction="intrastate")
     dispute, viewer = claim(invoice, "0.50", lines=[line]), signed_in("Viewer")
     shown = read(clerk, "dispute", dispute)
-    for text in ("11,000", "granite 4.1.1", "0.004773", "Calls (CSV)"):
+    for text in ("11,000", "Granite, P.U.C.O. No. 2, section 4.1.1", "0.004773", "Calls (CSV)"):
         assert text in shown
     assert "Calls (CSV)" not in read(viewer, "dispute", dispute)
     assert viewer.get(reverse("invoiceline_calls", args=[line.pk])).status_code == 403

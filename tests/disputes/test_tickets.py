@@ -24,8 +24,8 @@ def test_a_ticket_on_two_services_shows_each_credit_in_words(clerk):
     assert "Service is still out" in send(clerk, "ticket_add", **values)
     ticket = Ticket.objects.get()
     shown = send(clerk, "ticket_edit", ticket, restored="2026-03-11T15:00", reference=ticket.reference, **values)
-    assert "31 hours: 1 3/5 days of $900.00 2.7.1 48.00" in shown
-    assert "31 hours: 1 3/5 days of $300.00 2.7.1 16.00" in shown
+    assert "31 hours: 1 3/5 days of $900.00 a month 2.7.1 48.00" in shown
+    assert "31 hours: 1 3/5 days of $300.00 a month 2.7.1 16.00" in shown
     assert "may cancel C1, after one outage of 8 hours or more" in shown
     assert sorted(credits("2026-03")) == ["-16.00", "-48.00"]
 

@@ -73,7 +73,7 @@ def test_with_no_mail_server_the_pages_say_that_mail_goes_to_files(march, signed
     clerk = signed_in("Clerk")
     for url in (reverse("invoice_mail", args=[march.pk]), reverse("mailing_list")):
         for settings.MAIL_GOES_TO_FILES in (True, False):
-            assert ("email is written to files" in clerk.get(url).text) == settings.MAIL_GOES_TO_FILES
+            assert ("only saved to files" in clerk.get(url).text) == settings.MAIL_GOES_TO_FILES
 
 
 def test_a_runs_pdf_starts_each_invoice_on_a_new_sheet(run, signed_in):

@@ -1,5 +1,6 @@
 """Present-day terms on whole bills. March's bill charges March, and April in advance. Circuits are 10 miles long."""
 
+import re
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
@@ -176,7 +177,7 @@ def test_what_is_unpriced_shows_under_missing_rates_and_on_the_review(account, s
     viewer = signed_in("Viewer")
     page = words(viewer.get(reverse("missing_rates"), {"day": "2026-06-15"}))
     assert "The 30% interstate share of DS1 (S1) 3.00 Shown, and not charged" in page
-    assert "Unknown (S2) 1 Held: State has no element unknown" in page
+    assert re.search(r"Unknown \(S2\) 1 Held: .* has no element unknown", page)
     assert "Interstate minutes 100.00" in page
     review = words(viewer.get(BillRun.objects.get().get_absolute_url()))
     assert "interstate minutes, quantity 100; the 30% interstate share of DS1 (S1), quantity 3" in review

@@ -178,7 +178,8 @@ def test_minutes_that_nothing_prices_are_reported_with_their_quantity():
     sums = calls(intra=60, inter=1200 * MINUTE), calls(intra=5 * MINUTE, service="transit")
     assert unpriced_warnings(rated(tariff(), *sums).lines) == [
         "No tariff prices these, so they are not charged: "
-        "interstate minutes, quantity 1,200; intrastate transit minutes, quantity 5."
+        "interstate minutes, quantity 1,200; intrastate transit minutes, quantity 5. "
+        "To charge them, enter their rates in the account's interstate tariff."
     ]
     assert unpriced_warnings(rated(tariff(), calls(intra=60)).lines) == []
 

@@ -54,4 +54,4 @@ def test_a_missing_route_and_an_office_in_another_state_link_to_their_forms(comp
 def test_a_report_that_is_entered_late_never_names_an_issued_bill(company, signed_in):
     account, _ = billed_account()
     said = send(signed_in("Clerk"), "account_report", account, received="2026-02-10", piu_terminating=30)
-    assert "It first counts on April 2026's bill" in said
+    assert "They first count on April 2026's bill" in said

@@ -44,8 +44,8 @@ def test_a_mirrored_element_shows_its_sheets_rates_beside_the_tariffs_own_except
     """
     )
     page = words(viewer.get(Tariff.objects.get(slug="horizon").get_absolute_url()))
-    assert "terminating 0.000000 horizon, effective 2025-07-01" in page
-    assert "0.004000 frontier-north, effective 2025-07-01" in page
+    assert "terminating 0.000000 Effective 2025-07-01" in page
+    assert "0.004000 Frontier North, effective 2025-07-01" in page
     assert "Mirrors frontier-north" in page
     assert "Returned check charge ($) 30.00" in page
 
@@ -53,11 +53,11 @@ def test_a_mirrored_element_shows_its_sheets_rates_beside_the_tariffs_own_except
 def test_a_tariff_that_mirrors_by_territory_shows_the_chosen_one_and_says_if_it_is_made_up(viewer):
     ship("intelepeer")
     load(rates="tariff,element,effective,rate\nembarq,local_switching,2025-07-01,0.008")
-    Tariff.objects.filter(slug="embarq").update(example=True)
+    Tariff.objects.filter(slug="embarq").update(example=True, name="Embarq")
     tariffs = Tariff.objects.in_bulk(field_name="slug")
     url = reverse("tariff_rates", args=[tariffs["intelepeer"].pk])
     page = words(viewer.get(url, {"day": "2026-03-01", "territory": tariffs["embarq"].pk}))
-    assert all(text in page for text in ("0.008000 embarq", "Mirrors embarq: no rate entered", "embarq are made up"))
+    assert all(text in page for text in ("0.008000 Embarq", "Mirrors Embarq: no rate entered", "Embarq are made up"))
 
 
 def test_a_tariffs_history_holds_the_changes_of_its_rates(viewer, granite):
@@ -65,7 +65,7 @@ def test_a_tariffs_history_holds_the_changes_of_its_rates(viewer, granite):
     granite.rates.get(element="toll_free_query").delete()
     page = words(viewer.get(granite.get_absolute_url(), {"tab": "history"}))
     assert "Toll-free query from 2008-09-23: Deleted" in page
-    assert "composite_access from 2008-09-23: Rate 0.004773" in page
+    assert "Composite access from 2008-09-23: Rate 0.004773" in page
 
 
 def test_a_rate_sheet_comes_from_xlsx_after_a_preview(signed_in):
@@ -94,5 +94,5 @@ def test_a_tariff_goes_out_and_comes_back_through_the_site(signed_in, granite):
     )
     dump.name = "g2.yaml"
     assert "Choose either" in words(admin.post(reverse("tariff_load")))
-    assert "0.004773 g2, effective" in words(admin.post(reverse("tariff_load"), {"file": dump}, follow=True))
+    assert "0.004773 Effective" in words(admin.post(reverse("tariff_load"), {"file": dump}, follow=True))
     assert signed_in("Clerk").post(reverse("tariff_load"), {"shipped": "horizon"}).status_code == 403

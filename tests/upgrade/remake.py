@@ -31,6 +31,32 @@ def figures(exported):
     }
 
 
+def add_claims_and_cash(clerk):
+    """Of the records that came with 0.2.0: a claim, an opening item, a bank line and a closed month."""
+    from common.dates import Month
+    from customers.models import Account
+    from disputes.models import Claim, Dispute
+    from disputes.services.claims import add_to_claim, save_claim
+    from invoicing.services.closing import close_books
+    from tests.support import bank, books
+
+    beacon = Account.objects.get(ban="614A0002")
+    invoice = beacon.invoices.filter(status="issued").latest("period")
+    claim = save_claim(Claim(carrier=beacon.carrier, number="BCN-1", received=invoice.bill_date), clerk)
+    add_to_claim(claim, Dispute(invoice=invoice, amount=Decimal(1), reason="Test calls."), user=clerk)
+    opened = Month(invoice.period)
+    books.load(
+        accounts=f"ban,name,tariff,billing_starts\nOLD1,Example Carrier,granite,{opened}",
+        opening_items=f"invoice,ban,bill_date,due_date,amount\nD-1,OLD1,{opened.first},{opened.last},40",
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "bank.bai").write_text(
+            bank.bai2("165,1000,Z,R1,,LOCKBOX/", day=f"{opened.last:%y%m%d}")
+        )
+        books.manage("import_bank", path)
+    close_books(Month(beacon.billing_starts), clerk)
+
+
 def fill():
     """The demo with few calls, and the kinds of record that it lacks."""
     from django.contrib.auth.models import Group, User
@@ -68,6 +94,7 @@ def fill():
     make_adjustment(Adjustment(kind="adjustment", account=last.account, invoice=last, **credit), clerk)
     draft_notice(Account.objects.get(ban="614A0002"), "reminder", today())
     Feed.objects.create(name="pbx", layout=Layout.objects.get(slug="asterisk"), cic="5101")
+    add_claims_and_cash(clerk)
     User.objects.update(password="!")
 
 

@@ -14,11 +14,12 @@ from tests.upgrade.remake import STORES, figures
 
 
 def kept_factors(kept, folder):
-    """They were stored as whole percents."""
+    """Release 0.1.0 stored whole percents, and later ones store hundredths."""
     with zipfile.ZipFile(kept) as archive:
         path = archive.extract("accessbilling.sqlite3", folder)
     with closing(sqlite3.connect(path)) as database:
-        return dict(database.execute("SELECT id, percent FROM customers_factor"))
+        scale = 1 if kept.stem.endswith("0.1.0") else 100
+        return {pk: Decimal(n) / scale for pk, n in database.execute("SELECT id, percent FROM customers_factor")}
 
 
 @pytest.mark.parametrize("kept", sorted(STORES.glob("*.zip")), ids=lambda kept: kept.stem)

@@ -25,7 +25,7 @@ def body(response):
 def test_rejected_rows_are_downloaded_fixed_and_loaded_again(signed_in):
     clerk = signed_in("Clerk")
     page = clerk.post(url_for("upload_add"), {"files": file(csv_of(row(), row(call_id="<b>", seconds="6O")))}).url
-    assert "Waiting for a worker" in body(clerk.get(page))
+    assert "waiting to be read" in body(clerk.get(page))
     books.work()
     assert "The file is loaded" in body(clerk.get(page))
     batch = Batch.objects.get()
