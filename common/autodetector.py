@@ -5,11 +5,11 @@ from typing import Any
 from django.db.migrations.autodetector import MigrationAutodetector
 from django.db.models import Field
 
-WORDING = ("help_text", "verbose_name", "choices")
+WORDING = ("help_text", "verbose_name", "choices", "validators")
 
 
 class IgnoringWording(MigrationAutodetector):
-    """A field's wording is not in the database, and each step of a migration makes every new installation slower."""
+    """A field's wording and checks are not in the database, and each step of a migration makes every new installation slower."""
 
     def deep_deconstruct(self, obj: Any) -> Any:
         found = super().deep_deconstruct(obj)

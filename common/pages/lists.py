@@ -50,6 +50,8 @@ class ListPage(Page):
     columns: ClassVar[Sequence[str]]
     more_columns: ClassVar[Sequence[str]] = ()  # hidden until a user chooses them
     labels: ClassVar[Mapping[str, str]] = {}
+    export_labels: ClassVar[Mapping[str, str]] = {}  # where a released export's heading is not the page's
+    always_exported: ClassVar[Sequence[str]] = ()  # of `more_columns`, those that an earlier release showed
     numbers: ClassVar[Sequence[str]] = ()  # numeric annotations of rows()
     filters: ClassVar[Sequence[str]] = ()
     search: ClassVar[Sequence[str]] = ()
@@ -139,8 +141,10 @@ class ListPage(Page):
         table = self.table_class()(rows, exclude=[path for path in every if path not in shown])
         tables.RequestConfig(request, paginate=False).configure(table)
         if (extension := request.GET.get("export", "")) in sheets.CONTENT_TYPES:
+            shown += [path for path in self.always_exported if path not in shown]
             values = [[value_of(record, path) for path in shown] for record in table.data]
-            return sheet_download([list(map(self.label, shown)), *values], slugify(self.heading()), extension)
+            headings = [self.export_labels.get(path) or self.label(path) for path in shown]
+            return sheet_download([headings, *values], slugify(self.heading()), extension)
         page = request.GET.get("page", "")
         table.paginate(per_page=PAGE_SIZE)
         table.page = table.paginator.get_page(page)

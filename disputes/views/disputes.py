@@ -43,6 +43,12 @@ CLAIM = ("received", "amount", "withheld", "category", "reason", "carrier_refere
 
 class DisputeList(ListPage):
     model = Dispute
+    export_labels = {
+        "upheld": "Upheld",
+        "carrier_reference": "Carrier's reference",
+        "reason": "Reason",
+        "category": "Reason category",
+    }
     columns = ("reference", "account", "invoice", "received", "amount", "status", "answer_due", "upheld")
     more_columns = ("claim", "carrier_reference", "category", "withheld", "resolved", "escalated", "reason")
     filters = ("account", "invoice", "claim", "category", "status", "received")

@@ -116,3 +116,11 @@ def test_a_failed_upload_leaves_the_home_page_once_a_file_of_its_name_is_loaded(
         queue_upload("march.csv", keep_original(io.BytesIO(text.encode()), "march.csv"))
         work()
         assert ("1 upload that failed" in admin.get("/").text) is to_do
+
+
+def test_an_export_keeps_the_headings_that_were_released(admin):
+    admin.post("/disputes/", {"column": ["upheld", "carrier_reference", "reason", "category"]})
+    assert "Credit granted" in admin.get("/disputes/").text
+    headings = admin.get("/disputes/?export=csv").getvalue().decode().strip().split(",")
+    assert set(headings[1:]) == {"Upheld", "Carrier's reference", "Reason", "Reason category"}
+    assert "Balance due" in admin.get("/invoices/?export=csv").getvalue().decode()

@@ -32,6 +32,7 @@ COUNTS = ("read", "accepted", "duplicate", "suspended", "rejected")
 
 class BatchList(ListPage):
     model = Batch
+    export_labels = {"passed_over": "Passed over"}
     columns = ("name", "loaded", "feed", "status", *COUNTS)
     more_columns = ("layout", "loaded_by", "passed_over", "doubtful", "unread", "warnings", "review")
     filters = ("feed", "status", "loaded")
