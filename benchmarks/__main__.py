@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import calls, documents, hourly, pages, retail
+from benchmarks import calls, documents, hourly, imports, pages, retail
 from benchmarks.store import Store, say
 from benchmarks.table import HEADING
 from benchmarks.traffic import TARIFFS
@@ -19,6 +19,7 @@ def main() -> None:
         "formats": lambda store, options: calls.formats(store, options.calls),
         "hourly": lambda store, options: hourly.hourly(store, options.calls // 10),
         "accounts": lambda store, options: retail.ten_times(store, options.retail),
+        "tables": lambda store, options: imports.tables(store, 5 * options.retail),
         "large": lambda store, options: calls.large(store, options.calls),
         "daily": lambda store, options: calls.daily(store, options.calls),
         "pdf": lambda store, options: documents.pdfs(store),

@@ -9,7 +9,7 @@ WORDING = ("help_text", "verbose_name", "choices", "validators")
 
 
 class IgnoringWording(MigrationAutodetector):
-    """A field's wording and checks are not in the database, and each step of a migration makes every new installation slower."""
+    """Wording and checks are not in the database, and each step of a migration slows every new installation."""
 
     def deep_deconstruct(self, obj: Any) -> Any:
         found = super().deep_deconstruct(obj)

@@ -83,7 +83,7 @@ class Factor(Record):
 
     class Meta:
         ordering = ["-received", "-pk"]
-        indexes = [models.Index(fields=["received", "id"])]
+        indexes = [models.Index(fields=["account", "received"]), models.Index(fields=["received", "id"])]
 
     def __str__(self) -> str:
         return f"{self.get_traffic_display()} {self.kind.upper()} of {self.percent}%, received {self.received}"

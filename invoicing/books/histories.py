@@ -50,7 +50,9 @@ def _lines(accounts: Collection[int], *, whole: bool) -> dict[int | None, list[L
     rows = InvoiceLine.objects.filter(invoice__in=invoices.filter(status="issued"))
     beside_usage = rows.exclude(kind="usage")
     beside_usage = beside_usage if whole else beside_usage.filter(MOVES_MONEY | Q(corrects__isnull=False))
-    usage_credits = InvoiceLine.objects.filter(corrects__in=invoices, kind="usage", invoice__status="issued")
+    usage_credits = InvoiceLine.objects.filter(corrects__in=invoices, kind="usage")
+    # Asked for issued invoices, SQLite would start from all of those, and read every line that they have.
+    usage_credits = usage_credits.exclude(invoice__status__in=["draft", "cancelled"])
     found = defaultdict(list)
     for line in (*plain_lines(usage_credits), *plain_lines(beside_usage)):
         found[line.invoice_id].append(line)
