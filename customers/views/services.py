@@ -52,6 +52,8 @@ CHARGE_FIELDS = (
 
 class ServiceList(ListPage):
     model = Service
+    labels = {"monthly_rate": "ICB rate"}
+    export_labels = {"monthly_rate": "Monthly rate"}
     columns, more_columns = SERVICE_FIELDS[:8], (*SERVICE_FIELDS[8:], "order")
     filters = ("account", "element", "order")
     search = ("reference", "number")
