@@ -4,6 +4,7 @@ import csv
 import resource
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from benchmarks.store import Store, Timing, say
@@ -44,7 +45,8 @@ def hourly(empty: Store, calls: int) -> Iterator[Row]:
     ready = empty.copy("for-hourly")
     set_up(ready, NETWORK)
     whole = write_calls(ready.home.with_name("hourly.csv"), NETWORK, calls)
-    paths = _split_by_hour_and_office(whole)
+    with ProcessPoolExecutor(1) as pool:  # or this process's memory would count toward that of every later command
+        paths = pool.submit(_split_by_hour_and_office, whole).result()
     say(f"Loading {calls:,} calls as one file and as {len(paths):,}")
     one, many = ready.copy("one-file"), ready.copy("many-files")
     one.manage("import_usage", whole)

@@ -25,7 +25,9 @@ from invoicing.services import billing, issuing
 from tariffs.rules.book import Library
 from usage.services.maps import follow_maps
 
-ACCOUNTS_AT_ONCE = 200  # more would hold a bill's facts too long before it is issued
+ACCOUNTS_AT_ONCE = 200  # more would hold a bill's facts longer before it is issued
+# Each reading of facts scans the month's calls, so a very large run takes more accounts at a time.
+FEW_READINGS, MOST_ACCOUNTS_AT_ONCE = 25, 800
 
 
 def _log(run: BillRun, what: str, user: User | None) -> None:
@@ -125,7 +127,8 @@ def bill_here(pks: Sequence[int], progress: Progress) -> None:
         prefetch_related_objects(items, "run")
         billing.store_results(billing.calculate(items, installation), queue_pdf=False)
 
-    jobs.perform_in_groups(RunItem, pks, work, progress, ACCOUNTS_AT_ONCE)
+    at_once = max(ACCOUNTS_AT_ONCE, min(len(pks) // FEW_READINGS, MOST_ACCOUNTS_AT_ONCE))
+    jobs.perform_in_groups(RunItem, pks, work, progress, at_once)
 
 
 def warnings(items: QuerySet[RunItem]) -> list[str]:
