@@ -135,7 +135,7 @@ def detail_pdf(listings: Sequence[tuple[str, Sequence[Place]]], footer: str) -> 
     layout, out = _Pages(), io.BytesIO()
     for title, places in listings:
         layout.add_listing(title, places)
-    canvas = Canvas(out, LETTER, invariant=True, initialFontName=layout.small.font)  # type: ignore[arg-type]
+    canvas = Canvas(out, LETTER, invariant=True, initialFontName=layout.small.font)
     for number, steps in enumerate(layout.pages, 1):
         for step in steps:
             step(canvas)
