@@ -51,7 +51,7 @@ class ListPage(Page):
     more_columns: ClassVar[Sequence[str]] = ()  # hidden until a user chooses them
     labels: ClassVar[Mapping[str, str]] = {}
     export_labels: ClassVar[Mapping[str, str]] = {}  # where a released export's heading is not the page's
-    always_exported: ClassVar[Sequence[str]] = ()  # of `more_columns`, those that an earlier release showed
+    also_exported: ClassVar[Sequence[str]] = ()  # with the usual columns, since a released export had them
     numbers: ClassVar[Sequence[str]] = ()  # numeric annotations of rows()
     filters: ClassVar[Sequence[str]] = ()
     search: ClassVar[Sequence[str]] = ()
@@ -141,7 +141,8 @@ class ListPage(Page):
         table = self.table_class()(rows, exclude=[path for path in every if path not in shown])
         tables.RequestConfig(request, paginate=False).configure(table)
         if (extension := request.GET.get("export", "")) in sheets.CONTENT_TYPES:
-            shown += [path for path in self.always_exported if path not in shown]
+            if shown == list(self.columns):
+                shown += self.also_exported
             values = [[value_of(record, path) for path in shown] for record in table.data]
             headings = [self.export_labels.get(path) or self.label(path) for path in shown]
             return sheet_download([headings, *values], slugify(self.heading()), extension)

@@ -38,7 +38,7 @@ def payment_badge(invoice: Any) -> Status | None:
 
 class InvoiceList(ListPage):
     model = Invoice
-    always_exported = ("balance_due",)
+    also_exported = ("balance_due",)
     columns: ClassVar[Sequence[str]] = (
         "number", "account", "period", "status", "bill_date", "due_date", "total", "open_amount", "payment_status",
     )  # fmt: skip

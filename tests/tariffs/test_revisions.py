@@ -107,7 +107,7 @@ def test_a_rate_that_a_bill_used_changes_only_by_a_correction_that_keeps_it(comp
 
     admin, correct = signed_in("Tariff admin"), reverse("rate_correct", args=[used.get().pk])
     assert "That is the rate as it stands" in words(admin.post(correct, {"rate": "0.004773"}))
-    assert "Re-rate the invoices" in words(admin.post(correct, {"rate": "0.005"}, follow=True))
+    assert "The rate is corrected" in words(admin.post(correct, {"rate": "0.005"}, follow=True))
     assert "already corrected" in words(admin.post(correct, {"rate": "0.006"}))
     rows = Rate.objects.filter(element="composite_access").values_list("rate", "superseded", "effective")
     assert list(rows) == [(Decimal("0.004773"), True, date(2008, 9, 23)), (Decimal("0.005"), False, date(2008, 9, 23))]
