@@ -19,7 +19,7 @@ from usage.store.calls import Selection, write_evidence
 
 def working_of(line: InvoiceLine) -> list[tuple[str, str]]:
     """The steps from the records to the amount, in words."""
-    names = line.invoice.snapshot.printed.tariffs | line.invoice.snapshot.printed.sheets
+    names = line.invoice.snapshot.printed.tariff_names
     shared = line.invoice.snapshot.workings.get(line.group, []) if line.kind == "usage" else []
     steps = [(label, text) for label, text in [*shared, *line.detail.get("working", [])]]
     if "calls" in line.detail:

@@ -70,7 +70,7 @@ def _terms(invoice: Invoice) -> str:
 
 def _sources(invoice: Invoice, lines: Iterable[InvoiceLine]) -> list[str]:
     """Where the rates came from, with each tariff's name in place of its short name."""
-    names = invoice.snapshot.printed.tariffs | invoice.snapshot.printed.sheets
+    names = invoice.snapshot.printed.tariff_names
     sources = {source for line in lines if line.source and line.kind != "tax" for source in line.source.split("; ")}
     return sorted(with_names(source, names).label for source in sources)
 

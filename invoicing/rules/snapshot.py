@@ -60,6 +60,11 @@ class Printed:
     past_due: Decimal = Decimal(0)  # on the bill date, and not in dispute
     zero_rates: bool = False  # whether usage at a rate of zero is printed
 
+    @property
+    def tariff_names(self) -> dict[str, str]:
+        """Of its tariffs and rate sheets together, by short name."""
+        return self.tariffs | self.sheets
+
 
 @dataclass(frozen=True)
 class ClaimTerms:
