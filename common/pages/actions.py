@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import BadRequest
-from django.db import transaction
+from django.db import DEFAULT_DB_ALIAS, transaction
 from django.db.models import ProtectedError
+from django.db.models.deletion import Collector
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -29,6 +30,11 @@ def _is_valid(form: forms.BaseForm) -> bool:
         raise BadRequest from None
 
 
+def _still_in_use(error: ProtectedError) -> Refused:
+    users = sorted({str(row._meta.verbose_name_plural) for row in error.protected_objects})
+    return Refused(f"{capfirst(', '.join(users))} refer to it, so it must be kept.")
+
+
 class ActionPage(Page):
     template_name = "common/form.html"
     form_class: ClassVar[Any] = forms.Form
@@ -40,6 +46,12 @@ class ActionPage(Page):
     panels_first = True  # whether panels() stand above the form
     # Off for services that are slow and already safe to repeat: SQLite has one write lock.
     atomic = True
+
+    def check_possible(self) -> None:
+        """Raise `Refused` if the record is past this step, so that the reason is shown in place of the form.
+
+        Only opening the page asks this. The service must refuse too, since the record can change meanwhile.
+        """
 
     def initial(self) -> dict[str, Any]:
         return {}
@@ -72,6 +84,11 @@ class ActionPage(Page):
         return self.respond(form=form, page=self, key=key, preview=preview, panels=list(self.panels()))
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        try:
+            self.check_possible()
+        except Refused as refusal:
+            self.template_name = Page.template_name
+            return self.respond(intro="", refusal=refusal.messages)
         return self.show(self.make_form(), uuid.uuid4().hex)
 
     def next_url(self, form: Any) -> str:
@@ -162,6 +179,12 @@ class DeletePage(ActionPage):
         says_its_kind = kind.split()[-1].lower() in name.lower()
         return super().heading() or (f"Delete {name}?" if says_its_kind else f"Delete the {kind} {name}?")
 
+    def check_possible(self) -> None:
+        try:
+            Collector(using=DEFAULT_DB_ALIAS).collect([self.record])
+        except ProtectedError as error:
+            raise _still_in_use(error) from None
+
     def delete(self) -> None:
         self.record.delete()
 
@@ -169,6 +192,5 @@ class DeletePage(ActionPage):
         try:
             self.delete()
         except ProtectedError as error:
-            users = sorted({str(row._meta.verbose_name_plural) for row in error.protected_objects})
-            raise Refused(f"{capfirst(', '.join(users))} refer to it, so it must be kept.") from None
+            raise _still_in_use(error) from None
         return url_for(f"{self.model._meta.model_name}_list")

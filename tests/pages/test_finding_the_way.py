@@ -124,3 +124,11 @@ def test_an_export_keeps_the_headings_that_were_released(admin):
     headings = admin.get("/disputes/?export=csv").getvalue().decode().strip().split(",")
     assert set(headings[1:]) == {"Upheld", "Carrier's reference", "Reason", "Reason category"}
     assert "Balance due" in admin.get("/invoices/?export=csv").getvalue().decode()
+
+
+def test_a_record_that_must_be_kept_says_so_in_place_of_its_delete_form(admin):
+    held_run("granite")
+    account = Account.objects.get()
+    kept = admin.get(f"/carriers/{account.carrier_id}/delete/").content.decode()
+    assert "Accounts refer to it, so it must be kept." in kept
+    assert 'name="once"' not in kept

@@ -13,9 +13,10 @@ NONSENSE = ["", "9" * 30, "0001-01-01", "9999-12-31", "9999-12", "-1", "NaN", "Ã
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", [ListPage, ReportPage, ActionPage])
-def test_nonsense_in_every_field_gets_an_answer(signed_in, kind):
+def test_nonsense_in_every_field_gets_an_answer(signed_in, kind, monkeypatch):
     client, failures = signed_in("Admin"), []
     for url, page in all_pages().values():
+        monkeypatch.setattr(page, "check_possible", lambda self: None, raising=False)  # to learn the form's fields
         context = issubclass(page, kind) and client.get(url).context
         if not context or "form" not in context:
             continue
