@@ -44,7 +44,7 @@ def money_panels(day: date, latest: Month, overdue: Iterable[Overdue]) -> tuple[
     billed = MonthTotal.objects.filter(dimension="kind", period=latest).aggregate(sum=Sum("amount"))["sum"]
     figures = [
         (f"Billed for {latest.label}", billed),
-        ("Receivable", total(chain(*aging.values()))),
+        ("Receivable, less credit balances", total(chain(*aging.values()))),
         ("Overdue", total(aging["Overdue"])),
         ("In dispute", total(aging["In dispute"])),
     ]

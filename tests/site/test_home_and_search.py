@@ -4,8 +4,9 @@ import pytest
 import time_machine
 
 from customers.models import Account, Order, Service
-from disputes.models import Ticket
+from disputes.models import Claim, Ticket
 from invoicing.models import Invoice, Payment
+from tests.site.pages import HOSTILE
 from tests.support.books import load_calls
 
 
@@ -39,6 +40,7 @@ def test_days_without_calls_and_an_undrafted_month_join_the_list(signed_in):
         ("INV-000003", lambda: Invoice.objects.get(number="INV-000003")),
         ("BCN-0412", lambda: Order.objects.get(pon="BCN-0412")),
         ("103/PORT", lambda: Service.objects.get(reference="103/PORT/AURORA")),
+        (HOSTILE[:20], lambda: Claim.objects.get(number__startswith=HOSTILE[:20])),
         ("TKT-1", Ticket.objects.get),
         ("778899", lambda: Payment.objects.get(check_number="778899")),
     ],
