@@ -1,4 +1,4 @@
-"""An embedded store as one zip file, and back."""
+"""An embedded installation as one zip file, and back."""
 
 import os
 import shutil
@@ -41,6 +41,16 @@ def _write(target: Path) -> None:
                     archive.write(path, f"{FILES}/{path.relative_to(settings.MEDIA_ROOT)}", packing)
 
 
+def _write_until_whole(target: Path) -> None:
+    """Write it again if retention meanwhile deleted files that the copied database still names."""
+    purged = Batch.objects.filter(status="purged")
+    while True:
+        purged_before = purged.count()
+        _write(target)
+        if purged.count() == purged_before:
+            return
+
+
 def back_up(target: Path) -> None:
     _require_embedded()
     if Batch._meta.db_table not in connection.introspection.table_names():
@@ -52,11 +62,9 @@ def back_up(target: Path) -> None:
     if target.resolve().is_relative_to(settings.MEDIA_ROOT):
         raise Refused(f"{target} is among the files to be backed up. Name another folder.")
     partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
-    purged, before = Batch.objects.filter(status="purged"), None
     try:
         partial.touch(0o600)
-        while before != (before := purged.count()):  # retention deleted files that the copied database still names
-            _write(partial)
+        _write_until_whole(partial)
         with partial.open("rb") as written:
             os.fsync(written.fileno())
         partial.rename(target)

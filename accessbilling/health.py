@@ -1,4 +1,4 @@
-"""Whether each part of an install answers."""
+"""Whether each part of an installation answers."""
 
 from datetime import timedelta
 
@@ -25,11 +25,14 @@ def broker_answers() -> bool:
 
 
 def lately_seen() -> set[str]:
+    """Which of "worker" and "beat" have shown a sign of life lately."""
     since = timezone.now() - timedelta(seconds=2 * settings.JOB_STALL_SECONDS)
     seen = set(Heartbeat.objects.filter(seen__gte=since).values_list("name", flat=True))
     # Workers that are all on long jobs finish no task, but their jobs show signs of life.
     running = (model._default_manager.filter(job="running", alive_at__gte=since) for model in job_models())
-    return seen | {"worker"} if "worker" in seen or any(jobs.exists() for jobs in running) else seen
+    if "worker" not in seen and any(jobs.exists() for jobs in running):
+        seen.add("worker")
+    return seen
 
 
 @login_not_required

@@ -1,4 +1,4 @@
-"""The folder that holds an embedded install."""
+"""The folder that holds an embedded installation."""
 
 import fcntl
 import hashlib
@@ -21,7 +21,7 @@ def make_home(path: str) -> Path:
 
 
 def secret_key(home: Path) -> str:
-    """The install's key, generated once. Linking makes two first starts agree on it."""
+    """The installation's key, generated once. Linking makes two first starts agree on it."""
     path = home / "secret.key"
     if not path.exists():
         with tempfile.NamedTemporaryFile("w", dir=home) as draft:

@@ -89,7 +89,12 @@ def _group(title: str, request: HttpRequest) -> Group:
     entries = list(filter(None, (allowed_links(request.user, pages) for pages in offered)))
     current = next((pages for pages in entries if any(request.path.startswith(page.url) for page in pages)), [])
     has_tabs = len(current) > 1 and request.path in (page.url for page in current)
-    return Group(title, [pages[0] for pages in entries], current[0].url if current else "", current if has_tabs else [])
+    return Group(
+        title,
+        links=[pages[0] for pages in entries],
+        here=current[0].url if current else "",
+        tabs=current if has_tabs else [],
+    )
 
 
 def _has_retail_tariff() -> bool:

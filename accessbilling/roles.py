@@ -1,4 +1,4 @@
-"""The four groups that every store has."""
+"""The four groups that every installation has."""
 
 from django.apps import apps
 from django.conf import settings

@@ -1,8 +1,9 @@
-"""What needs doing: today, and on an empty install."""
+"""What needs doing: today, and on an empty installation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 
 from django.db.models import Count
 
@@ -52,9 +53,11 @@ class Step:
 
 def first_steps() -> list[Step]:
     """Each form is filled in with what the earlier steps entered, and the short ones lead back here."""
-    home, account = url_for("home"), Account.objects.order_by("pk").last()
+    home = url_for("home")
+    account = Account.objects.order_by("pk").last()
     month = Part.objects.exclude(batch__status="withdrawn").order_by("read").values_list("month", flat=True).last()
-    tariff, run = Tariff.objects.exclude(kind="sheet").order_by("pk").last(), BillRun.objects.order_by("period").last()
+    tariff = Tariff.objects.exclude(kind="sheet").order_by("pk").last()
+    run = BillRun.objects.order_by("period").last()
     return [
         Step(
             link("Enter your company", "company_set_up", back=home),
@@ -105,7 +108,8 @@ def first_steps() -> list[Step]:
 def _usage(day: date) -> Iterator[Link]:
     month = Month.of(day)
     for shown in (month.plus(-1), month):
-        if days := {d.day for office in calendar(shown, day).values() for d in office if d.state == "missing"}:
+        office_days = chain.from_iterable(calendar(shown, day).values())
+        if days := {one.day for one in office_days if one.state == "missing"}:
             words = f"{count(len(days), 'day')} of {shown.label} with an office's calls missing"
             yield link(words, "usage_calendar", month=shown, tone="yellow")
     if calls := sum(row.calls for row in unbillable() if row.verdict.state == "suspended"):
@@ -133,7 +137,8 @@ def work_for(day: date, overdue: int) -> Iterator[Link]:
     if overdue:
         yield link(f"{count(overdue, 'account')} overdue", "overdue", tone="red")
     yield from _usage(day)
-    if late := list(Quarter(Month.of(day).quarter, day).statuses.values()).count("late"):
+    filings = Quarter(Month.of(day).quarter, day).statuses
+    if late := list(filings.values()).count("late"):
         yield link(f"{count(late, 'quarterly PIU filing')} late", "filings", tone="yellow")
     if audits := Audit.objects.filter(status="requested", due__lt=day).count():
         yield link(f"{count(audits, 'audit')} past the deadline", "audit_list", status="requested", tone="yellow")

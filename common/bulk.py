@@ -36,7 +36,7 @@ def add_all(records: Sequence[Model]) -> None:
 
 
 def write_fields(records: Sequence[Model], names: Sequence[str]) -> None:
-    """With no history. Django's `bulk_update` takes ten times as long to build its query."""
+    """With no history. Django's `bulk_update` would build a CASE with a branch for each record, which is slow."""
     if not records:
         return
     meta = records[0]._meta

@@ -33,7 +33,8 @@ def _cores() -> int:
 @contextmanager
 def other_cores_helping(model: str, pks: Sequence[int], work: str) -> Iterator[None]:
     """While the caller performs the jobs from the first on, other processes do from the last. `work` is a path."""
-    wanted = 0 if connection.in_atomic_block else min(_cores(), MOST_PROCESSES, len(pks) // JOBS_WORTH_A_PROCESS) - 1
+    processes = min(_cores(), MOST_PROCESSES, len(pks) // JOBS_WORTH_A_PROCESS)
+    wanted = 0 if connection.in_atomic_block else processes - 1  # others cannot see what is not committed
     context = multiprocessing.get_context("spawn")
     others = [context.Process(target=_perform, args=(model, pks[::-1], work), daemon=True) for _ in range(wanted)]
     for process in others:

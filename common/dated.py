@@ -4,7 +4,7 @@ A change is true from a day on. A correction says that a value was always wrong.
 values, and an `Earlier` row holds each set that came before.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from datetime import date
 from typing import Any, ClassVar, Self, TypeVar
@@ -112,10 +112,19 @@ def _store(record: Dated, versions: Mapping[date, dict[str, Any]]) -> None:
     models.Model.save(record, update_fields=record.dated_fields)
 
 
-def _set_from(record: Dated, starts: date, given: Mapping[str, Any], what: str) -> bool:
+def _carry_forward(versions: Sequence[dict[str, Any]], column: str, old: Any, new: Any) -> None:
     """A new value carries into later versions, up to one that changed that field itself."""
+    for values in versions:
+        if values[column] != old:
+            break
+        values[column] = new
+
+
+def _set_from(record: Dated, starts: date, given: Mapping[str, Any], what: str) -> bool:
+    """Says whether anything moved. `what` starts the entry in the history."""
     timeline = lock(record).timeline()
-    old, wanted = timeline.on(starts), _with(timeline.on(starts), given)
+    old = timeline.on(starts)
+    wanted = _with(old, given)
     before, after = values_of(old), values_of(wanted)
     changed = [name for name in record.dated_fields if before[_column(record, name)] != after[_column(record, name)]]
     if not changed:
@@ -126,14 +135,12 @@ def _set_from(record: Dated, starts: date, given: Mapping[str, Any], what: str) 
     )
     versions = {day: values_of(version) for day, version in timeline}
     versions[starts] = dict(before)
-    later = sorted(day for day in versions if day >= starts)
-    for name in (_column(record, name) for name in changed):
-        for day in later:
-            if versions[day][name] != before[name]:
-                break
-            versions[day][name] = after[name]
-    for day in later:
-        validate(_with(record, versions[day]))
+    later = [versions[day] for day in sorted(versions) if day >= starts]
+    for name in changed:
+        column = _column(record, name)
+        _carry_forward(later, column, before[column], after[column])
+    for values in later:
+        validate(_with(record, values))
     _store(record, versions)
     LogEntry.objects.log_create(record, force_log=True, action=LogEntry.Action.ACCESS, changes_text=f"{what}: {words}")
     return True

@@ -8,7 +8,7 @@ from dateutil.relativedelta import relativedelta
 
 DAY = timedelta(days=1)
 DATE_IN_TEXT = re.compile(r"(?<![\w/#-])20[0-9]{2}-[0-9]{2}(?P<day>-[0-9]{2})?(?![\w/-])")
-# The library also lists one-off closings by executive order, which are not legal holidays.
+# The library also lists single closings by executive order, which are not legal holidays.
 STATUTORY = (
     "New Year's Day|Luther King|Washington's Birthday|Memorial Day|Independence Day|Labor Day|"
     "Columbus Day|Veterans Day|Thanksgiving Day|Christmas Day"

@@ -11,8 +11,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.module_loading import autodiscover_modules
 
+from common import models
 from common.errors import Refused
-from common.models import Counter as Sequencer
 from common.reading.cells import word
 from common.reading.table import Row, read_table
 from common.rehearsal import all_or_nothing
@@ -23,7 +23,7 @@ from common.saving import Outcome
 class Report:
     correct: bool = False
     kinds: Collection[str] = ()  # all that load together
-    user: Any = None  # who imports them; None for a command
+    user: User | None = None  # who imports them; None for a command
     counts: dict[str, Counter[str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     afterward: dict[str, Callable[[], list[str]]] = field(default_factory=dict)  # run once all is saved; may warn
@@ -76,6 +76,7 @@ def kinds() -> dict[str, Kind]:
 
 
 def kind_of(path: Path) -> Kind:
+    """The kind of table that a file's name says it holds."""
     stem = word(path.name.split(".")[0])
     for find in (re.match, re.search):  # the name's first word, or else the only kind that it mentions
         named = [
@@ -90,6 +91,7 @@ def kind_of(path: Path) -> Kind:
 
 
 def tables_in(paths: Sequence[Path], kind: Kind | None = None) -> list[tuple[Path, Kind]]:
+    """These files, and those in these folders, each with its kind, in the order in which they must load."""
     files: list[Path] = []
     for path in paths:
         if not path.exists():
@@ -160,14 +162,15 @@ def import_tables(
 
     def load() -> Report:
         report = Report(correct, {table.kind.name for table in read}, user)
-        Sequencer.hold("setup tables")  # so that a table sent twice at once is loaded once
+        models.Counter.hold("setup tables")  # so that a table sent twice at once is loaded once
         if problems := [problem for table in read for problem in _load_table(table, report)]:
             raise Refused(problems)
         transaction.set_rollback(dry_run)
         return report
 
     report = all_or_nothing(load, sum(len(table.rows) for table in read))
-    for finish in [] if dry_run else report.afterward.values():
-        report.warnings += finish()
+    if not dry_run:
+        for finish in report.afterward.values():
+            report.warnings += finish()
     report.warnings = list(dict.fromkeys(report.warnings))
     return report

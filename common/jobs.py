@@ -2,7 +2,7 @@
 
 A worker claims a job by a conditional UPDATE, so a second delivery finds nothing to claim. It shows
 signs of life while it works, and the sweeper queues again whatever has gone quiet: a job whose worker
-died, or whose message the broker lost. Celery's late acknowledgement is therefore not needed.
+died, or whose message the broker lost. Celery's late acknowledgment is therefore not needed.
 """
 
 import logging
@@ -105,6 +105,7 @@ def _signs_of_life(mine: QuerySet[J]) -> Iterator[None]:
 
 
 def claim(rows: QuerySet[J], ticket: uuid.UUID) -> bool:
+    """Mark those that are queued as running under this ticket. Says whether there were any."""
     running = {"job": "running", "ticket": ticket, "attempts": F("attempts") + 1, "alive_at": timezone.now()}
     return bool(_update(rows.filter(job="queued"), **running))
 
@@ -127,7 +128,9 @@ def perform(model: type[J], pk: int, work: Callable[[J], object], *, retry: bool
         cause = f"{type(error).__name__}: {error}"
         if retry and job.attempts < MOST_ATTEMPTS:
             mine.update(job="queued", error=cause)
-        elif mine.update(job="failed", error=cause) and retry:
+            return
+        was_still_mine = mine.update(job="failed", error=cause)
+        if was_still_mine and retry:  # without `retry`, a command is at hand to say so
             tell_admins(f"{job} failed", cause)
     else:
         mine.update(job="done", error="")
@@ -198,6 +201,7 @@ def wake() -> None:
 
 
 def sweep() -> None:
+    """Queue again each job that has gone quiet, or fail it if its worker has stopped too often."""
     for model in job_models():
         quiet = _quiet(model)
         for job in quiet.all():

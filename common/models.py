@@ -110,11 +110,12 @@ class Counter(models.Model):
         return cls.take_several(name, 1, first)[0]
 
     @classmethod
-    def free_name(cls, prefix: str, model: Any) -> str:
+    def free_name(cls, prefix: str, model: type[models.Model]) -> str:
         """The next reference such as PAY-00007 that no import has taken."""
-        while model.objects.filter(reference=(name := f"{prefix}-{cls.take(prefix):05}")).exists():
-            pass
-        return name
+        while True:
+            name = f"{prefix}-{cls.take(prefix):05}"
+            if not model._default_manager.filter(reference=name).exists():
+                return name
 
 
 class Submission(models.Model):

@@ -4,6 +4,7 @@ import uuid
 from pathlib import Path
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.contrib.contenttypes.models import ContentType
 from django.db.models import Model, QuerySet
 
@@ -15,7 +16,7 @@ LARGEST_ATTACHMENT = 20 * 2**20
 ATTACHMENT_HELP = "A file may be up to 20 MB."
 
 
-def add_note(subject: Model, text: str = "", upload: Any = None, author: Any = None) -> Note:
+def add_note(subject: Model, text: str = "", upload: Any = None, author: User | None = None) -> Note:
     if not text.strip() and not upload:
         raise Refused("Write a note or choose a file.", "text")
     note = Note(subject=subject, text=text, author=author)

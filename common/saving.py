@@ -32,7 +32,7 @@ def validate(record: models.Model) -> None:
         problems = [(name, _cause(record, name, one)) for name, some in error.error_dict.items() for one in some]
         if len(problems) == 1 and problems[0][0] != NON_FIELD_ERRORS:
             raise Refused(problems[0][1], problems[0][0]) from None
-        raise Refused(t if name == NON_FIELD_ERRORS else f"{name}: {t}" for name, t in problems) from None
+        raise Refused(cause if name == NON_FIELD_ERRORS else f"{name}: {cause}" for name, cause in problems) from None
 
 
 def save_record(record: M) -> M:

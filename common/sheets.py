@@ -33,7 +33,7 @@ class Sheet:
     headers: Sequence[str]
     rows: Sequence[Sequence[Any]]
     totals: Sequence[Any] = ()
-    empty: str = "Nothing to show."
+    empty: str = "There is nothing to show."
     note: str = ""
     links: Sequence[Link] = field(default_factory=list)
     folded: bool = False  # shown only when the user opens it
@@ -60,7 +60,7 @@ class Sheet:
         return [self.headers, *self.rows, *([self.totals] if self.totals else [])]
 
 
-def _exported(value: Any) -> Any:
+def _exported(value: Any) -> str | int | Decimal | date:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):
@@ -76,12 +76,18 @@ def defuse(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text
 
 
+def _csv_cell(value: Any) -> str | int | date:
+    exported = _exported(value)
+    if isinstance(exported, Decimal):
+        return f"{exported:f}"
+    return defuse(exported) if isinstance(exported, str) else exported
+
+
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     out = io.StringIO()
     writer = csv.writer(out)
     for row in rows:
-        values = map(_exported, row)
-        writer.writerow(defuse(v) if isinstance(v, str) else f"{v:f}" if isinstance(v, Decimal) else v for v in values)
+        writer.writerow(map(_csv_cell, row))
     return out.getvalue()
 
 

@@ -34,7 +34,7 @@ def _as_os_errors() -> Iterator[None]:
     try:
         yield
     except (Boto3Error, BotoCoreError, ClientError) as error:
-        raise OSError(f"the S3 store failed: {error}") from error
+        raise OSError(f"the S3 storage failed: {error}") from error
 
 
 def scratch_root() -> Path:
@@ -46,7 +46,7 @@ def scratch_root() -> Path:
 
 @contextmanager
 def scratch() -> Iterator[Path]:
-    """A folder for work in progress, which is removed afterwards."""
+    """A folder for work in progress, which is removed afterward."""
     with tempfile.TemporaryDirectory(dir=scratch_root()) as folder:
         yield Path(folder)
 

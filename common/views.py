@@ -109,21 +109,17 @@ class ImportTable(ActionPage):
         return f"Import {_words(self.kind)}"
 
     def buttons(self) -> Iterable[Link]:
-        for extension in ("csv", "xlsx"):
-            yield link(
-                f"{'CSV' if extension == 'csv' else 'Excel'} template",
-                "import_table",
-                self.kind.name,
-                template=extension,
-            )
+        yield link("CSV template", "import_table", self.kind.name, template="csv")
+        yield link("Excel template", "import_table", self.kind.name, template="xlsx")
 
     def adjust(self, form: BaseForm) -> None:
         self.intro = f"Required columns: {', '.join(self.kind.required)}."
-        self.intro += f" Optional: {', '.join(self.kind.optional)}." if self.kind.optional else ""
-        if not self.kind.corrects and self.kind.name != "rates":
+        if self.kind.optional:
+            self.intro += f" Optional columns: {', '.join(self.kind.optional)}."
+        if not self.kind.corrects:
             del form.fields["correct"]
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> Any:
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         if (extension := request.GET.get("template", "")) in ("csv", "xlsx"):
             return sheet_download([[*self.kind.required, *self.kind.optional]], self.kind.name, extension)
         return super().get(request)

@@ -107,5 +107,6 @@ register(
         "tariffs.change_rate",
         load_rate,
         rank=_precedence,
+        corrects=True,
     )
 )

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django import forms
-from django.db import transaction
 from django.urls import URLPattern, path
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, serializers
@@ -11,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from accessbilling.api.protocol import KEY, post_once
+from accessbilling.api.protocol import KEY, open_page, post_once
 from accessbilling.api.tables import Report, report_json
 from common.pages.actions import ActionPage, EditPage
 from common.pages.panels import Alert
@@ -50,14 +49,13 @@ def _send(page: ActionPage, values: dict[str, Any]) -> dict[str, Any]:
     if not values.get("preview"):
         page.perform(form)
         return report_json([Alert(page.done)])
-    with transaction.atomic():
-        answer = report_json(list(page.preview(form)))
-        transaction.set_rollback(True)
-    return answer
+    return report_json(page.previewed(form))
 
 
 def _endpoint(address: str) -> URLPattern:
-    page, parts = PAGES[address], [part for part in address.split("/") if part and not part.startswith("<")]
+    page = PAGES[address]
+    assert issubclass(page, ActionPage)
+    parts = [part for part in address.split("/") if part and not part.startswith("<")]
     name = "_".join(parts).replace("-", "_")
     body = _body(name, page)
 
@@ -65,9 +63,7 @@ def _endpoint(address: str) -> URLPattern:
         operation_id=name, request=body, responses=Report, parameters=[KEY], tags=parts[:1], description=page.intro
     )
     def post(self: APIView, request: Request, **kwargs: Any) -> Response:
-        opened = page()
-        opened.setup(request, **kwargs)
-        opened.admit(request.user, **kwargs)
+        opened = open_page(page, request, **kwargs)
         response = post_once(request, body, lambda values: _send(opened, dict(values)), 200)
         if isinstance(opened, MapPage):
             follow_maps_if_few()

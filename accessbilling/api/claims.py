@@ -10,7 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accessbilling.api.posting import DISPUTE, creating, new
+from accessbilling.api.creating import creating, new
 from accessbilling.api.protocol import KEY, lines_uploaded, post_once
 from accessbilling.api.reading import serializer_for
 from common import storage
@@ -22,6 +22,7 @@ from disputes.views.claim_files import ClaimImport
 from disputes.views.claims import ENTERED, ClaimEdit, ClaimSettle
 from disputes.views.disputes import DisputeStart
 
+DISPUTE = ("reference", "invoice", "lines", "received", "amount", "reason", "carrier_reference", "override")
 CLAIMED_FIELDS = ("invoice", "lines", "amount", "withheld", "category", "reason")
 CLAIMED = new(Dispute, CLAIMED_FIELDS, name="ClaimedAmount")(many=True, required=False)
 

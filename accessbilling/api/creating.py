@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from django.contrib.auth.models import User
+from django.db.models import Model
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -10,9 +12,10 @@ from rest_framework.response import Response
 
 from accessbilling.api.protocol import KEY, post_once
 from accessbilling.api.reading import Reading, serializer_for
+from common.pages.base import Page
 
 
-def new(model: Any, fields: Sequence[str], name: str = "", **nested: Any) -> Any:
+def new(model: type[Model], fields: Sequence[str], name: str = "", **nested: Any) -> type[serializers.Serializer]:
     """A serializer for a post. Uniqueness and all other rules are the service's to check.
 
     A model's second serializer needs a `name` of its own for the schema.
@@ -24,7 +27,14 @@ def new(model: Any, fields: Sequence[str], name: str = "", **nested: Any) -> Any
     return type(name, (serializers.ModelSerializer,), {"Meta": type("Meta", (), options), **nested})
 
 
-def creating(page: Any, form: Any, model: Any, save: Any, answer: Any = None, records: Callable[[], int] = int) -> Any:
+def creating(
+    page: type[Page],
+    form: type[serializers.Serializer],
+    model: type[Model],
+    save: Callable[[dict[str, Any], User], Model],
+    answer: type[serializers.Serializer] | None = None,
+    records: Callable[[], int] = lambda: 1,
+) -> Any:
     """A viewset whose post calls `save(values, user)`, for those who may open `page`.
 
     The answer is the record, with `warnings` if saving it raised any. `records` says about how many it may save.
@@ -34,8 +44,10 @@ def creating(page: Any, form: Any, model: Any, save: Any, answer: Any = None, re
     def create(self: Reading, request: Request) -> Response:
         def work(values: dict[str, Any]) -> dict[str, Any]:
             record = save(dict(values), request.user)
-            warnings = list(getattr(record, "warnings", ()))
-            return self.shown(record) | ({"warnings": warnings} if warnings else {})
+            shown = self.shown(record)
+            if warnings := getattr(record, "warnings", ()):
+                shown["warnings"] = list(warnings)
+            return shown
 
         return post_once(request, form, work, records=records())
 

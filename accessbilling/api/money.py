@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accessbilling.api.creating import creating, new
-from accessbilling.api.protocol import KEY, lines_uploaded, post_once, refusal_as_400
+from accessbilling.api.protocol import KEY, MONTH, lines_uploaded, post_once, refusal_as_400
 from accessbilling.api.reading import Reading, serializer_for
 from common import storage
 from common.dates import Month
@@ -250,7 +250,7 @@ class OpeningItems(WithPaymentStatus, AddingOpeningItems):  # type: ignore[misc,
 
 
 class NewClosing(serializers.Serializer):
-    month = serializers.RegexField(r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])\Z", help_text="YYYY-MM")
+    month = serializers.RegexField(MONTH, help_text="YYYY-MM")
 
 
 def _closing(values: Values, user: User) -> Closing:

@@ -1,4 +1,4 @@
-"""What the site shows beside its records: reports, files, workings, notes and history.
+"""What the site shows beside its records: reports, files, calculations, notes and history.
 
 Each endpoint opens the page itself, so it has that page's permission, options and figures.
 """
@@ -16,12 +16,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from accessbilling.api.protocol import refusal_as_400
+from accessbilling.api.protocol import open_page, refusal_as_400
 from accessbilling.api.tables import Report, report_json
 from common.forms import check_years
 from common.models import Note
 from common.notes import notes_on
-from common.pages.base import FilePage
+from common.pages.base import FilePage, Page
 from common.pages.details import DetailPage
 from common.pages.reports import ReportPage
 from common.pages.routes import PAGES
@@ -42,15 +42,13 @@ class PageView(APIView):
         return super().perform_content_negotiation(request, force=True)
 
 
-def _endpoint(address: str, page: Any, answer: Callable[[Any], Any], words: str, **schema: Any) -> URLPattern:
+def _endpoint(address: str, page: type[Page], answer: Callable[[Any], Any], words: str, **schema: Any) -> URLPattern:
     parts = [part for part in address.replace(".", "/").split("/") if part and not part.startswith("<")]
     name = "_".join(parts).replace("-", "_")
 
     @extend_schema(operation_id=f"{name}_read", description=words, tags=parts[:1], **schema)
     def get(self: PageView, request: Request, **kwargs: Any) -> Any:
-        opened = page()
-        opened.setup(request, **kwargs)
-        opened.admit(request.user, **kwargs)
+        opened = open_page(page, request, **kwargs)
         with refusal_as_400():
             return answer(opened)
 
@@ -76,14 +74,16 @@ def _option(name: str, field: Any) -> OpenApiParameter:
     return OpenApiParameter(name, kind, description=str(field.help_text or field.label or ""), enum=values)
 
 
-def _routes_of(address: str, page: Any) -> Iterator[URLPattern]:
+def _routes_of(address: str, page: type[Page]) -> Iterator[URLPattern]:
     if issubclass(page, ReportPage):
         words = re.sub(r"{record[^}]*}", "one record", f"{page.title}. {page.intro}")
         options = [_option(name, field) for name, field in page.form_class.base_fields.items()]
         yield _endpoint(address, page, _report, words, responses=Report, parameters=options)
     elif issubclass(page, FilePage):
         file = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
-        yield _endpoint(address, page, lambda one: one.get(one.request, **one.kwargs), page.__doc__, responses=file)
+        yield _endpoint(
+            address, page, lambda one: one.get(one.request, **one.kwargs), page.__doc__ or "", responses=file
+        )
     elif issubclass(page, DetailPage):
         yield _endpoint(
             f"{address}history/",

@@ -1,4 +1,4 @@
-"""Endpoints that also take posts."""
+"""Endpoints that take factors, orders, interruption tickets, call files and bill runs."""
 
 from typing import Any
 
@@ -11,9 +11,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accessbilling.api import money
 from accessbilling.api.creating import creating, new
-from accessbilling.api.protocol import KEY, post_once
+from accessbilling.api.protocol import KEY, MONTH, post_once
 from accessbilling.api.reading import serializer_for
 from common.dates import Month
 from common.errors import Refused
@@ -23,8 +22,7 @@ from customers.services.filings import file_factor
 from customers.services.orders import add_facility, save_order
 from customers.views.factors import FactorEdit
 from customers.views.orders import ENTERED, ITEM_FIELDS, OrderEdit
-from disputes.models import Dispute, Ticket
-from disputes.services.disputes import save_dispute
+from disputes.models import Ticket
 from disputes.services.tickets import save_ticket
 from disputes.views.tickets import TicketEdit
 from invoicing.models import BillRun, RunItem
@@ -41,11 +39,6 @@ def _order(values: dict[str, Any], user: User) -> Order:
     for facility in facilities:
         add_facility(OrderItem(order=order, **facility))
     return order
-
-
-def _dispute(values: dict[str, Any], user: User) -> Dispute:
-    lines = values.pop("lines", [])
-    return save_dispute(Dispute(account=values["invoice"].account, **values), lines, user)
 
 
 def _ticket(values: dict[str, Any], user: User) -> Ticket:
@@ -66,7 +59,7 @@ class NewUpload(serializers.Serializer):
 
 
 class NewRun(serializers.Serializer):
-    period = serializers.RegexField(r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])\Z", help_text="YYYY-MM")
+    period = serializers.RegexField(MONTH, help_text="YYYY-MM")
     bill_date = serializers.DateField(required=False)
     bill_day = serializers.IntegerField(min_value=1, max_value=28, required=False, help_text="Only this bill cycle.")
     accounts = serializers.PrimaryKeyRelatedField(queryset=Account.objects.all(), many=True, required=False)
@@ -109,7 +102,6 @@ class Runs(creating(RunStart, NewRun, BillRun, _run)):  # type: ignore[misc]
         return post_once(request, Approval, approve, 202)
 
 
-DISPUTE = ("reference", "invoice", "lines", "received", "amount", "reason", "carrier_reference", "override")
 TICKET = (
     "reference", "services", "summary", "reported", "released", "restored", "began", "discovered", "cause",
     "impaired", "company_credited", "credit_requested",
@@ -117,7 +109,6 @@ TICKET = (
 FACILITIES = new(OrderItem, ITEM_FIELDS)(many=True, required=False)
 
 VIEWSETS = {
-    **money.VIEWSETS,
     "factors": creating(
         FactorEdit,
         new(Factor, FactorForm.Meta.fields),

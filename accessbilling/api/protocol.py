@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from auditlog.context import set_actor
 from drf_spectacular.utils import OpenApiParameter
@@ -16,8 +16,11 @@ from rest_framework.response import Response
 from common.errors import Refused
 from common.fields import plausible_year
 from common.once import KeyReused, earlier_result, once, request_digest
+from common.pages.base import Page
 
+P = TypeVar("P", bound=Page)
 BYTES_IN_A_LINE = 100
+MONTH = r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])\Z"
 KEY = OpenApiParameter(
     "Idempotency-Key",
     location="header",
@@ -28,7 +31,9 @@ KEY = OpenApiParameter(
 
 class SamePermissionAsPage(permissions.BasePermission):
     def has_permission(self, request: Request, view: Any) -> bool:
-        page = getattr(view, "pages", {}).get(getattr(view, "action", None), getattr(view, "page", None))
+        """A view without a page opens one itself, which then checks."""
+        page_of_action = getattr(view, "pages", {}).get(getattr(view, "action", None))
+        page = page_of_action or getattr(view, "page", None)
         return request.user.is_authenticated and (page is None or page.allows(request.user))
 
 
@@ -57,6 +62,14 @@ def refusal_as_400() -> Iterator[None]:
         yield
     except Refused as refusal:
         raise exceptions.ValidationError({refusal.field or "non_field_errors": refusal.messages}) from None
+
+
+def open_page(page_class: type[P], request: Request, **kwargs: Any) -> P:
+    """The site's page for this request, with its permission checked and its record found."""
+    page = page_class()
+    page.setup(request, **kwargs)
+    page.admit(request.user, **kwargs)
+    return page
 
 
 def lines_uploaded(request: Request) -> int:

@@ -10,7 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accessbilling.api.protocol import KEY, post_once
+from accessbilling.api.protocol import KEY, MONTH, post_once
 from accessbilling.api.reading import Reading
 from common.stored import as_json
 from customers.models import Account
@@ -19,13 +19,12 @@ from invoicing.drafting.rerating import issued_between
 from invoicing.services.rerating import find_reratings, post_reratings, require_priced
 from invoicing.views.corrections import RerateMany
 
-PERIOD = r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])\Z"
 SHOWN = ("what", "element", "jurisdiction", "office", "was", "now", "difference")
 
 
 class NewRerating(serializers.Serializer):
-    first = serializers.RegexField(PERIOD, help_text="The first period, as YYYY-MM.")
-    last = serializers.RegexField(PERIOD, required=False, help_text="Left out: the latest.")
+    first = serializers.RegexField(MONTH, help_text="The first period, as YYYY-MM.")
+    last = serializers.RegexField(MONTH, required=False, help_text="Left out: the latest.")
     accounts = serializers.PrimaryKeyRelatedField(queryset=Account.objects.all(), many=True, required=False)
     date = serializers.DateField(required=False, help_text="Left out: today.")
     reason = serializers.CharField(max_length=200)

@@ -7,10 +7,9 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
-from accessbilling.api import claims, factors  # noqa: F401
+from accessbilling.api import claims, factors, money, posting  # noqa: F401
 from accessbilling.api.calls import call_routes
 from accessbilling.api.pages import page_routes
-from accessbilling.api.posting import VIEWSETS
 from accessbilling.api.prepaid import CardEvents
 from accessbilling.api.reading import Reading, viewset_for
 from accessbilling.api.rerating import Adjustments
@@ -29,7 +28,8 @@ def api_routes() -> list[Any]:
     router = DefaultRouter()
     router.include_format_suffixes = False
     lists = {**LISTS, "company": CompanyList, "settings": SettingsList}
-    viewsets = {**VIEWSETS, **claims.VIEWSETS, "adjustments": Adjustments, "card-events": CardEvents}
+    viewsets = money.VIEWSETS | posting.VIEWSETS | claims.VIEWSETS
+    viewsets |= {"adjustments": Adjustments, "card-events": CardEvents}
     for address, page in lists.items():
         router.register(address, viewset_for(page, viewsets.get(address, Reading)), f"api_{address}")
     docs = SpectacularSwaggerSplitView.as_view(url_name="api_schema", template_name="accessbilling/api_docs.html")

@@ -9,7 +9,7 @@ from django.db.models import Model
 from django.utils import timezone
 from rest_framework import serializers
 
-from common.pages.panels import Alert
+from common.pages.panels import Alert, Panel
 from common.sheets import Link, Sheet
 
 
@@ -31,20 +31,24 @@ def _cell(value: Any) -> Any:
         return {"id": value.pk, "name": text}
     if isinstance(value, Decimal):
         return f"{value:f}"
+    if isinstance(value, datetime) and value.tzinfo:
+        return timezone.localtime(value).isoformat()
     if isinstance(value, date):
-        return (timezone.localtime(value) if isinstance(value, datetime) and value.tzinfo else value).isoformat()
+        return value.isoformat()
     if isinstance(value, Link) and value.tone == "action":
         return None
     return value if value is None or isinstance(value, int) else text.replace("\N{NO-BREAK SPACE}", " ")
 
 
-def report_json(panels: Iterable[Any]) -> dict[str, Any]:
-    found: dict[str, Any] = {"tables": [], "messages": []}
-    for panel in panels:
-        if isinstance(panel, Alert):
-            found["messages"].append(panel.text)
-        elif isinstance(panel, Sheet):
-            *rows, totals = ([*map(_cell, row)] for row in [*panel.rows, panel.totals])
-            table = {"title": panel.title, "columns": panel.headers, "rows": rows, "totals": totals or None}
-            found["tables"].append(table)
-    return found
+def _table(sheet: Sheet) -> dict[str, Any]:
+    rows = [[_cell(value) for value in row] for row in sheet.rows]
+    totals = [_cell(value) for value in sheet.totals]
+    return {"title": sheet.title, "columns": sheet.headers, "rows": rows, "totals": totals or None}
+
+
+def report_json(report: Iterable[Panel]) -> dict[str, Any]:
+    panels = list(report)
+    return {
+        "tables": [_table(panel) for panel in panels if isinstance(panel, Sheet)],
+        "messages": [panel.text for panel in panels if isinstance(panel, Alert)],
+    }

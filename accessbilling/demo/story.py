@@ -62,7 +62,8 @@ class Story:
         first = self.on(at, 10) if at else self.months[0].first
         last = self.today - DAY if at == 2 else self.on(at + 1, 9)
         for month in self.months[at : at + 2]:
-            days = [day for n in range(month.last.day) if first <= (day := month.first + n * DAY) <= last]
+            all_days = (month.first + n * DAY for n in range(month.last.day))
+            days = [day for day in all_days if first <= day <= last]
             if days:
                 is_recent = month >= self.months[2]
                 traffic.load_days(days, self.serials, surge=is_recent, stranger=is_recent)
@@ -78,8 +79,9 @@ class Story:
                 runs.bill_here(runs.start_run(self.months[at], queue=False, **options)[1], lambda done, whole: None)
         if problems := runs.problems(RunItem.objects.all()):
             raise RuntimeError("\n".join(problems))
-        for invoice in Invoice.objects.filter(period=self.months[at], status="issued") if self.pdf else []:
-            pdf_of(invoice)
+        if self.pdf:
+            for invoice in Invoice.objects.filter(period=self.months[at], status="issued"):
+                pdf_of(invoice)
 
     def pay(self, ban: str, at: int, day: int, percent: int = 100, **more: Any) -> None:
         """Pay the bill of month `at`, on a day of the next."""

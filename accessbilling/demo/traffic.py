@@ -63,7 +63,8 @@ class Switch:
     def retail(self, day: date) -> Iterator[str]:
         for number in RETAIL_NUMBERS:
             for _ in range(self.random.randrange(4)):
-                far, payphone = self.number(OHIO), "yes" * (self.random.random() < 0.1)
+                far = self.number(OHIO)
+                payphone = "yes" if self.random.random() < 0.1 else ""
                 if number.startswith("888"):
                     yield f"{self.opening(day)},{far},{number},,,,,toll_free,{number},{payphone}\n"
                 elif self.random.random() < 0.1:

@@ -20,7 +20,7 @@ class Tokens(SignedInPage, ActionPage):
     title = "Your API tokens"
     intro = "A token may do what you may do. Send it as the header Authorization: Bearer TOKEN."
     form_class = forms.modelform_factory(ApiToken, fields=["name"])
-    submit = "Make a token"
+    submit = "Create a token"
 
     def buttons(self) -> Iterable[Link]:
         yield link("API docs", "api_docs")
@@ -28,15 +28,15 @@ class Tokens(SignedInPage, ActionPage):
     def panels(self) -> Iterable[Panel]:
         mine = ApiToken.objects.filter(user=self.user)
         rows = [[token.name, token.created, link("Revoke", "token_revoke", token)] for token in mine]
-        yield Sheet("", ["Name", "Made", "Action"], rows, empty="You have none.")
+        yield Sheet("", ["Name", "Created", "Action"], rows, empty="You have none.")
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         form = self.make_form(request.POST)
         if not form.is_valid():
             return self.show(form, "")
         secret = ApiToken.issue(self.user, form.cleaned_data["name"])
-        shown = [Alert("Copy the token now. It is not shown again.", "success"), Facts("", [("Token", secret)])]
-        response = self.show(self.make_form(), "", shown)
+        warning = Alert("Copy the token now. It is not shown again.", "success")
+        response = self.show(self.make_form(), "", [warning, Facts("", [("Token", secret)])])
         add_never_cache_headers(response)
         return response
 
@@ -46,7 +46,7 @@ class Revoke(SignedInPage, ActionPage):
     intro = "Whatever uses it stops working at once."
     submit = "Revoke"
     tone = "danger"
-    done = "Revoked."
+    done = "The token was revoked."
 
     def token(self) -> ApiToken:
         return get_object_or_404(ApiToken, pk=self.kwargs["pk"], user=self.user)

@@ -11,6 +11,7 @@ from django.db import DEFAULT_DB_ALIAS, transaction
 from django.db.models import ProtectedError
 from django.db.models.deletion import Collector
 from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import capfirst
@@ -80,10 +81,10 @@ class ActionPage(Page):
         use_native_pickers(form)
         return form
 
-    def show(self, form: Any, key: str, preview: Sequence[Any] = ()) -> HttpResponse:
+    def show(self, form: Any, key: str, preview: Sequence[Panel] = ()) -> HttpResponse:
         return self.respond(form=form, page=self, key=key, preview=preview, panels=list(self.panels()))
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         try:
             self.check_possible()
         except Refused as refusal:

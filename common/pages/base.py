@@ -1,7 +1,8 @@
 """Every page names the permission that it needs, and links to it are shown by the same rule."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import IO, Any, ClassVar
 from urllib.parse import urlencode, urlsplit
@@ -11,7 +12,7 @@ from django.db.models import Model
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
-from django.urls import resolve, reverse
+from django.urls import NoReverseMatch, resolve, reverse
 from django.views import View
 
 from common import sheets
@@ -36,17 +37,28 @@ def link(label: str, name: str, *args: Any, tone: str = "", **query: Any) -> Lin
     return Link(label, url_for(name, *args, **query), tone)
 
 
+def link_if_routed(label: str, name: str, *args: Any, tone: str = "") -> Iterator[Link]:
+    """The link, or nothing if there is no page of that name."""
+    with suppress(NoReverseMatch):
+        yield link(label, name, *args, tone=tone)
+
+
 _resolve = lru_cache(4096)(resolve)  # every page asks about each item of the menu
+
+
+def _may_open_in_admin(user: Any, page_name: str) -> bool:
+    """The admin names a model's pages APP_MODEL_ACTION."""
+    app, _, rest = page_name.partition("_")
+    model, _, action = rest.rpartition("_")
+    if not model:
+        return user.has_perm("tariffs.change_tariff")
+    return user.has_perm(f"{app}.{'add' if action == 'add' else 'change'}_{model}")
 
 
 def may_open(user: Any, url: str) -> bool:
     match = _resolve(urlsplit(url).path)
     if match.app_name == "admin":
-        app, _, rest = str(match.url_name).partition("_")
-        model, _, action = rest.rpartition("_")
-        if not model:
-            return bool(user.is_superuser or user.has_perm("tariffs.change_tariff"))
-        return user.has_perm(f"{app}.{'add' if action == 'add' else 'change'}_{model}")
+        return _may_open_in_admin(user, str(match.url_name))
     page = getattr(match.func, "view_class", None)
     return page.allows(user, **match.kwargs) if page and issubclass(page, Page) else True
 

@@ -15,6 +15,7 @@ from common.dates import DAY, Month
 from common.errors import Refused
 from common.pages.actions import EditPage
 from common.pages.base import link
+from common.pages.panels import Panel
 from common.pages.values import label_of, value_of
 from common.saving import lock, save_record
 from common.sheets import Sheet
@@ -27,13 +28,24 @@ MEANINGS = {
 }
 
 
+def _first_day(starts: date, cycle: Cycle | None) -> date | str:
+    if starts == date.min:
+        return "The beginning"
+    return cycle.first(Month.of(starts)) if cycle else starts
+
+
+def _last_day(ends: date, cycle: Cycle | None) -> date | str:
+    if ends == date.max:
+        return "No end"
+    return cycle.last(Month.of(ends)) if cycle else ends
+
+
 def timeline_sheet(timeline: Timeline[Any], fields: Sequence[str], edit_page: str, cycle: Cycle | None = None) -> Sheet:
     """A row for each set of values, with a link to edit it. With a cycle, they change between its periods."""
     rows = []
     for starts, version in timeline:
         ends = min(timeline.until(starts), getattr(version, "ends", None) or date.max)
-        first = "The beginning" if starts == date.min else cycle.first(Month.of(starts)) if cycle else starts
-        last = "No end" if ends == date.max else cycle.last(Month.of(ends)) if cycle else ends
+        first, last = _first_day(starts, cycle), _last_day(ends, cycle)
         edit = link("Edit", edit_page, version, tone="action", on=starts if isinstance(version, dated.Dated) else None)
         rows.append([first, last, *(value_of(version, name) for name in fields), edit])
     model = type(timeline.values[0])
@@ -95,7 +107,7 @@ class AskingEditPage(EditPage):
         )
         form.fields["changes_from"] = self.starts_field()
 
-    def panels(self) -> Iterable[Any]:
+    def panels(self) -> Iterable[Panel]:
         return affected_sheet(self.affected()) if self.record else []
 
     def save_undated(self, form: Any) -> Any:

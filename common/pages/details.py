@@ -8,17 +8,16 @@ from auditlog.models import LogEntry
 from django.contrib.contenttypes.models import ContentType
 from django.db.models import BooleanField
 from django.http import HttpRequest, HttpResponse
-from django.urls import NoReverseMatch
 from django.utils.text import capfirst
 
 from common.notes import notes_on
-from common.pages.base import Page, link
+from common.pages.base import Page, link, link_if_routed
 from common.pages.panels import Facts, Panel
 from common.pages.values import field_at, label_of, value_of
 from common.sheets import Link, Sheet
 
 ON_SETUP_TAB = 40  # extensions from this order on, if the page has that tab
-Extension = Callable[[Any], Iterable[Any]]
+Extension = Callable[[Any], Iterable[Panel | Link]]
 _EXTENSIONS: dict[type, list[tuple[int, str, Extension]]] = defaultdict(list)
 
 
@@ -56,7 +55,8 @@ def history_sheet(entries: Iterable[LogEntry], *, named: bool = False) -> Sheet:
         about = f"{entry.object_repr}: " if named else ""
         if entry.action == LogEntry.Action.UPDATE:
             for label, pair in changes.items():
-                rows.append([entry.timestamp, who, about + label, *("" if v == "None" else v for v in pair)])
+                before, after = ("" if value == "None" else value for value in pair)
+                rows.append([entry.timestamp, who, about + label, before, after])
         else:
             what = entry.changes_text or ("Added" if entry.action == LogEntry.Action.CREATE else "Deleted")
             first = [f"{label}: {new}" for label, (_, new) in changes.items() if new not in ("", "None")]
@@ -95,16 +95,15 @@ class DetailPage(Page):
     def buttons(self) -> Iterable[Link]:
         yield from self.actions()
         yield from (item for item in self.extra if isinstance(item, Link))
-        for label, tone in [("Edit", ""), ("Delete", "danger")] if self.editable() else []:
-            try:
-                yield link(label, f"{self.model._meta.model_name}_{label.lower()}", self.record, tone=tone)
-            except NoReverseMatch:
-                continue
+        if self.editable():
+            name = self.model._meta.model_name
+            yield from link_if_routed("Edit", f"{name}_edit", self.record)
+            yield from link_if_routed("Delete", f"{name}_delete", self.record, tone="danger")
 
     def history(self) -> Sheet:
         return history_sheet(LogEntry.objects.get_for_object(self.record).select_related("actor", "content_type"))
 
-    def extensions(self, *, of_setup: bool) -> Iterator[Any]:
+    def extensions(self, *, of_setup: bool) -> Iterator[Panel | Link]:
         for order, needs, extend in sorted(_EXTENSIONS[self.model], key=lambda item: item[0]):
             is_of_setup = bool(self.setup_tab) and order >= ON_SETUP_TAB
             if is_of_setup == of_setup and self.user.has_perm(needs):
@@ -128,10 +127,7 @@ class DetailPage(Page):
         else:
             tab, panels = "", self.details()
         meta = self.model._meta
-        try:
-            parent = link(str(capfirst(meta.verbose_name_plural)), f"{meta.model_name}_list")
-        except NoReverseMatch:
-            parent = None
+        parent = next(link_if_routed(str(capfirst(meta.verbose_name_plural)), f"{meta.model_name}_list"), None)
         kind = ContentType.objects.get_for_model(self.model)
         return self.respond(
             parent=parent,

@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
-from typing import Any
 
 import django_filters
 from django import forms
@@ -25,7 +24,7 @@ def matching(rows: QuerySet, fields: Sequence[str], text: str) -> QuerySet:
     return rows.filter(pk__in=rows.model._default_manager.filter(reduce(operator.or_, tests)).values("pk"))
 
 
-def _filters_for(model: Any, path: str, label: str) -> dict[str, django_filters.Filter]:
+def _filters_for(model: type[models.Model], path: str, label: str) -> dict[str, django_filters.Filter]:
     field, name = field_at(model, path), path.split("__")[-1]
     if isinstance(field, models.DateField):
         day = f"{path}__date" if isinstance(field, models.DateTimeField) else path
@@ -46,16 +45,16 @@ def _filters_for(model: Any, path: str, label: str) -> dict[str, django_filters.
     return {name: django_filters.CharFilter(path, "iexact", label=label)}
 
 
-def path_to_company(model: Any) -> str:
+def path_to_company(model: type[models.Model]) -> str:
     """How a model's rows lead to the company that bills, or blank if they do not."""
     paths = ("company", "account__company", "invoice__account__company", "factor__account__company")
     return next((path for path in paths if getattr(field_at(model, path), "is_relation", False)), "")
 
 
 def build_filterset(
-    model: Any, labels: Mapping[str, str], search: Sequence[str], subsets: Mapping[str, Narrowing]
-) -> Any:
-    declared: dict[str, Any] = {}
+    model: type[models.Model], labels: Mapping[str, str], search: Sequence[str], subsets: Mapping[str, Narrowing]
+) -> type[django_filters.FilterSet]:
+    declared: dict[str, django_filters.Filter] = {}
     if search:
         declared["q"] = django_filters.CharFilter(
             label="Search", method=lambda rows, name, text: matching(rows, search, text)

@@ -10,14 +10,14 @@ from django.db import models
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
-from django.urls import NoReverseMatch
 from django.utils.text import capfirst, slugify
+from django_filters import FilterSet
 
 from common import sheets
 from common.codes import label_of_text
 from common.forms import use_native_pickers
 from common.models import ColumnChoice
-from common.pages.base import Page, link, sheet_download, url_for
+from common.pages.base import Page, link, link_if_routed, sheet_download
 from common.pages.filters import Narrowing, build_filterset, path_to_company
 from common.pages.panels import Panel
 from common.pages.values import field_at, fields_along, label_of, value_of
@@ -43,6 +43,12 @@ class ValueColumn(tables.Column):
         self.numeric = numeric
 
 
+def _set_by_links(filters: forms.Form) -> list[tuple[Any, models.Model]]:
+    """The filters that have no box of their own, such as by invoice, each with its record."""
+    records = ((field.label, filters.cleaned_data.get(field.name)) for field in filters.hidden_fields())
+    return [(label, record) for label, record in records if record]
+
+
 class ListPage(Page):
     """Columns are field paths or attributes. The first one links to the record."""
 
@@ -60,9 +66,13 @@ class ListPage(Page):
     import_kind = ""
 
     @classmethod
+    def all_columns(cls) -> list[str]:
+        return [*cls.columns, *cls.more_columns]
+
+    @classmethod
     def rows(cls) -> models.QuerySet:
         rows = cls.model._default_manager.all()
-        for path in [*cls.columns, *cls.more_columns]:
+        for path in cls.all_columns():
             links = [field for field in fields_along(cls.model, path) if field.is_relation]
             if joined := "__".join(field.name for field in links):
                 many = links[-1].one_to_many or links[-1].many_to_many
@@ -83,30 +93,32 @@ class ListPage(Page):
 
     @classmethod
     @cache
-    def filterset_class(cls) -> Any:
+    def filterset_class(cls) -> type[FilterSet]:
         paths = filter(None, [*cls.filters, path_to_company(cls.model)])
         return build_filterset(cls.model, {path: cls.label(path) for path in paths}, cls.search, cls.subsets)
 
     @classmethod
     @cache
-    def table_class(cls) -> Any:
-        columns = {path: ValueColumn(cls, path) for path in [*cls.columns, *cls.more_columns]}
+    def table_class(cls) -> type[tables.Table]:
+        columns = {path: ValueColumn(cls, path) for path in cls.all_columns()}
         return type(f"{cls.model.__name__}Table", (tables.Table,), columns)
 
     @classmethod
     def sheet(cls, title: str, records: Iterable[Any], without: Iterable[str] = ()) -> Sheet:
         paths = [cls.columns[0], *(path for path in cls.columns[1:] if path not in without)]
         rows = [[cls.cell(record, path) for path in paths] for record in records]
-        return Sheet(title, [cls.label(path) for path in paths], rows, empty="None.")
+        return Sheet(title, [cls.label(path) for path in paths], rows, empty="There are none.")
 
     @classmethod
     def panel(cls, title: str, *links: Link, **filters: Any) -> Sheet:
         """The first rows of this list for another record's page, with a link to the rest."""
         paths = {path.split("__")[-1]: path for path in cls.filters}
-        records = list(cls.rows().filter(**{paths[k]: v for k, v in filters.items()})[: PANEL_SIZE + 1])
-        sheet = cls.sheet(title, records[:PANEL_SIZE], without=[paths[name] for name in filters])
-        everything = Link("Show all", url_for(f"{cls.model._meta.model_name}_list", **filters))
-        sheet.links = [*links, *[everything] * (len(records) > PANEL_SIZE)]
+        by_path = {paths[name]: value for name, value in filters.items()}
+        records = list(cls.rows().filter(**by_path)[: PANEL_SIZE + 1])
+        sheet = cls.sheet(title, records[:PANEL_SIZE], without=by_path)
+        sheet.links = links
+        if len(records) > PANEL_SIZE:
+            sheet.links = [*links, link("Show all", f"{cls.model._meta.model_name}_list", **filters)]
         return sheet
 
     def heading(self) -> str:
@@ -115,11 +127,8 @@ class ListPage(Page):
     def buttons(self) -> Iterable[Link]:
         if self.import_kind:
             yield link("Import", "import_table", self.import_kind)
-        try:
-            meta = self.model._meta
-            yield link(f"Add {meta.verbose_name}", f"{meta.model_name}_add", tone="primary")
-        except NoReverseMatch:
-            return
+        meta = self.model._meta
+        yield from link_if_routed(f"Add {meta.verbose_name}", f"{meta.model_name}_add", tone="primary")
 
     def top(self) -> Iterable[Panel]:
         """Panels above the list."""
@@ -128,36 +137,49 @@ class ListPage(Page):
     def shown_columns(self) -> list[str]:
         choice = ColumnChoice.objects.filter(user=self.user, table=type(self).__name__).first()
         wanted = choice.columns if choice else self.columns
-        return [p for p in [*self.columns, *self.more_columns] if p in wanted or p == self.columns[0]]
+        return [path for path in self.all_columns() if path in wanted or path == self.columns[0]]
 
-    def get(self, request: HttpRequest) -> HttpResponseBase:
-        filterset = self.filterset_class()(request.GET, self.rows())
+    def filterset(self) -> FilterSet:
+        filterset = self.filterset_class()(self.request.GET, self.rows())
         company = filterset.form.fields.get("company")
-        if company and not company.queryset[1:].exists():
+        if company and not company.queryset[1:].exists():  # there is only one to choose
             company.widget = forms.HiddenInput()
         use_native_pickers(filterset.form)
+        return filterset
+
+    def sorted_table(self, filterset: FilterSet, shown: Sequence[str]) -> tables.Table:
         rows = filterset.qs if filterset.is_valid() else filterset.qs.none()
-        shown, every = self.shown_columns(), [*self.columns, *self.more_columns]
-        table = self.table_class()(rows, exclude=[path for path in every if path not in shown])
-        tables.RequestConfig(request, paginate=False).configure(table)
-        if (extension := request.GET.get("export", "")) in sheets.CONTENT_TYPES:
-            if shown == list(self.columns):
-                shown += self.also_exported
-            values = [[value_of(record, path) for path in shown] for record in table.data]
-            headings = [self.export_labels.get(path) or self.label(path) for path in shown]
-            return sheet_download([headings, *values], slugify(self.heading()), extension)
-        page = request.GET.get("page", "")
+        table = self.table_class()(rows, exclude=[path for path in self.all_columns() if path not in shown])
+        tables.RequestConfig(self.request, paginate=False).configure(table)
+        return table
+
+    def export(self, records: Iterable[models.Model], shown: list[str], extension: str) -> HttpResponseBase:
+        paths = [*shown, *self.also_exported] if shown == list(self.columns) else shown
+        headings = [self.export_labels.get(path) or self.label(path) for path in paths]
+        values = [[value_of(record, path) for path in paths] for record in records]
+        return sheet_download([headings, *values], slugify(self.heading()), extension)
+
+    def get(self, request: HttpRequest) -> HttpResponseBase:
+        filterset, shown = self.filterset(), self.shown_columns()
+        table = self.sorted_table(filterset, shown)
+        extension = request.GET.get("export", "")
+        if extension in sheets.CONTENT_TYPES:
+            return self.export(table.data, shown, extension)
         table.paginate(per_page=PAGE_SIZE)
-        table.page = table.paginator.get_page(page)
+        table.page = table.paginator.get_page(request.GET.get("page", ""))
         filtered = any(request.GET.get(name) for name in filterset.filters)
         table.empty_text = "Nothing matches these filters." if filtered else self.empty
-        choices = [(path, self.label(path), path in shown) for path in every[1:]]
-        form = filterset.form
-        narrowed = [(f.label, record) for f in form.hidden_fields() if (record := form.cleaned_data.get(f.name))]
         body = Sheet("", shown, [[self.cell(row.record, path) for path in shown] for row in table.page])
         body.numeric = [table.base_columns[path].numeric for path in shown]
-        filtering = {"form": form, "filtered": filtered, "narrowed": narrowed}
-        return self.respond(table=table, body=body, column_choices=choices, panels=self.top(), **filtering)
+        return self.respond(
+            table=table,
+            body=body,
+            column_choices=[(path, self.label(path), path in shown) for path in self.all_columns()[1:]],
+            panels=self.top(),
+            form=filterset.form,
+            filtered=filtered,
+            narrowed=_set_by_links(filterset.form),
+        )
 
     def post(self, request: HttpRequest) -> HttpResponseBase:
         mine = {"user": self.user, "table": type(self).__name__}

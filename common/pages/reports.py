@@ -1,6 +1,6 @@
-"""A page that works something out from the options in its URL, and exports it."""
+"""A page that calculates something from the options in its URL, and exports it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
 from django import forms
@@ -51,17 +51,21 @@ class ReportPage(Page):
         return {name: getattr(value, "pk", value) for name, value in self.defaults().items()} | self.request.GET.dict()
 
     def export(self, extension: str, options: dict[str, Any]) -> HttpResponseBase:
-        rows: list[Any] = []
-        for sheet in self.whole(options):
-            if isinstance(sheet, sheets.Sheet):
-                rows += [*([[], [sheet.title]] if rows else []), *sheet.all_rows()]
+        """All of the report's tables, one below the other."""
+        rows: list[Sequence[Any]] = []
+        for panel in self.whole(options):
+            if not isinstance(panel, sheets.Sheet):
+                continue
+            if rows:
+                rows += [[], [panel.title]]
+            rows += panel.all_rows()
         return sheet_download(rows, slugify(self.heading()), extension)
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         unsent = self.waits and not request.GET
         form = self.form_type()(initial=self.asked()) if unsent else self.form_type()(self.asked())
         use_native_pickers(form)
-        panels: list[Any] = []
+        panels: list[Panel] = []
         try:
             if form.is_valid():
                 if (extension := request.GET.get("export", "")) in self.exports:

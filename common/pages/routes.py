@@ -1,22 +1,26 @@
 """Giving pages their addresses, and keeping the list of them for the API."""
 
-from typing import Any
-
 from django.urls import URLPattern, path
 
+from common.pages.base import Page
 from common.pages.lists import ListPage
 
 LISTS: dict[str, type[ListPage]] = {}  # every list of the site by its address, for search and the API
-PAGES: dict[str, Any] = {}  # and every page by its pattern
+PAGES: dict[str, type[Page]] = {}  # and every page by its pattern
 
 
-def route(address: str, page: Any, name: str) -> URLPattern:
+def route(address: str, page: type[Page], name: str) -> URLPattern:
     PAGES[address] = page
     return path(address, page.as_view(), name=name)
 
 
 def record_routes(
-    prefix: str, listing: type[ListPage], detail: Any = None, *, add: Any = None, **actions: Any
+    prefix: str,
+    listing: type[ListPage],
+    detail: type[Page] | None = None,
+    *,
+    add: type[Page] | None = None,
+    **actions: type[Page],
 ) -> list[URLPattern]:
     """The routes `MODEL_list`, `MODEL`, `MODEL_add`, and `MODEL_ACTION` for each action on one record."""
     name = listing.model._meta.model_name

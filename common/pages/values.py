@@ -69,6 +69,7 @@ def label_of(model: Any, path: str) -> str:
 
 
 def value_of(record: Any, path: str) -> Any:
+    """The value at a path such as account__name, ready for a page or an export. A blank is None."""
     *steps, name = path.split("__")
     for step in steps:
         record = getattr(record, step, None)
@@ -91,11 +92,12 @@ def value_of(record: Any, path: str) -> Any:
 
 def _anchor(url: str, label: str) -> str:
     """A short label, such as an invoice's number, is not broken at its hyphen."""
-    short = ' class="short"' * (len(label) < 18)
+    short = ' class="short"' if len(label) < 18 else ""
     return SafeString(f'<a{short} href="{escape(url)}">{escape(label)}</a>')
 
 
 def html(value: Any) -> str:
+    """Any value as a page shows it. Text is escaped."""
     if type(value) is Decimal:  # the commonest by far
         return f"{value:,f}"
     if isinstance(value, Link):

@@ -15,6 +15,7 @@ UNLIKELY = re.compile(
 )
 GUESSED = "\ufdd0"  # which Unicode keeps for a program's own use
 LONGEST_WORD = 40
+BETWEEN_WORDS = re.compile(r'[\s,;|"]')
 WORD_END = re.compile(rb"[\x00-\x2f\x3a-\x3f]")
 
 
@@ -34,18 +35,20 @@ codecs.register_error("as_cp1252_if_likely", _as_cp1252_if_likely)
 
 
 def as_utf8(chunk: bytes, *, wary: bool) -> bytes:
-    """If `wary`, the text must go through `own_up`, and an unlikely word gets U+FFFD for the caller to refuse."""
+    """If `wary`, pass the text to `report_guesses`. An unlikely word then gets U+FFFD, for the caller to refuse."""
     if chunk.isascii():
         return chunk
     return chunk.decode("utf-8", "as_cp1252_if_likely" if wary else "as_cp1252").replace("\ufeff", "").encode()
 
 
-def own_up(text: str) -> tuple[str, list[str]]:
+def report_guesses(text: str) -> tuple[str, list[str]]:
     """The text, and a warning with the first word that was guessed at: another code page may give a likely one too."""
     if (at := text.find(GUESSED)) < 0:
         return text, []
-    start, rest = re.split(r'[\s,;|"]', text[max(at - LONGEST_WORD, 0) : at])[-1], text[at : at + LONGEST_WORD]
-    word, line = (start + re.split(r'[\s,;|"]', rest)[0]).replace(GUESSED, ""), text.count("\n", 0, at) + 1
+    before = BETWEEN_WORDS.split(text[max(at - LONGEST_WORD, 0) : at])[-1]
+    after = BETWEEN_WORDS.split(text[at : at + LONGEST_WORD])[0]
+    word = (before + after).replace(GUESSED, "")
+    line = text.count("\n", 0, at) + 1
     warning = f"line {line}: the file is read as Windows-1252. If {word!r} is misspelled, save it as UTF-8"
     return text.replace(GUESSED, ""), [warning]
 

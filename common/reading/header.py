@@ -38,8 +38,8 @@ def bare_name(cell: str) -> str:
 
 
 def _names(line: str, delimiter: str, known: Collection[str]) -> list[str]:
-    spelt = {bare_name(name): name for name in known}
-    return [spelt.get(bare_name(cell)) or word(cell) for cell in split_line(line[:20_000], delimiter)]
+    by_bare_name = {bare_name(name): name for name in known}
+    return [by_bare_name.get(bare_name(cell)) or word(cell) for cell in split_line(line[:20_000], delimiter)]
 
 
 def unwrapped(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
@@ -74,13 +74,13 @@ def find_header(
     problems = [f"the column {name} is missing" for name in required if name not in names]
     problems += [f"the column {name} appears twice" for name in sorted(known) if names.count(name) > 1]
     warnings = []
-    for name in [] if foreign else names:
-        if name and name not in known:
-            # A misspelt optional column would silently take its default.
-            if close := difflib.get_close_matches(name, known.difference(names), 1, 0.8):
-                problems.append(f"the column {name} is unknown; did you mean {close[0]}?")
-            else:
-                warnings.append(f"the column {name} is not used")
+    unknown = [] if foreign else [name for name in names if name and name not in known]
+    for name in unknown:
+        # A misspelled optional column would silently take its default.
+        if close := difflib.get_close_matches(name, known.difference(names), 1, 0.8):
+            problems.append(f"the column {name} is unknown; did you mean {close[0]}?")
+        else:
+            warnings.append(f"the column {name} is not used")
     if problems:
         raise Refused(f"line {number}: {problem}" for problem in problems)
     return Header(number, text, delimiter, names, known.intersection(names), warnings)

@@ -56,10 +56,11 @@ def _unpacked(
             stream = cast("IO[bytes]", stack.enter_context(gzip.open(stream)))
         elif magic == b"PK\x03\x04":
             archive = stack.enter_context(zipfile.ZipFile(stream))
-            if sum(member.file_size for member in archive.infolist()) > limit:
+            unpacked = sum(member.file_size for member in archive.infolist())
+            if unpacked > limit:
                 raise too_large
             if "xl/workbook.xml" in archive.namelist():
-                if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
+                if unpacked > LARGEST_WORKBOOK:
                     raise Refused(f"the workbook unpacks to more than {size_text(LARGEST_WORKBOOK)}")
                 chunks = workbook_as_csv(stream, columns)
             else:

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from common.errors import Refused
 from common.money import count
 from common.reading import cells
-from common.reading.codepage import own_up
+from common.reading.codepage import report_guesses
 from common.reading.date_order import doubts_about_cells
 from common.reading.header import LINES_SEARCHED, Header, find_header, split_line
 from common.reading.source import read_text
@@ -23,7 +23,7 @@ T = TypeVar("T")
 SPLIT_NUMBER = re.compile(r"(?:^|\0)([-($]*[0-9]{1,3})\0([0-9]{3}(?:\.[0-9]+)?)\)?(?:\0|$)")
 NO_END = re.compile(r"(?<![0-9])(9999|2999)(?![0-9])")  # as in 9999-12-31, which other systems write for never
 PERCENTS = re.compile("percent|piu|plu|pvu")  # in the name of a column that holds them
-SPOILT = (
+SPOILED = (
     (re.compile(r"^#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|#{2,})$"), "is a spreadsheet's error, not a value"),
     (re.compile(r"[\x01-\x08\x0b\x0c\x0e-\x1f\x7f]"), "holds a control character"),
     (
@@ -87,7 +87,9 @@ def _fault(values: list[str], header: Header) -> str:
     if re.fullmatch(r"(grand |sub)?totals?:?", next(filter(None, values)).lower()):
         return "this is a row of totals; remove it"
     for name, cell in zip(header.names, values, strict=False):
-        for pattern, cause in SPOILT if name in header.used else ():
+        if name not in header.used:
+            continue
+        for pattern, cause in SPOILED:
             if pattern.search(cell):
                 return f"{name}: {cell[:40]!r} {cause}"
     return ""
@@ -104,7 +106,7 @@ def read_table(
     path: Path, required: Collection[str], optional: Collection[str], *, foreign: bool = False
 ) -> tuple[list[Row], list[str]]:
     """The rows, and warnings about the file."""
-    text, guesses = own_up(read_text(path, LARGEST_TABLE, required, wary=not foreign))
+    text, guesses = report_guesses(read_text(path, LARGEST_TABLE, required, wary=not foreign))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise Refused(f"line {line}: it holds a zero byte, so the file is damaged or is not text")
@@ -126,5 +128,9 @@ def read_table(
     except csv.Error as error:
         raise Refused(f"line {header.line + read + 1}: a quote is misplaced or not closed ({error})") from None
     used = ((row.line, cell) for row in rows for name, cell in row.cells.items() if name in header.used)
-    doubts = [] if foreign else doubts_about_cells(used)
-    return rows, header.warnings + guesses + doubts + ([] if rows else ["there are no rows below the header"])
+    warnings = header.warnings + guesses
+    if not foreign:
+        warnings += doubts_about_cells(used)
+    if not rows:
+        warnings.append("there are no rows below the header")
+    return rows, warnings

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from common.errors import Refused
-from common.reading.codepage import name_of, own_up
+from common.reading.codepage import name_of, report_guesses
 from common.reading.source import line_chunks, read_text
 from invoicing.banking.bai2 import read_bai2
 from invoicing.banking.items import BankItem
@@ -41,7 +41,7 @@ def _text_of(path: Path) -> str:
 
 
 def _read(path: Path) -> BankFile:
-    text, guesses = own_up(_text_of(path).replace("\0", " "))
+    text, guesses = report_guesses(_text_of(path).replace("\0", " "))
     if not text.strip():
         raise Refused("the file is empty")
     for kind, (start, read) in READERS.items():

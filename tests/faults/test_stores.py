@@ -67,7 +67,7 @@ def test_an_import_whose_bucket_goes_away_loads_nothing(two, clone, capfd):
         load = site.start_paused("usage.services.loading._prepare", "import_usage", two.calls).reached()
         kill(server)
         assert load.go_on().wait(300) == 4
-    assert "the S3 store failed" in capfd.readouterr().err
+    assert "the S3 storage failed" in capfd.readouterr().err
     assert site.count("usage_batch") == 0
     with mock_s3() as (bucket, server):
         site.settings.update(bucket)

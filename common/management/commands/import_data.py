@@ -22,4 +22,6 @@ class Command(commands.Command):
         tables = tables_in(paths, kinds()[kind] if kind else None)
         report = import_tables(tables, dry_run=dry_run, correct=correct)
         self.warn(report.warnings)
-        self.stdout.write("\n".join(report.lines + ["Dry run: nothing was changed."] * dry_run))
+        self.stdout.write("\n".join(report.lines))
+        if dry_run:
+            self.stdout.write("Dry run: nothing was changed.")
