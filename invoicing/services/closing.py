@@ -145,16 +145,20 @@ def _book_again(first_open: date) -> None:
             add_to_totals(row.period, {(row.dimension, row.label): row.amount}, 1, row.company)
 
 
+def check_reopenable(closing: Closing) -> None:
+    if closing.status != "closed":
+        raise Refused(f"{Month(closing.month).label} is already open.")
+    if (latest := Closing.latest()) and latest != closing:
+        raise Refused(f"Only the last closed month can be reopened, and that is {Month(latest.month).label}.")
+
+
 @transaction.atomic
 def reopen_books(closing: Closing, reason: str) -> None:
     """Late entries about the month go back into it, so export its journal and the next month's again."""
     ledger.lock_books()
     if not reason.strip():
         raise Refused("Say why the month is reopened.", "reason")
-    if lock(closing).status != "closed":
-        raise Refused(f"{Month(closing.month).label} is already open.")
-    if (latest := Closing.latest()) and latest != closing:
-        raise Refused(f"Only the last closed month can be reopened, and that is {Month(latest.month).label}.")
+    check_reopenable(lock(closing))
     update(closing, status="reopened", reason=reason[:200])
     closing.accounts.all().delete()
     _book_again(Closing.first_open_day())

@@ -47,7 +47,8 @@ SUBSETS = {
 class RunList(ListPage):
     model = BillRun
     columns = ("period", "started", "started_by", "billed")
-    labels = {"billed": "Issued, less deposits returned"}
+    labels = {"billed": "Amount billed"}
+    export_labels = {"billed": "Issued, less deposits returned"}
     numbers = ("billed",)
     filters = ("period",)
     empty = "There are no runs yet. Load a month of calls, then start one."

@@ -12,6 +12,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.text import slugify
 
+from common.codes import Named
 from common.errors import Refused
 from common.forms import check_years
 from common.money import total
@@ -44,7 +45,10 @@ def activity_sheet(title: str, rows: Sequence[StatementRow]) -> Sheet:
 def _activity(statement: Statement, first: date | None, title: str) -> Sheet:
     sheet = activity_sheet(title, statement.rows)
     if first:
-        sheet.rows = [[first, "Balance brought forward", None, statement.opening], *sheet.rows]
+        sheet.rows = [
+            [first, Named("Balance brought forward", "Beginning balance"), None, statement.opening],
+            *sheet.rows,
+        ]
     return sheet
 
 
@@ -78,7 +82,7 @@ def _summary(statements: Sequence[Statement]) -> Sheet:
         charges = total(row.amount for row in one.rows if row.entry.kind not in CASH_KINDS)
         rows.append([one.account, one.opening, charges, one.opening + charges - one.closing, one.closing])
     totals = ["Total", *(total(row[at] for row in rows) for at in range(1, 5))]
-    headers = ["Account", "Brought forward", "Charges less credits", "Payments", "Balance"]
+    headers = ["Account", Named("Brought forward", "Beginning balance"), "Charges less credits", "Payments", "Balance"]
     return Sheet("Summary", headers, rows, totals if len(rows) > 1 else (), "It has no accounts.")
 
 

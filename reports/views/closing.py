@@ -21,7 +21,7 @@ from customers.models import Company
 from customers.models.company import today
 from invoicing.forms import ConfirmInput, confirm
 from invoicing.models import Closing
-from invoicing.services.closing import close_books, months_to_close, reopen_books
+from invoicing.services.closing import check_reopenable, close_books, months_to_close, reopen_books
 from reports.checklist import revenue_steps, still_to_do, ties
 from reports.views.companies import CompanyForm
 
@@ -162,6 +162,9 @@ class Reopen(ActionPage):
     submit = "Reopen"
     tone = "danger"
     done = "The month is open again."
+
+    def check_possible(self) -> None:
+        check_reopenable(self.record)
 
     def perform(self, form: BaseForm) -> None:
         reopen_books(self.record, form.cleaned_data["reason"])
