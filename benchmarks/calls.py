@@ -37,7 +37,8 @@ def _load(store: Store, path: Path, calls: int | None = None) -> Timing:
 def _once(ready: Store, path: Path, calls: int) -> Month:
     say(f"Loading and billing {calls:,} calls from {path.name}")
     store = ready.copy("month")
-    load, bill = _load(store, path, calls), store.manage("bill", "--period", PERIOD, "--issue", "--no-pdf")
+    load = _load(store, path, calls)
+    bill = store.manage("bill", "--period", PERIOD, "--issue", "--no-pdf")
     invoices = store.manage("export_invoices", "--format", "csv").output
     store.remove()
     return Month(load, bill, invoices.count("\n") - 1, hash(invoices))
@@ -72,7 +73,8 @@ def _with_pdfs(ready: Store, path: Path, calls: int) -> Timing:
 def month(empty: Store, calls: int, retail_accounts: int) -> Iterator[Row]:
     ready = _ready(empty, "for-month")
     path = _written(ready, "calls.csv", calls)
-    floor, sample = float(ready.call("baselines.floor", path).output), min(calls, ROW_PER_CALL_SAMPLE)
+    floor = float(ready.call("baselines.floor", path).output)
+    sample = min(calls, ROW_PER_CALL_SAMPLE)
     size = path.stat().st_size / 2**20
     yield Row(
         f"The floor: DuckDB sums {calls:,} calls ({size:,.0f} MB)", f"{floor:.2f} s, {calls / floor:,.0f} a second"

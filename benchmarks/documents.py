@@ -41,9 +41,8 @@ def _billed(empty: Store, offices: int) -> Store:
 
 def pdfs(empty: Store) -> Iterator[Row]:
     store = _billed(empty, 21)
-    (ours, lines), (plain, _) = (
-        json.loads(store.call("documents.time_pdf", way).output) for way in ("product", "table")
-    )
+    ours, lines = json.loads(store.call("documents.time_pdf", "product").output)
+    plain, _ = json.loads(store.call("documents.time_pdf", "table").output)
     yield ratio(f"A PDF of {lines:,} lines", ours, plain, "one plain table", 0.5)
     long = _billed(empty, 105).call("documents.time_pdf", "product")
     seconds, lines = json.loads(long.output)

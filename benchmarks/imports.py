@@ -55,7 +55,8 @@ def tables(empty: Store, rows: int) -> Iterator[Row]:
     billed.manage("import_data", write_tables(billed.home / "tables", ACCOUNTS))
     billed.manage("bill", "--period", PERIOD, "--issue", "--no-pdf")
     for kind in TABLES:
-        (tenth, _), (whole, wait) = _load(billed, kind, rows // 10), _load(billed, kind, rows)
+        tenth, _ = _load(billed, kind, rows // 10)
+        whole, wait = _load(billed, kind, rows)
         yield ratio(f"Loading {rows:,} {kind}", whole.wall, tenth.wall, "a tenth's", 11)
         yield Row(
             "Another writer's longest wait meanwhile", f"{wait:.1f} s", f"under {LONGEST_WAIT} s", wait < LONGEST_WAIT

@@ -11,9 +11,8 @@ class Row:
     met: bool | None = None
 
     def __str__(self) -> str:
-        return (
-            f"| {self.measure} | {self.result} | {self.goal} | {({True: 'yes', False: '**no**', None: ''})[self.met]} |"
-        )
+        verdicts = {True: "yes", False: "**no**", None: ""}
+        return f"| {self.measure} | {self.result} | {self.goal} | {verdicts[self.met]} |"
 
 
 HEADING = "| Measure | Result | Goal | Met |\n|---|---|---|---|"
