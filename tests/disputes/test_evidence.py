@@ -8,6 +8,7 @@ from django.urls import reverse
 from disputes.services.disputes import withdraw_dispute
 from disputes.services.retention import purge_old_calls
 from invoicing.models import BillingSettings
+from invoicing.services.invoices import cancel_invoice
 from tests.support import books
 from tests.support.carriers import claim, day, open_account, read
 
@@ -78,6 +79,21 @@ def test_the_calls_behind_an_undecided_dispute_outlive_their_retention(invoice, 
     settings.keep_calls_months = 24
     settings.save()
     dispute = claim(invoice, 1)
+    assert purge_old_calls(day("2029-01-01")) == 0
+    withdraw_dispute(dispute, day("2029-01-02"))
+    assert purge_old_calls(day("2029-01-03")) == 1
+
+
+@pytest.mark.parametrize("billed_again_in", ["2026-03", "2026-04"])
+def test_the_calls_are_kept_too_when_the_disputed_invoice_was_canceled(invoice, billed_again_in):
+    dispute = claim(invoice, 1)
+    cancel_invoice(invoice, "Wrong address")
+    books.load(accounts="ban,name,cics,tariff,billing_starts\nB2,Other,0432,granite,2026-03")
+    for period in sorted({billed_again_in, "2026-04"}):
+        books.bill(period)
+    settings = BillingSettings.current()
+    settings.keep_calls_months = 24
+    settings.save()
     assert purge_old_calls(day("2029-01-01")) == 0
     withdraw_dispute(dispute, day("2029-01-02"))
     assert purge_old_calls(day("2029-01-03")) == 1
