@@ -30,7 +30,8 @@ def load_interruption(row: Row, report: Report) -> tuple[Hashable, Outcome]:
     values = row.values(
         service=find_service, cause=cells.word, **dict.fromkeys(MOMENTS, moment), **dict.fromkeys(FLAGS, cells.flag)
     )
-    reference, services = row.get("id", cells.identifier), [values.pop("service")]
+    reference = row.get("id", cells.identifier)
+    services = [values.pop("service")]
     ticket, outcome = upsert(Ticket, {"reference": reference}, values, lambda one: save_ticket(one, services))
     if list(ticket.services.all()) != services:
         save_ticket(ticket, services)
@@ -60,7 +61,8 @@ def load_dispute(row: Row, report: Report) -> tuple[Hashable, Outcome]:
     dispute, outcome = upsert(Dispute, {"reference": reference}, values, partial(save_dispute, user=report.user))
     if resolved and (resolved, upheld) != (dispute.resolved, dispute.upheld):
         resolve_dispute(dispute, resolved, upheld, final=row.get("final", cells.flag, False), user=report.user)
-        outcome = Outcome.CHANGED if outcome == Outcome.UNCHANGED else outcome
+        if outcome == Outcome.UNCHANGED:
+            outcome = Outcome.CHANGED
     return reference, outcome
 
 

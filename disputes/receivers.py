@@ -7,6 +7,7 @@ from django.dispatch import receiver
 
 from customers.models import Account, Service
 from disputes.services.tickets import sync_credits
+from tariffs.models import Tariff
 from tariffs.services import terms_changed
 
 
@@ -16,7 +17,7 @@ def _sync(**filters: Any) -> None:
 
 
 @receiver(terms_changed)
-def after_new_terms(tariff: Any, **kwargs: Any) -> None:
+def after_new_terms(tariff: Tariff, **kwargs: Any) -> None:
     _sync(account__tariff=tariff)
     _sync(account__earlier__tariff=tariff)
 

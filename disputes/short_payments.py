@@ -17,9 +17,14 @@ from invoicing.services.receipts import paid_short
 def open_dispute(payment: Payment, withheld: Decimal, user: User, **kwargs: Any) -> Dispute:
     invoice = payment.invoice
     assert invoice
-    claim = Dispute(account=payment.account, invoice=invoice, amount=withheld, reason=payment.short_reason)
-    claim.withheld = withheld
-    claim.received = max(payment.received, invoice.bill_date)
+    claim = Dispute(
+        account=payment.account,
+        invoice=invoice,
+        received=max(payment.received, invoice.bill_date),
+        amount=withheld,
+        withheld=withheld,
+        reason=payment.short_reason,
+    )
     try:
         return save_dispute(claim, [], user)
     except Refused as refusal:

@@ -61,16 +61,19 @@ def headings_in(path: Path) -> list[str]:
 
 
 def suggest_columns(headings: list[str]) -> dict[str, str]:
+    """The heading that is likely to hold each value."""
     chosen: dict[str, str] = {}
     for heading in headings:
         words = heading.lower().replace("_", " ")
-        if name := next((name for name, like in LIKELY_HEADINGS.items() if re.search(like, words)), None):
-            chosen.setdefault(name, heading)
+        for name, pattern in LIKELY_HEADINGS.items():
+            if re.search(pattern, words):
+                chosen.setdefault(name, heading)
+                break
     return chosen
 
 
 def _invoice(row: Row) -> Invoice:
-    """All that the row says of it must agree."""
+    """The invoice that the row names. All that the row says of it must agree."""
     said = {
         "number__iexact": row.get("invoice", cells.identifier),
         "account": row.get("ban", find_account),
@@ -78,7 +81,8 @@ def _invoice(row: Row) -> Invoice:
         "bill_date": row.get("bill_date", cells.day),
     }
     known = {name: value for name, value in said.items() if value}
-    if "number__iexact" not in known and not ("account" in known and len(known) > 1):
+    has_ban_and_date = "account" in known and ("period" in known or "bill_date" in known)
+    if "number__iexact" not in known and not has_ban_and_date:
         raise Refused("it names no invoice")
     invoices = Invoice.objects.filter(**known).select_related("account")
     found = list(invoices.filter(status__in=DISPUTABLE)[:2])
@@ -148,7 +152,8 @@ def read_claims(path: Path, layout: ClaimLayout) -> tuple[list[ClaimRow], list[s
             problems += [f"line {row.line}: {message}" for message in refusal.messages]
     if problems:
         raise Refused(problems)
-    if not (rows := _with_one_sign(rows, warnings)):
+    rows = _with_one_sign(rows, warnings)
+    if not rows:
         raise Refused("it claims nothing")
     if stated:
         warnings.append(f"its last total says {stated}, and its rows add up to {total(r.amount for r in rows):,}")

@@ -40,13 +40,15 @@ class ClaimReason(Record):
 
     @classmethod
     def named(cls, words: str) -> "ClaimReason | None":
-        return next(
-            (reason for reason in cls.objects.filter(active=True) if words.casefold() in reason.spellings), None
-        )
+        """The active reason that has this name or code."""
+        for reason in cls.objects.filter(active=True):
+            if words.casefold() in reason.spellings:
+                return reason
+        return None
 
 
 class Claim(Record):
-    """It has a dispute for each invoice and reason."""
+    """A carrier's claim as a whole. It has a dispute for each invoice and reason."""
 
     carrier = models.ForeignKey(Carrier, models.PROTECT, related_name="claims")
     number = models.CharField("carrier's claim number", max_length=60, help_text="It is printed with each credit.")

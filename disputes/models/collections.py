@@ -8,7 +8,7 @@ from customers.models import Account
 
 
 class Notice(Job, Record):
-    """A reminder or a notice of disconnection. Its PDF is stored as it was given; its job mails it."""
+    """A reminder or a notice of disconnection. Its PDF is stored as it was given; its job emails it."""
 
     task = "disputes.mail_notice"
     unaudited = ["file", *Job.JOB_FIELDS]

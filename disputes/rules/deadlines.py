@@ -8,6 +8,8 @@ from common.dates import add_days, add_months
 
 @dataclass(frozen=True)
 class Window:
+    """How long a tariff allows for disputing a bill."""
+
     dispute_days: int | None
     dispute_months: int | None
     dispute_from: str
@@ -16,14 +18,16 @@ class Window:
 
 def last_day_to_dispute(window: Window, bill_date: date, mailed: date) -> date | None:
     """Horizon 2.10.4 and 2.20.5; IntelePeer 2.6.2(G); Granite 2.6.3(A); Access One 2.6.1(D)."""
+    if window.dispute_months is not None:
+        return add_months(bill_date, window.dispute_months)
+    if window.dispute_days is None:
+        return None
     starts = {
         "bill_date": bill_date,
         "mailing": mailed,
         "receipt": add_days(mailed, window.receipt_days, business=True),
     }
-    if window.dispute_months is not None:
-        return add_months(bill_date, window.dispute_months)
-    return None if window.dispute_days is None else add_days(starts[window.dispute_from], window.dispute_days)
+    return add_days(starts[window.dispute_from], window.dispute_days)
 
 
 def earliest_disconnection(

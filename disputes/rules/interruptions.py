@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
 
@@ -44,6 +45,8 @@ class Interruption:
 
 @dataclass(frozen=True)
 class Allowance:
+    """The credit that an interruption earns, and how it was reached."""
+
     interruption: Interruption
     share: Fraction  # of a month
     words: str
@@ -51,50 +54,74 @@ class Allowance:
     length: timedelta = timedelta()  # that counted
 
 
+class _Counted(NamedTuple):
+    interruption: Interruption
+    length: timedelta  # the part of it that counts
+
+
 def length_words(length: timedelta) -> str:
     hours, minutes = divmod(length // MINUTE, 60)
-    parts = [count(hours, "hour") * bool(hours), count(minutes, "minute") * bool(minutes or not hours)]
-    return " ".join(filter(None, parts))
+    if hours and minutes:
+        return f"{count(hours, 'hour')} {count(minutes, 'minute')}"
+    return count(hours, "hour") if hours else count(minutes, "minute")
 
 
 def mixed_number(value: Fraction) -> str:
+    """As tariffs print it: 1 3/5."""
     whole, rest = divmod(value, 1)
     return " ".join(str(part) for part in (whole, rest) if part) or "0"
 
 
-def _step_for(length: timedelta, steps: Iterable[CreditStep]) -> CreditStep | None:
-    reached = (
-        s for s in steps if length > s.from_minutes * MINUTE or (length == s.from_minutes * MINUTE and not s.exclusive)
-    )
-    return max(reached, key=lambda step: (step.from_minutes, step.exclusive), default=None)
+def _reaches(length: timedelta, step: CreditStep) -> bool:
+    start = step.from_minutes * MINUTE
+    return length > start if step.exclusive else length >= start
+
+
+def _major_fractions(length: timedelta, unit: timedelta) -> int:
+    """The whole units, and one more for a rest of over half a unit."""
+    whole, rest = divmod(length, unit)
+    return whole + 1 if rest > unit / 2 else whole
+
+
+def _by_the_hour(length: timedelta, step: CreditStep) -> tuple[Fraction, str]:
+    if step.by_the_hour == "half_hours":
+        halves = _major_fractions(length, HALF_HOUR)
+        return Fraction(halves, 1440), f"{halves}/1440"
+    if step.by_the_hour == "exact":
+        hours = Fraction(length // timedelta(seconds=1), 3600)
+    else:
+        hours = Fraction(_major_fractions(length, HOUR))
+    words = f"{hours}/720" if hours.denominator == 1 else f"({mixed_number(hours)})/720"
+    return hours / 720, words
+
+
+def _by_the_day(length: timedelta, step: CreditStep) -> tuple[Fraction, str]:
+    counted = max(length - step.counted_after_hours * HOUR, timedelta())
+    full_days, rest = divmod(counted, DAY)
+    blocks_begun = -(-rest // (step.block_hours * HOUR))
+    for_the_rest = min(blocks_begun * step.days_per_block, Decimal(1))
+    days = Fraction(step.days + full_days * step.days_per_full_day + for_the_rest)
+    noun = "days" if days > 1 else "day"
+    return days / 30, f"{mixed_number(days)} {noun}"
 
 
 def schedule_credit(length: timedelta, steps: Sequence[CreditStep]) -> tuple[Fraction, str]:
     """The share of a month, and the same in the tariff's words."""
-    step = _step_for(length, steps)
-    if step is None:
-        shortest = min((one.from_minutes for one in steps), default=None)
-        if shortest is None:
-            return Fraction(0), "the tariff has no schedule of credits"
+    if not steps:
+        return Fraction(0), "the tariff has no schedule of credits"
+    reached = [step for step in steps if _reaches(length, step)]
+    if not reached:
+        shortest = min(step.from_minutes for step in steps)
         return Fraction(0), f"no credit under {length_words(shortest * MINUTE)}"
-    if step.by_the_hour == "half_hours":
-        halves = length // HALF_HOUR + (1 if length % HALF_HOUR > HALF_HOUR / 2 else 0)
-        share, words = Fraction(halves, 1440), f"{halves}/1440"
-    elif step.by_the_hour:
-        exact = Fraction(length // timedelta(seconds=1), 3600)
-        hours = exact if step.by_the_hour == "exact" else Fraction(length // HOUR + (length % HOUR > HOUR / 2))
-        share, words = hours / 720, f"{hours}/720" if hours.denominator == 1 else f"({mixed_number(hours)})/720"
-    else:
-        full_days, rest = divmod(max(length - step.counted_after_hours * HOUR, timedelta()), DAY)
-        blocks = -(-rest // (step.block_hours * HOUR))
-        days = Fraction(step.days + full_days * step.days_per_full_day + min(blocks * step.days_per_block, Decimal(1)))
-        share, words = days / 30, f"{mixed_number(days)} day{'s' * (days > 1)}"
+    step = max(reached, key=lambda step: (step.from_minutes, step.exclusive))
+    share, words = _by_the_hour(length, step) if step.by_the_hour else _by_the_day(length, step)
     if step.multiplier != 1:
         share, words = share * Fraction(step.multiplier), f"{plain(step.multiplier)} × {words}"
     return (Fraction(1), "all 30 days") if share >= 1 else (share, words)
 
 
 def why_barred(one: Interruption) -> str:
+    """Why the interruption earns no credit, or blank if it may earn one."""
     terms = one.terms
     if one.barred:
         return one.barred
@@ -112,8 +139,10 @@ def why_barred(one: Interruption) -> str:
         return "an act of God caused it"
     if one.cause == "maintenance" and terms.bars_maintenance:
         long = terms.maintenance_hours is not None and one.length > terms.maintenance_hours * HOUR
-        if not (long and one.credit_requested):
-            return "it was agreed maintenance" + ", which is credited only on request" * long
+        if not long:
+            return "it was agreed maintenance"
+        if not one.credit_requested:
+            return "it was agreed maintenance, which is credited only on request"
     if (
         one.began
         and terms.report_within_days is not None
@@ -123,28 +152,48 @@ def why_barred(one: Interruption) -> str:
     return ""
 
 
-def _counted(ordered: Iterable[Interruption]) -> Iterator[tuple[Interruption, timedelta]]:
+def _counted(ordered: Iterable[Interruption]) -> Iterator[_Counted]:
     """No minute counts twice, and an act of God's first hours do not count (Access One 2.7.1(C))."""
     covered = datetime.min.replace(tzinfo=UTC)
     for one in ordered:
-        excused = one.terms.act_of_god_hours * HOUR * (one.cause == "act_of_god")
-        yield one, max(one.restored - max(one.start + excused, covered), timedelta())
+        excused_hours = one.terms.act_of_god_hours if one.cause == "act_of_god" else 0
+        counts_from = max(one.start + excused_hours * HOUR, covered)
+        yield _Counted(one, max(one.restored - counts_from, timedelta()))
         covered = max(covered, one.restored)
 
 
-def _merged(counted: Iterable[tuple[Interruption, timedelta]]) -> list[list[tuple[Interruption, timedelta]]]:
+def _merged(counted: Iterable[_Counted]) -> list[list[_Counted]]:
     """Those long enough that start within the tariff's hours of the first are one."""
-    groups: list[list[tuple[Interruption, timedelta]]] = []
-    current: list[tuple[Interruption, timedelta]] = []
-    for one, length in counted:
-        terms = one.terms
-        if terms.merge_minutes is None or not length or one.length < terms.merge_minutes * MINUTE:
-            groups.append([(one, length)])
-        elif current and one.start - current[0][0].start <= terms.merge_hours * HOUR:
-            current.append((one, length))
+    groups: list[list[_Counted]] = []
+    current: list[_Counted] = []
+    for part in counted:
+        one, terms = part.interruption, part.interruption.terms
+        if terms.merge_minutes is None or not part.length or one.length < terms.merge_minutes * MINUTE:
+            groups.append([part])
+        elif current and one.start - current[0].interruption.start <= terms.merge_hours * HOUR:
+            current.append(part)
         else:
-            groups.append(current := [(one, length)])
+            current = [part]
+            groups.append(current)
     return groups
+
+
+def _allowances_as_one(group: Sequence[_Counted]) -> Iterator[Allowance]:
+    members = [part.interruption for part in group]
+    first, *others = members
+    length = sum((part.length for part in group), timedelta())
+    share, credit = schedule_credit(length, first.terms.steps)
+    counted = length_words(length)
+    if others:
+        counted += f" with {', '.join(one.reference for one in others)}"
+    if length != sum((one.length for one in members), timedelta()):
+        if any(one.cause == "act_of_god" for one in members):
+            counted += f" after the first {first.terms.act_of_god_hours} hours of an act of God"
+        else:
+            counted += " beyond other tickets"
+    yield Allowance(first, share, f"{counted}: {credit}", max(one.restored for one in members), length)
+    for one in others:
+        yield Allowance(one, Fraction(0), f"{length_words(one.length)}: counted with {first.reference}", one.restored)
 
 
 def allowances(interruptions: Iterable[Interruption]) -> Iterator[Allowance]:
@@ -156,22 +205,7 @@ def allowances(interruptions: Iterable[Interruption]) -> Iterator[Allowance]:
         else:
             creditable.append(one)
     for group in _merged(_counted(creditable)):
-        (first, _), *others = group
-        length, restored = sum((part for _, part in group), timedelta()), max(one.restored for one, _ in group)
-        share, words = schedule_credit(length, first.terms.steps)
-        how = f" with {', '.join(one.reference for one, _ in others)}" * bool(others)
-        if length != sum((one.length for one, _ in group), timedelta()):
-            excused = any(one.cause == "act_of_god" for one, _ in group)
-            how += (
-                f" after the first {first.terms.act_of_god_hours} hours of an act of God"
-                if excused
-                else " beyond other tickets"
-            )
-        yield Allowance(first, share, f"{length_words(length)}{how}: {words}", restored, length)
-        for one, _ in others:
-            yield Allowance(
-                one, Fraction(0), f"{length_words(one.length)}: counted with {first.reference}", one.restored
-            )
+        yield from _allowances_as_one(group)
 
 
 def right_to_cancel(found: Sequence[Allowance], until: Allowance, *, has_contract: bool) -> str:

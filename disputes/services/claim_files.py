@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -34,36 +34,42 @@ class Imported:
         counts = Counter(outcome for _, outcome in self.disputes)
         claimed = dollars(total(dispute.amount for dispute, _ in self.disputes))
         outcomes = ", ".join(f"{counts[outcome]:,} {outcome}" for outcome in Outcome)
-        return (
-            f"{count(len(self.claims), 'claim')} for {claimed}, with {count(len(self.disputes), 'dispute')}: {outcomes}"
-        )
+        claims, disputes = count(len(self.claims), "claim"), count(len(self.disputes), "dispute")
+        return f"{claims} for {claimed}, with {disputes}: {outcomes}"
 
 
 def _lines(rows: Sequence[ClaimRow]) -> str:
     return f"line {rows[0].line}" if len(rows) == 1 else "lines " + ", ".join(str(row.line) for row in rows)
 
 
-def _values(rows: Sequence[ClaimRow], reason: ClaimReason | None) -> dict[str, Any]:
-    """A carrier may give a row to each circuit. Those of one invoice and reason are one dispute."""
-    withheld = [row.withheld for row in rows if row.withheld is not None]
-    notes = [": ".join(filter(None, ["" if reason else row.reason, row.details])) for row in rows]
-    return {
-        "amount": total(row.amount for row in rows),
-        "withheld": total(withheld) if withheld else None,
-        "reason": "\n".join(dict.fromkeys(filter(None, notes)))[:LONGEST_DETAILS],
-    }
+def _withheld(rows: Sequence[ClaimRow]) -> Decimal | None:
+    stated = [row.withheld for row in rows if row.withheld is not None]
+    return total(stated) if stated else None
+
+
+def _details(rows: Sequence[ClaimRow], reason: ClaimReason | None) -> str:
+    """Each row's details, after the carrier's own word for the reason if that is not in your list."""
+    notes = []
+    for row in rows:
+        parts = [row.details] if reason else [row.reason, row.details]
+        notes.append(": ".join(filter(None, parts)))
+    return "\n".join(dict.fromkeys(filter(None, notes)))[:LONGEST_DETAILS]
 
 
 def _known_dispute(claim: Claim, rows: Sequence[ClaimRow], reason: ClaimReason | None) -> Dispute | None:
     """By the carrier's own word for the reason, which stays the same when your list of reasons changes."""
     disputes = claim.disputes.filter(invoice__in=with_cancelled(rows[0].invoice))
-    by_hand = disputes.filter(carrier_reason="", category=reason)
-    return disputes.filter(carrier_reason=rows[0].reason[:200]).first() or (by_hand.first() if reason else None)
+    known = disputes.filter(carrier_reason=rows[0].reason[:200]).first()
+    if reason and not known:  # it may have been entered by hand
+        return disputes.filter(carrier_reason="", category=reason).first()
+    return known
 
 
 def _enter(claim: Claim, rows: Sequence[ClaimRow], override: str, user: User | None, done: Imported) -> None:
+    """Add or amend one dispute. Its rows share an invoice and a reason: a carrier may give a row to each circuit."""
     first, reason = rows[0], ClaimReason.named(rows[0].reason)
-    values, known = _values(rows, reason), _known_dispute(claim, rows, reason)
+    amount, withheld = total(row.amount for row in rows), _withheld(rows)
+    known = _known_dispute(claim, rows, reason)
     if first.reason and not reason:
         done.warnings.append(f"the reason {first.reason!r} is not in your list, so it was kept with the details")
     if first.invoice.account.carrier_id != claim.carrier_id:
@@ -71,20 +77,28 @@ def _enter(claim: Claim, rows: Sequence[ClaimRow], override: str, user: User | N
     if len({(row.amount, row.details) for row in rows}) < len(rows):
         done.warnings.append(f"{_lines(rows)} were added up, and some of them have the same amount and details")
     if not known:
-        new = Dispute(invoice=first.invoice, category=reason, carrier_reason=first.reason[:200], **values)
-        new.override, new.received = override, first.received or claim.received
+        new = Dispute(
+            invoice=first.invoice,
+            received=first.received or claim.received,
+            amount=amount,
+            withheld=withheld,
+            category=reason,
+            carrier_reason=first.reason[:200],
+            reason=_details(rows, reason),
+            override=override,
+        )
         done.disputes.append((add_to_claim(claim, new, user=user), Outcome.ADDED))
-    elif (known.amount, known.withheld) == (values["amount"], values["withheld"]):
+    elif (known.amount, known.withheld) == (amount, withheld):
         done.disputes.append((known, Outcome.UNCHANGED))
     else:
         done.warnings.append(f"{_lines(rows)}: this replaces the {dollars(known.amount)} claimed in {known}")
-        for name, value in values.items():
-            setattr(known, name, value)
+        known.amount, known.withheld = amount, withheld
+        known.reason = _details(rows, reason)
         done.disputes.append((save_dispute(known, user=user), Outcome.CHANGED))
 
 
 def _enter_claim(claim: Claim, rows: Sequence[ClaimRow], override: str, user: User | None, done: Imported) -> list[str]:
-    """Gives what is wrong with its rows."""
+    """Enter the disputes of one claim, and return what is wrong with its rows."""
     groups: dict[tuple[int, str], list[ClaimRow]] = defaultdict(list)
     for row in rows:
         groups[row.invoice.pk, row.reason[:200]].append(row)
@@ -113,16 +127,16 @@ def _enter_file(
         else:
             by_number[(row.claim or number).casefold()].append(row)
     for some in by_number.values():
-        name, first_day = some[0].claim or number, min(filter(None, (row.received or received for row in some)))
+        name = some[0].claim or number
+        dated = [replace(row, received=row.received or received) for row in some]
+        first_day = min(row.received for row in dated if row.received)
+        new = Claim(carrier=layout.carrier, number=name, received=first_day, override=override)
         try:
-            claim = layout.carrier.claims.filter(number__iexact=name).first() or save_claim(
-                Claim(carrier=layout.carrier, number=name, received=first_day, override=override), user
-            )
+            claim = layout.carrier.claims.filter(number__iexact=name).first() or save_claim(new, user)
         except Refused as refusal:
             problems += [f"line {some[0].line}: the claim number: {message}" for message in refusal.messages]
             continue
         done.claims.append(claim)
-        dated = [replace(row, received=row.received or received) for row in some]
         problems += _enter_claim(claim, dated, override, user, done)
     if problems:
         raise Refused(problems)

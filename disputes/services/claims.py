@@ -23,6 +23,21 @@ def undecided(claim: Claim) -> list[Dispute]:
     return list(claim.disputes.filter(status__in=UNDECIDED).select_related("invoice", "account").order_by("pk"))
 
 
+def check_unsettled(claim: Claim) -> None:
+    if claim.settled:
+        raise Refused(f"{claim} was settled on {claim.settled}. Enter a new claim.")
+
+
+def check_can_settle(claim: Claim) -> None:
+    if not undecided(claim):
+        raise Refused(f"Nothing in {claim} is undecided, so there is nothing to settle.")
+
+
+def check_deletable(claim: Claim) -> None:
+    if claim.disputes.exists():
+        raise Refused("A claim that has disputes is kept. Withdraw them instead.")
+
+
 @transaction.atomic
 def save_claim(claim: Claim, user: User | None = None) -> Claim:
     """Enter a claim, or amend one of which nothing is decided yet. Its disputes follow it."""
@@ -30,12 +45,14 @@ def save_claim(claim: Claim, user: User | None = None) -> Claim:
     if not claim.pk:
         claim.entered_by = user
         return save_record(claim)
-    moved = changed_fields(claim, "carrier_id", "number", "received")
-    if moved and claim.disputes.exclude(status__in=UNDECIDED).exists():
+    changed = changed_fields(claim, "carrier_id", "number", "received")
+    if changed and claim.disputes.exclude(status__in=UNDECIDED).exists():
         raise Refused("Part of this claim is decided, so its carrier, number and date can no longer change.")
     received_before = Claim.objects.get(pk=claim.pk).received
     save_record(claim)
-    for dispute in undecided(claim) if moved else []:
+    if not changed:
+        return claim
+    for dispute in undecided(claim):
         if dispute.received == received_before:
             dispute.received = claim.received
         dispute.override = dispute.override or claim.override
@@ -47,9 +64,9 @@ def save_claim(claim: Claim, user: User | None = None) -> Claim:
 def add_to_claim(
     claim: Claim, dispute: Dispute, lines: Collection[InvoiceLine] = (), user: User | None = None
 ) -> Dispute:
+    """Enter a dispute as part of the claim, whose date and override it takes unless it has its own."""
     lock_books()
-    if lock(claim).settled:
-        raise Refused(f"{claim} was settled on {claim.settled}. Enter a new claim.")
+    check_unsettled(lock(claim))
     dispute.claim, dispute.account = claim, dispute.invoice.account
     dispute.received = dispute.received or claim.received
     dispute.override = dispute.override or claim.override
@@ -58,8 +75,7 @@ def add_to_claim(
 
 @transaction.atomic
 def delete_claim(claim: Claim) -> None:
-    if claim.disputes.exists():
-        raise Refused("A claim that has disputes is kept. Withdraw them instead.")
+    check_deletable(claim)
     claim.delete()
 
 
@@ -72,9 +88,8 @@ def settle_claim(
     It comes on top of what corrections have already given back. `final` bars further correction of those invoices.
     """
     lock_books()
-    disputes = undecided(lock(claim))
-    if not disputes:
-        raise Refused(f"Nothing in {claim} is undecided.")
+    check_can_settle(lock(claim))
+    disputes = undecided(claim)
     left = [claim_left(dispute.key) for dispute in disputes]
     if not ZERO <= lump_sum <= total(left):
         raise Refused(f"The lump sum must be between zero and the {dollars(total(left))} still claimed.", "lump_sum")

@@ -27,12 +27,6 @@ from invoicing.rules.late_charges import late_charge
 from invoicing.services.adjustments import needs_approval, settle_hold, withhold
 from invoicing.services.ledger import lock_books
 from tariffs.library import plain
-from tariffs.models import Terms
-
-
-def terms_for(invoice: Invoice) -> Terms:
-    """An invoice keeps the terms that it was issued under."""
-    return terms_of_invoice(invoice)
 
 
 def with_cancelled(invoice: Invoice) -> QuerySet[Invoice]:
@@ -58,50 +52,56 @@ def denied(dispute: Dispute) -> Decimal:
 
 
 def window_ends(invoice: Invoice) -> date | None:
-    """An invoice that the product did not mail counts as mailed on its bill date."""
+    """The last day to dispute the invoice. One that was not emailed counts as mailed on its bill date."""
     sent = first_mailed(invoice)
     mailed = max(local_day(sent), invoice.bill_date) if sent else invoice.bill_date
-    return last_day_to_dispute(plain(Window, terms_for(invoice)), invoice.bill_date, mailed)
+    return last_day_to_dispute(plain(Window, terms_of_invoice(invoice)), invoice.bill_date, mailed)
 
 
 def open_to_dispute(invoice: Invoice, lines: Collection[InvoiceLine] = (), but: Dispute | None = None) -> Decimal:
     """What stands billed, and is neither in dispute nor was denied. `but` is a dispute that is being amended."""
-    lost = disputes_on(invoice).filter(status="decided")
+    decided = disputes_on(invoice).filter(status="decided")
     # What corrections gave back is part of what it claimed, and is taken off again when it is decided.
-    own = Hold.objects.get(key=but.key).amount if but else ZERO
-    left = still_billed(in_force(invoice)) + own - total(map(denied, lost))
+    own_claim = Hold.objects.get(key=but.key).amount if but else ZERO
+    left = still_billed(in_force(invoice)) + own_claim - total(map(denied, decided))
     if lines and invoice.status != "cancelled":
-        rivals = disputes_on(invoice).exclude(status="withdrawn").exclude(pk=but.pk if but else 0)
-        overlapping = list(rivals.filter(lines__in=lines).distinct())
-        together = {*lines, *(line for rival in overlapping for line in rival.lines.all())}
-        mine = own if but and but.lines.filter(pk__in=[line.pk for line in together]).exists() else ZERO
-        lost_here = total(denied(rival) for rival in overlapping if rival.status == "decided")
-        left = min(left, total(line.amount for line in lines), still_billed(invoice, together) + mine - lost_here)
+        others = disputes_on(invoice).exclude(status="withdrawn").exclude(pk=but.pk if but else 0)
+        overlapping = list(others.filter(lines__in=lines).distinct())
+        together = {*lines, *(line for other in overlapping for line in other.lines.all())}
+        left_on_lines = still_billed(invoice, together)
+        left_on_lines -= total(denied(other) for other in overlapping if other.status == "decided")
+        if but and but.lines.filter(pk__in=[line.pk for line in together]).exists():
+            left_on_lines += own_claim
+        left = min(left, total(line.amount for line in lines), left_on_lines)
     return max(left, ZERO)
 
 
 def _check_barred(dispute: Dispute) -> None:
-    invoice, terms = dispute.invoice, terms_for(dispute.invoice)
+    invoice, terms = dispute.invoice, terms_of_invoice(dispute.invoice)
     section = f" (section {terms.dispute_section})" if terms.dispute_section else ""
     others = disputes_on(invoice).exclude(pk=dispute.pk)
     settling = others.filter(accepted=True, resolved__lt=dispute.received).first()
     if (last := window_ends(invoice)) and dispute.received > last:
-        barred = f"The window for {invoice} closed on {last}{section}"
+        barred = f"The window to dispute {invoice} closed on {last}{section}"
     elif not dispute.pk and (final := others.filter(final=True).first()):
         barred = f"The settlement of {final.claim or final} on {final.resolved} closed {invoice}"
     elif terms.adjustment_settles and settling:
         barred = f"The credit accepted on {settling} settled this period{section}"
     else:
         return
-    raise Refused(f"{barred}. Give a reason to accept the claim anyway.", "override")
+    raise Refused(f"{barred}. To accept the claim anyway, enter your reason under Override.", "override")
 
 
-def _require_undecided(dispute: Dispute) -> None:
-    lock_books()
-    if lock(dispute).status not in UNDECIDED:
+def check_undecided(dispute: Dispute) -> None:
+    if dispute.status not in UNDECIDED:
         raise Refused(
             f"{dispute} was {dispute.status} on {dispute.resolved}, which is final. Correct it with an adjustment."
         )
+
+
+def _lock_undecided(dispute: Dispute) -> None:
+    lock_books()
+    check_undecided(lock(dispute))
 
 
 @transaction.atomic
@@ -109,7 +109,7 @@ def save_dispute(dispute: Dispute, lines: Collection[InvoiceLine] | None = None,
     """Enter a claim, or amend one that is undecided."""
     lock_books()
     if dispute.pk:
-        _require_undecided(Dispute(pk=dispute.pk))
+        _lock_undecided(Dispute(pk=dispute.pk))
         if changed_fields(dispute, "account_id", "invoice_id"):
             raise Refused("A claim cannot move to another invoice. Withdraw it, and enter a new one.")
         lines = list(dispute.lines.all()) if lines is None else lines
@@ -118,7 +118,7 @@ def save_dispute(dispute: Dispute, lines: Collection[InvoiceLine] | None = None,
     else:
         dispute.entered_by = user
         if dispute.category and not dispute.category.active:
-            raise Refused(f"The reason {dispute.category} is no longer in use.", "category")
+            raise Refused(f"The reason {dispute.category} is no longer in use. Choose another.", "category")
     if dispute.claim:
         dispute.carrier_reference = dispute.claim.number
     dispute.reference = dispute.reference or Counter.free_name("DSP", Dispute)
@@ -127,12 +127,11 @@ def save_dispute(dispute: Dispute, lines: Collection[InvoiceLine] | None = None,
         raise Refused(f"Some of the lines are not on {dispute.invoice}.", "lines")
     if not dispute.override:
         _check_barred(dispute)
-    if dispute.amount > (left := open_to_dispute(dispute.invoice, lines or (), dispute if dispute.pk else None)):
-        raise Refused(
-            f"Only {dollars(left)} of {'those lines' if lines else dispute.invoice} is billed and not yet disputed.",
-            "amount",
-        )
-    days = terms_for(dispute.invoice).dispute_answer_days
+    left = open_to_dispute(dispute.invoice, lines or (), but=dispute if dispute.pk else None)
+    if dispute.amount > left:
+        disputed = "those lines" if lines else dispute.invoice
+        raise Refused(f"Only {dollars(left)} of {disputed} is billed and not yet disputed.", "amount")
+    days = terms_of_invoice(dispute.invoice).dispute_answer_days
     dispute.answer_due = None if days is None else add_days(dispute.received, days)
     dispute.save()
     dispute.lines.set(lines or ())
@@ -142,7 +141,7 @@ def save_dispute(dispute: Dispute, lines: Collection[InvoiceLine] | None = None,
 
 @transaction.atomic
 def start_review(dispute: Dispute) -> None:
-    _require_undecided(dispute)
+    _lock_undecided(dispute)
     update(dispute, status="under_review")
 
 
@@ -154,7 +153,7 @@ def _to_credit(dispute: Dispute, upheld: Decimal) -> Decimal:
 
 def close_dispute(dispute: Dispute, day: date, upheld: Decimal, user: User | None, **values: Any) -> None:
     """Record the outcome and tell the books. The caller has checked who may grant it."""
-    _require_undecided(dispute)
+    _lock_undecided(dispute)
     if day < dispute.received:
         raise Refused(f"That is before the claim was received on {dispute.received}.", "resolved")
     if not ZERO <= upheld <= dispute.amount:
@@ -186,7 +185,7 @@ def resolve_dispute(
     user: User | None = None,
 ) -> None:
     """`upheld` includes what corrections gave back while it was open. `final` bars any further correction."""
-    _require_undecided(dispute)
+    _lock_undecided(dispute)
     require_approver(dispute, _to_credit(dispute, upheld), user, "upheld")
     outcome = {"status": "decided", "decision": decision, "accepted": accepted and upheld > 0, "final": final}
     close_dispute(dispute, resolved, upheld, user, **outcome)
@@ -200,6 +199,7 @@ def withdraw_dispute(dispute: Dispute, resolved: date, user: User | None = None)
 
 @transaction.atomic
 def escalate_dispute(dispute: Dispute, day: date, case: str) -> None:
+    """Record a complaint to the commission, before or after the decision, or correct its date and case number."""
     if day < lock(dispute).received:
         raise Refused(f"That is before the claim was received on {dispute.received}.", "day")
     update(dispute, escalated=day, commission_case=case)

@@ -12,15 +12,17 @@ from common.dates import DAY
 from common.money import total
 from customers.models import Account
 from disputes.models import Dispute
-from disputes.services.disputes import denied, in_force, terms_for
+from disputes.services.disputes import denied, in_force
 from invoicing.books.overdue import overdue_items
-from invoicing.books.replay import open_items
+from invoicing.books.replay import open_items, terms_of_invoice
 from invoicing.models import Invoice, OpenItem
 from tariffs.models import Terms
 
 
 @dataclass(frozen=True)
 class Overdue:
+    """The part of an open invoice that is past due."""
+
     item: OpenItem
     due_date: date
     amount: Decimal
@@ -32,12 +34,12 @@ class Overdue:
 
 def lost_sum_due(invoice: Invoice, decided: date) -> date:
     """When a disputed amount that the customer did not win falls due (IntelePeer 2.6.2(G))."""
-    days = terms_for(invoice).lost_dispute_days
+    days = terms_of_invoice(invoice).lost_dispute_days
     return invoice.due_date if days is None else max(invoice.due_date, decided + days * DAY)
 
 
 def _lost_but_not_due(day: date) -> dict[int | None, Decimal]:
-    """By invoice."""
+    """The denied amounts that are not yet due again, by the invoice's id."""
     longest = Terms.objects.aggregate(days=Max("lost_dispute_days"))["days"] or 0
     sums: dict[int | None, Decimal] = defaultdict(Decimal)
     for one in Dispute.objects.filter(resolved__range=(day - longest * DAY, day)).select_related("invoice"):
@@ -48,8 +50,12 @@ def _lost_but_not_due(day: date) -> dict[int | None, Decimal]:
 
 def _overdue(items: Iterable[OpenItem], day: date) -> list[Overdue]:
     not_due = _lost_but_not_due(day)
-    found = [Overdue(i, i.due_date, i.open - i.disputed - not_due[i.invoice_id]) for i in items if i.due_date]
-    return sorted((one for one in found if one.due_date < day and one.amount > 0), key=lambda one: one.due_date)
+    found = []
+    for item in items:
+        amount = item.open - item.disputed - not_due[item.invoice_id]
+        if item.due_date and item.due_date < day and amount > 0:
+            found.append(Overdue(item, item.due_date, amount))
+    return sorted(found, key=lambda one: one.due_date)
 
 
 def overdue_on(account: Account, day: date) -> list[Overdue]:

@@ -24,7 +24,8 @@ def credit_key(ticket_id: int, service: Service) -> str:
 
 def allowances_of(service: Service) -> list[Allowance]:
     """Each ticket goes by the terms in force on the day of its report."""
-    account, zone, interruptions = service.account, Company.current().zone, []
+    account, zone = service.account, Company.current().zone
+    interruptions = []
     for ticket in service.tickets.exclude(restored=None):
         reported, restored = (moment.astimezone(zone).date() for moment in (ticket.reported, ticket.restored) if moment)
         terms, barred = terms_of(account, reported), ""
@@ -37,6 +38,7 @@ def allowances_of(service: Service) -> list[Allowance]:
 
 
 def sync_credits(service: Service) -> None:
+    """Calculate what each of the service's tickets has earned, and tell the books."""
     zone = Company.current().zone
     credits = [
         ServiceCredit(
@@ -71,6 +73,7 @@ def save_ticket(ticket: Ticket, services: Collection[Service]) -> Ticket:
 
 
 def why_may_cancel(ticket: Ticket, service: Service) -> str:
+    """Why the customer may cancel the service after this ticket, or blank if it may not."""
     found = allowances_of(service)
     mine = next((one for one in found if one.interruption.id == ticket.pk), None)
     day = ticket.reported.astimezone(Company.current().zone).date()

@@ -1,7 +1,6 @@
 """Importing a carrier's claim spreadsheet: its layout, the reasons that it gives, and the file."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -74,14 +73,17 @@ class LayoutDetail(DetailPage):
 
     def top(self) -> Iterator[Panel]:
         if not self.record.columns:
-            yield Alert("Its columns are not chosen yet.", links=[link("Choose them", "claimlayout_edit", self.record)])
+            yield Alert(
+                "This layout's columns are not chosen yet.",
+                links=[link("Choose them", "claimlayout_edit", self.record)],
+            )
 
 
 class SampleForm(forms.Form):
     carrier = forms.ModelChoiceField(Carrier.objects.all())
     name = forms.CharField(max_length=80, required=False, help_text="Leave it blank to use the carrier's name.")
     file = forms.FileField(
-        label="Its spreadsheet", help_text="Choose a CSV or Excel file. Only its headings are read now."
+        label="Sample spreadsheet", help_text="Choose a CSV or Excel file. Only its headings are read now."
     )
 
 
@@ -107,7 +109,7 @@ class LayoutEdit(EditPage):
     fields = ("name", "carrier", *COLUMNS)
     title = "Choose the columns of {record}"
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: BaseForm) -> None:
         headings = [("", "Not in the file"), *((heading, heading) for heading in self.record.headings)]
         for name in COLUMNS:
             was = form.fields[name]
@@ -115,7 +117,7 @@ class LayoutEdit(EditPage):
                 choices=headings, label=was.label, help_text=was.help_text, required=name == "amount"
             )
         if not self.record.columns:
-            form.initial |= suggest_columns(self.record.headings)
+            form.initial.update(suggest_columns(self.record.headings))
 
 
 class LayoutDelete(DeletePage):
@@ -124,7 +126,10 @@ class LayoutDelete(DeletePage):
 
 class ClaimFileForm(forms.Form):
     layout = forms.ModelChoiceField(ClaimLayout.objects.exclude(amount=""))
-    file = forms.FileField(required=False, help_text=f"CSV or xlsx. {ATTACHMENT_HELP} It is kept after a preview.")
+    file = forms.FileField(
+        required=False,
+        help_text=f"Choose a CSV or Excel file. {ATTACHMENT_HELP} After a preview, you need not choose it again.",
+    )
     kept = forms.CharField(required=False, widget=forms.HiddenInput)
     number = forms.CharField(
         label="Carrier's claim number",
@@ -170,18 +175,10 @@ class ClaimImport(ActionPage):
         done = self.load(form, dry_run=True)
         yield Alert(f"{done.summary}, if you press Import. Nothing has been changed yet.", "info")
         yield from map(Alert, done.warnings)
-        rows = [
-            [
-                d.carrier_reference,
-                d.account,
-                d.invoice,
-                str(d.category or ""),
-                d.amount,
-                d.withheld,
-                outcome.capitalize(),
-            ]
-            for d, outcome in done.disputes
-        ]
+        rows = []
+        for one, outcome in done.disputes:
+            about = [one.carrier_reference, one.account, one.invoice, str(one.category or "")]
+            rows.append([*about, one.amount, one.withheld, outcome.capitalize()])
         yield Sheet("Disputes", ["Claim", "Account", "Invoice", "Reason", "Claimed", "Withheld", "Result"], rows)
 
     def perform(self, form: BaseForm) -> Claim | str:

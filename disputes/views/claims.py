@@ -1,6 +1,8 @@
 """The pages of claims that cover several invoices."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -22,12 +24,13 @@ from common.pages.values import value_of
 from common.pdf import render_pdf
 from common.sheets import Link, Sheet
 from customers.forms import DayForm, money_field
-from customers.models import Carrier, Company
+from customers.models import Account, Carrier, Company
 from customers.models.company import today
 from disputes.models import Claim, ClaimReason, Dispute
 from disputes.models.claims import UNDECIDED
 from disputes.services import claims
-from disputes.services.disputes import effect_on, terms_for
+from disputes.services.disputes import effect_on
+from invoicing.books.replay import terms_of_invoice
 from invoicing.books.standing import claim_left
 from invoicing.forms import InvoiceNumberInput
 
@@ -67,13 +70,14 @@ def _disputes(claim: Claim) -> list[Dispute]:
 
 def outcome_sheet(title: str, disputes: Sequence[Dispute]) -> Sheet:
     """What each decided dispute comes to."""
-    rows = []
+    rows, amounts = [], []
     for dispute in disputes:
         effect = effect_on(dispute, dispute.resolved or today())
         figures = [dispute.amount, effect.corrected, effect.credit, effect.interest, effect.denied]
+        amounts.append(figures)
         rows.append([dispute.account.ban, dispute.invoice.number, *figures])
     headers = ["BAN", "Invoice", "Claimed", "Already corrected", "Credit", "Interest", "Denied"]
-    sums = [total(row[at] for row in rows) for at in range(2, len(headers))]  # type: ignore[misc]
+    sums = [total(column) for column in zip(*amounts, strict=True)]
     return Sheet(title, headers, rows, ["Total", "", *sums])
 
 
@@ -99,7 +103,9 @@ class ClaimDetail(DetailPage):
 
     def top(self) -> Iterator[Panel]:
         disputes = _disputes(self.record)
-        if others := sorted({d.account.ban for d in disputes if d.account.carrier_id != self.record.carrier_id}):
+        accounts = {dispute.account for dispute in disputes}
+        others = sorted(account.ban for account in accounts if account.carrier_id != self.record.carrier_id)
+        if others:
             yield Alert(f"These accounts are not listed under {self.record.carrier}: {', '.join(others)}.")
         figures = {
             "Claimed": total(dispute.amount for dispute in disputes),
@@ -114,14 +120,11 @@ class ClaimDetail(DetailPage):
         shown = ("account", "invoice", "category", "status", "amount", "withheld", "upheld")
         rows = [[Link(d.reference, d.get_absolute_url()), *(value_of(d, name) for name in shown)] for d in disputes]
         headers = ["Dispute", "Account", "Invoice", "Reason", "Status", "Claimed", "Withheld", "Credit granted"]
-        note = "Open a dispute to decide it by itself, or settle all that are undecided for a lump sum."
-        yield Sheet(
-            "Disputes",
-            headers,
-            rows,
-            empty="There are none yet. Add each invoice that the carrier disputes.",
-            note=note,
-        )
+        empty = "There are none yet. Add each invoice that the carrier disputes."
+        sheet = Sheet("Disputes", headers, rows, empty=empty)
+        if any(dispute.status in UNDECIDED for dispute in disputes):
+            sheet.note = "Open a dispute to decide it by itself, or settle all that are undecided for a lump sum."
+        yield sheet
 
 
 class ClaimForm(forms.ModelForm):
@@ -136,10 +139,14 @@ class ClaimEdit(EditPage):
     model = Claim
     form_class = ClaimForm
 
+    def check_possible(self) -> None:
+        if self.record:
+            claims.check_unsettled(self.record)
+
     def initial(self) -> dict[str, Any]:
         return {"received": today()}
 
-    def save(self, form: Any) -> Claim:
+    def save(self, form: forms.ModelForm) -> Claim:
         claim = claims.save_claim(form.instance, self.user)
         if upload := form.cleaned_data["attachment"]:
             add_note(claim, "The claim as received", upload, self.user)
@@ -148,6 +155,9 @@ class ClaimEdit(EditPage):
 
 class ClaimDelete(DeletePage):
     model = Claim
+
+    def check_possible(self) -> None:
+        claims.check_deletable(self.record)
 
     def delete(self) -> None:
         claims.delete_claim(self.record)
@@ -170,6 +180,9 @@ class ClaimInvoice(ActionPage):
     form_class = ClaimedInvoiceForm
     submit = "Add"
     done = "The invoice was added to the claim."
+
+    def check_possible(self) -> None:
+        claims.check_unsettled(self.record)
 
     def perform(self, form: BaseForm) -> None:
         claims.add_to_claim(self.record, Dispute(**form.cleaned_data), user=self.user)
@@ -199,6 +212,9 @@ class ClaimSettle(ActionPage):
     done = "The claim is settled. The credits will be on each account's next bill."
     previews = True
 
+    def check_possible(self) -> None:
+        claims.check_can_settle(self.record)
+
     def adjust(self, form: BaseForm) -> None:
         left = total(claim_left(dispute.key) for dispute in claims.undecided(self.record))
         self.intro = f"{dollars(left)} is still claimed. A settlement cannot be undone, so preview it first."
@@ -210,6 +226,35 @@ class ClaimSettle(ActionPage):
 
     def perform(self, form: BaseForm) -> None:
         claims.settle_claim(self.record, **form.cleaned_data, user=self.user)
+
+
+@dataclass(frozen=True)
+class Letter:
+    """One company's answer to its part of a claim."""
+
+    company: Company
+    addressee: Account
+    date: date
+    sheet: Sheet
+    decisions: list[str]
+    final: list[str]  # the numbers of the invoices that can no longer be corrected
+    commissions: list[str]
+
+
+def _distinct(texts: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(filter(None, texts)))
+
+
+def _letter(company: Company, disputes: Sequence[Dispute]) -> Letter:
+    return Letter(
+        company,
+        addressee=disputes[0].account,
+        date=max(dispute.resolved for dispute in disputes if dispute.resolved),
+        sheet=outcome_sheet("", disputes),
+        decisions=_distinct(dispute.decision for dispute in disputes),
+        final=_distinct(dispute.invoice.number for dispute in disputes if dispute.final),
+        commissions=_distinct(terms_of_invoice(dispute.invoice).commission for dispute in disputes),
+    )
 
 
 class ClaimLetter(FilePage):
@@ -224,18 +269,7 @@ class ClaimLetter(FilePage):
         by_company: dict[Company, list[Dispute]] = {}
         for dispute in disputes:
             by_company.setdefault(dispute.account.company, []).append(dispute)
-        letters = [
-            {
-                "company": company,
-                "addressee": some[0].account,
-                "date": max(dispute.resolved for dispute in some if dispute.resolved),
-                "sheet": outcome_sheet("", some),
-                "decisions": list(dict.fromkeys(dispute.decision for dispute in some if dispute.decision)),
-                "final": list(dict.fromkeys(dispute.invoice.number for dispute in some if dispute.final)),
-                "commissions": list(dict.fromkeys(filter(None, (terms_for(d.invoice).commission for d in some)))),
-            }
-            for company, some in by_company.items()
-        ]
+        letters = [_letter(company, some) for company, some in by_company.items()]
         pdf = render_pdf("disputes/claim_pdf.html", {"claim": self.record, "letters": letters})
         return pdf_download(pdf, f"claim-{pk}")
 

@@ -34,7 +34,7 @@ LATER_NOTICES = Notice.objects.filter(account=OuterRef("account"), kind=OuterRef
 class Overdue(ReportPage):
     model = Notice
     title = "Overdue accounts"
-    intro = "Amounts in dispute are left out. Nothing is disconnected unless a person does it."
+    intro = "Amounts in dispute are left out. Service is never suspended automatically."
 
     def report(self, **options: Any) -> Iterator[Panel]:
         now = today()
@@ -57,7 +57,7 @@ class Overdue(ReportPage):
         ]
         headers = ["Account", "Status", "Invoices", "Days late", "Overdue", "Last notice", "Action"]
         totals = ["Total", "", None, None, total(map(overdue_sum, found.values())), "", ""]
-        yield Sheet("", headers, rows, totals, "Nobody is overdue.", page=page)
+        yield Sheet("", headers, rows, totals, "No account is overdue.", page=page)
 
 
 class NoticeList(ListPage):
@@ -79,9 +79,9 @@ class NoticeDetail(DetailPage):
 
     def top(self) -> Iterator[Panel]:
         if self.record.job == "failed":
-            yield Alert(f"It did not reach every address, so print it: {self.record.error}", "danger")
+            yield Alert(f"The email did not reach every address, so mail the PDF: {self.record.error}", "danger")
         elif not self.record.to:
-            yield Alert("This notice is not emailed. Print its PDF and mail it.", "info")
+            yield Alert("This notice was not emailed. Print its PDF and mail it.", "info")
 
 
 class NoticePdf(FilePage):
@@ -122,7 +122,8 @@ class NoticeAdd(ActionPage):
         return mail_notice()
 
     def draft(self, form: BaseForm) -> Notice:
-        return collections.draft_notice(self.record, **{k: v for k, v in form.cleaned_data.items() if k != "mail"})
+        entered = form.cleaned_data
+        return collections.draft_notice(self.record, entered["kind"], entered["day"], entered["text"], entered["days"])
 
     def preview(self, form: BaseForm) -> Iterator[Panel]:
         notice = self.draft(form)
@@ -144,6 +145,10 @@ class Suspend(ActionPage):
     form_class = DayForm
     submit = "Suspend"
     tone = "danger"
+    done = "The suspension is on record. Block the service in your switch."
+
+    def check_possible(self) -> None:
+        collections.check_can_suspend(self.record)
 
     def perform(self, form: BaseForm) -> Suspension:
         return collections.suspend_account(self.record, form.cleaned_data["day"])
@@ -167,7 +172,7 @@ class SuspensionDetail(DetailPage):
 
 class RestoreForm(DayForm):
     costs = NumberInput(
-        label="Charge instead",
+        label="Amount to charge instead",
         required=False,
         decimal_places=2,
         validators=NOT_NEGATIVE,
@@ -185,6 +190,9 @@ class Restore(ActionPage):
     submit = "Restore"
     done = "Service is restored. Unblock it in your switch."
 
+    def check_possible(self) -> None:
+        collections.check_can_restore(self.record)
+
     def perform(self, form: BaseForm) -> None:
         collections.restore_account(self.record, **form.cleaned_data)
 
@@ -200,6 +208,9 @@ class Transfer(ActionPage):
     form_class = TransferForm
     submit = "Transfer"
     done = "The service ends on that day."
+
+    def check_possible(self) -> None:
+        collections.check_can_transfer(self.record)
 
     def perform(self, form: BaseForm) -> None:
         collections.transfer_number(self.record, **form.cleaned_data, user=self.user)

@@ -1,21 +1,20 @@
 """The pages of a dispute on one invoice."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
 from typing import Any
 
 from django import forms
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 
 from common.codes import label_of_text
-from common.dates import DAY
+from common.dates import DAY, us_date
 from common.errors import Refused
 from common.forms import attachment_field
-from common.money import dollars
+from common.money import ZERO, dollars
 from common.notes import add_note
 from common.pages.actions import ActionPage, EditPage
 from common.pages.base import FilePage, link, pdf_download, url_for
@@ -32,13 +31,17 @@ from disputes.models.claims import UNDECIDED
 from disputes.models.disputes import DISPUTABLE
 from disputes.services import disputes
 from disputes.services.overdue import lost_sum_due
+from invoicing.books.replay import terms_of_invoice
 from invoicing.books.standing import claim_left
 from invoicing.documents.evidence import has_calls, working_of
 from invoicing.forms import InvoiceNumberInput
 from invoicing.models import Invoice, InvoiceLine, OpenItem, Payment
 
 MOST_CHECKBOXES = 15
-CLAIM = ("received", "amount", "withheld", "category", "reason", "carrier_reference", "lines", "override", "reference")
+
+
+def _answer_due_soon(rows: QuerySet[Dispute]) -> QuerySet[Dispute]:
+    return rows.filter(status__in=UNDECIDED, answer_due__lte=today() + 14 * DAY).order_by("answer_due")
 
 
 class DisputeList(ListPage):
@@ -55,31 +58,25 @@ class DisputeList(ListPage):
     search = ("reference", "carrier_reference", "commission_case")
     subsets = {
         "undecided": lambda rows: rows.filter(status__in=UNDECIDED).order_by("answer_due", "received"),
-        "answer_due_soon": lambda rows: rows.filter(status__in=UNDECIDED, answer_due__lte=today() + 14 * DAY).order_by(
-            "answer_due"
-        ),
+        "answer_due_soon": _answer_due_soon,
         "at_the_commission": lambda rows: rows.exclude(escalated=None),
     }
     import_kind = "disputes"
-    empty = "No disputes. Enter one from the invoice that a customer contests."
-
-
-def in_words(day: date) -> str:
-    return f"{day:%b} {day.day}, {day.year}"
+    empty = "There are no disputes yet. Enter one from the invoice that a customer disputes."
 
 
 def effect_facts(dispute: Dispute, title: str) -> Facts:
     day = dispute.resolved or today()
     effect = disputes.effect_on(dispute, day)
     corrected = [("Already given back by corrections", dollars(effect.corrected))] if effect.corrected else []
-    late = f"; if unpaid, late after {in_words(lost_sum_due(dispute.invoice, day))}" if effect.denied else ""
+    late = f"; if unpaid, late after {us_date(lost_sum_due(dispute.invoice, day))}" if effect.denied else ""
     rows = [
         *corrected,
         ("Credit on the next bill", dollars(effect.credit)),
         ("Interest on what was overpaid", dollars(effect.interest)),
         ("Denied", dollars(effect.denied) + late),
-        ("The invoice's late charges", f"{dollars(effect.late_charge)} in all, through {in_words(day)}"),
-        ("Still open on the invoice", f"{dollars(effect.still_open)} on {in_words(day)}"),
+        ("The invoice's late charges", f"{dollars(effect.late_charge)} in all, through {us_date(day)}"),
+        ("Still open on the invoice", f"{dollars(effect.still_open)} on {us_date(day)}"),
     ]
     return Facts(title, rows)
 
@@ -90,9 +87,10 @@ def line_words(line: InvoiceLine) -> str:
 
 
 def lines_sheet(dispute: Dispute) -> Sheet:
-    rows = [[line_words(n), n.arithmetic, n.section, n.amount] for n in dispute.lines.order_by("position")]
+    lines = dispute.lines.order_by("position")
+    rows = [[line_words(line), line.arithmetic, line.section, line.amount] for line in lines]
     whole = "The claim is against the invoice as a whole."
-    return Sheet("The charges in dispute", ["Line", "Figures", "Section", "Amount"], rows, empty=whole)
+    return Sheet("The charges in dispute", ["Line", "Calculation", "Section", "Amount"], rows, empty=whole)
 
 
 class DisputeDetail(DetailPage):
@@ -110,10 +108,10 @@ class DisputeDetail(DetailPage):
         dispute = self.record
         if dispute.status == "open":
             yield link("Start the review", "dispute_review", dispute)
-        if not dispute.escalated:
-            yield link("Record a commission complaint", "dispute_escalate", dispute)
+        complaint = "Edit the commission complaint" if dispute.escalated else "Record a commission complaint"
+        yield link(complaint, "dispute_escalate", dispute)
         if self.editable():
-            yield link("Withdrawn", "dispute_withdraw", dispute)
+            yield link("Withdraw", "dispute_withdraw", dispute)
             yield link("Decide", "dispute_decide", dispute, tone="primary")
         if dispute.status == "decided":
             yield link("Decision letter", "dispute_letter", dispute, tone="primary")
@@ -144,10 +142,10 @@ class DisputeDetail(DetailPage):
             ]
             for line in self.record.lines.select_related("invoice__snapshot")
         ]
-        whole = "The claim is against the invoice as a whole. Each of its lines opens its own calculation."
+        whole = "The claim is against the invoice as a whole. Open the invoice to see the calculation of each line."
         yield Sheet("Disputed lines", ["Line", "Calculation", "Amount", "Evidence"], rows, empty=whole)
         if self.record.resolved:
-            yield effect_facts(self.record, "Effect")
+            yield effect_facts(self.record, "Effect on the account")
 
 
 class InvoiceForm(forms.Form):
@@ -166,71 +164,93 @@ class DisputeStart(ActionPage):
         return url_for("invoice_dispute", form.cleaned_data["invoice"])
 
 
-class ClaimForm(forms.ModelForm):
+class DisputeForm(forms.ModelForm):
     attachment = attachment_field("The claim as received")
 
     class Meta:
         model = Dispute
-        fields = CLAIM
+        fields = (
+            "received", "amount", "withheld", "category", "reason", "carrier_reference", "lines", "override",
+            "reference",
+        )  # fmt: skip
+
+
+def _offer_lines(field: Any, invoice: Invoice) -> None:
+    """The invoice's charges as checkboxes, or as a list if there are many."""
+    charged = invoice.lines.filter(amount__gt=0)
+    if charged.count() <= MOST_CHECKBOXES:
+        field.widget = forms.CheckboxSelectMultiple()
+    else:
+        field.widget.attrs["size"] = MOST_CHECKBOXES
+        field.help_text += " Hold Ctrl or Shift to select several."
+    field.queryset = charged
+    field.label_from_instance = lambda line: f"{line_words(line)}: {dollars(line.amount)}"
 
 
 class DisputeEdit(EditPage):
     model = Dispute
-    form_class = ClaimForm
+    form_class = DisputeForm
 
     @classmethod
     def allows(cls, user: Any, **kwargs: Any) -> bool:
         return user.has_perm("disputes.change_dispute" if "pk" in kwargs else "disputes.add_dispute")
 
+    def check_possible(self) -> None:
+        if self.record:
+            disputes.check_undecided(self.record)
+
     def initial(self) -> dict[str, Any]:
         return {"received": today()}
 
+    def invoice(self) -> Invoice:
+        if self.record:
+            return self.record.invoice
+        return get_object_or_404(Invoice, pk=self.kwargs["invoice"], status__in=DISPUTABLE)
+
+    def heading(self) -> str:
+        return super().heading() if self.record else f"Dispute {self.invoice()}"
+
     def adjust(self, form: Any) -> None:
-        invoice = (
-            self.record.invoice
-            if self.record
-            else get_object_or_404(Invoice, pk=self.kwargs["invoice"], status__in=DISPUTABLE)
-        )
+        invoice = self.invoice()
         form.instance.invoice, form.instance.account = invoice, invoice.account
         offered = Q(active=True) | Q(pk=form.instance.category_id)
         form.fields["category"].queryset = ClaimReason.objects.filter(offered)
         if form.instance.claim_id:
             del form.fields["carrier_reference"]
-        lines = form.fields["lines"]
-        charged = invoice.lines.filter(amount__gt=0)
-        if charged.count() <= MOST_CHECKBOXES:
-            lines.widget = forms.CheckboxSelectMultiple()
-        else:
-            lines.widget.attrs["size"] = MOST_CHECKBOXES
-            lines.help_text += " Hold Ctrl or Shift to choose several."
-        lines.queryset = charged
-        lines.label_from_instance = lambda line: f"{line_words(line)}: {dollars(line.amount)}"
         if invoice.status == "opening":
             del form.fields["lines"]
-        last, left = disputes.window_ends(invoice), disputes.open_to_dispute(invoice, but=self.record)
-        self.title = "Edit {record}" if self.record else f"Dispute {invoice}"
-        self.intro = f"Up to {dollars(left)} can be claimed{f', until {last}' if last else ''}."
+        else:
+            _offer_lines(form.fields["lines"], invoice)
+        left = disputes.open_to_dispute(invoice, but=self.record)
+        last_day = disputes.window_ends(invoice)
+        until = f", until {last_day}" if last_day else ""
+        self.intro = f"Up to {dollars(left)} can be claimed{until}."
 
-    def save(self, form: Any) -> Dispute:
+    def save(self, form: forms.ModelForm) -> Dispute:
         dispute = disputes.save_dispute(form.instance, list(form.cleaned_data.get("lines", [])), self.user)
         if upload := form.cleaned_data["attachment"]:
             add_note(dispute, "The claim as received", upload, self.user)
         return dispute
 
 
-class Step(ActionPage):
+class UndecidedStep(ActionPage):
     model = Dispute
     permission = "disputes.change_dispute"
-    is_for_undecided = True
 
-    def panels(self) -> Iterator[Panel]:
-        if self.is_for_undecided and self.record.status not in UNDECIDED:
-            yield Alert(f"{self.record} was {self.record.status} on {self.record.resolved}, which is final.")
+    def check_possible(self) -> None:
+        disputes.check_undecided(self.record)
 
 
-class DisputeReview(Step):
+class DisputeReview(UndecidedStep):
     title = "Start the review of {record.reference}?"
+    intro = "This marks the dispute as under review. It changes no amount."
     submit = "Start"
+    done = "The dispute is under review."
+
+    def check_possible(self) -> None:
+        super().check_possible()
+        if self.record.status == "under_review":
+            raise Refused(f"{self.record} is already under review.")
 
     def perform(self, form: BaseForm) -> None:
         disputes.start_review(self.record)
@@ -260,9 +280,9 @@ class DecisionForm(ClosingForm):
     )
 
 
-class DisputeDecide(Step):
+class DisputeDecide(UndecidedStep):
     title = "Decide {record.reference}, a claim of ${record.amount:,}"
-    intro = "A decision is final. Preview shows its effect first."
+    intro = "A decision cannot be undone, so preview it first."
     form_class = DecisionForm
     submit = "Decide"
     done = "The dispute is decided. Any credit will be on the next bill."
@@ -277,10 +297,12 @@ class DisputeDecide(Step):
         disputes.resolve_dispute(self.record, **form.cleaned_data, user=self.user)
 
 
-class DisputeWithdraw(Step):
-    title = "The customer withdraws {record.reference}"
-    intro = "The amount is owed again, with late charges as for a claim that is lost."
+class DisputeWithdraw(UndecidedStep):
+    title = "Withdraw {record.reference}"
+    intro = "Do this if the customer drops its claim. The amount is owed again, with late charges as if denied."
     form_class = ClosingForm
+    submit = "Withdraw"
+    done = "The dispute is withdrawn."
 
     def perform(self, form: BaseForm) -> None:
         disputes.withdraw_dispute(self.record, form.cleaned_data["resolved"], self.user)
@@ -290,10 +312,16 @@ class EscalationForm(DayForm):
     case = forms.CharField(label="Case number", max_length=60, required=False)
 
 
-class DisputeEscalate(Step):
-    is_for_undecided = False
-    title = "{record} was taken to the commission"
+class DisputeEscalate(ActionPage):
+    model = Dispute
+    permission = "disputes.change_dispute"
+    title = "Commission complaint about {record.reference}"
+    intro = "Enter when the customer took this dispute to the commission. Its call records are then never purged."
     form_class = EscalationForm
+    done = "The complaint is on record."
+
+    def initial(self) -> dict[str, Any]:
+        return {"day": self.record.escalated or today(), "case": self.record.commission_case}
 
     def perform(self, form: BaseForm) -> None:
         disputes.escalate_dispute(self.record, **form.cleaned_data)
@@ -312,7 +340,7 @@ class DisputeLetter(FilePage):
             "dispute": dispute,
             "account": dispute.account,
             "company": dispute.account.company,
-            "terms": disputes.terms_for(dispute.invoice),
+            "terms": terms_of_invoice(dispute.invoice),
             "effect": effect_facts(dispute, "").rows,
             "lines": lines_sheet(dispute),
         }
@@ -323,7 +351,9 @@ class DisputeLetter(FilePage):
 def disputes_of_invoice(invoice: Invoice) -> Iterator[Panel | Link]:
     if invoice.status in DISPUTABLE:
         yield link("Dispute", "invoice_dispute", invoice)
-    if invoice.status != "draft" and (found := disputes.disputes_on(invoice).select_related("invoice")):
+    if invoice.status == "draft":
+        return
+    if found := disputes.disputes_on(invoice).select_related("invoice"):
         yield DisputeList.sheet("Disputes", found, without=["account"])
 
 
@@ -336,8 +366,11 @@ def disputes_of_account(account: Account) -> Iterator[Panel]:
 @extends(Payment, "disputes.add_dispute")
 def short_payment_of(payment: Payment) -> Iterator[Panel]:
     """The carrier's claim is usually for what it left unpaid."""
-    item = OpenItem.objects.filter(invoice=payment.invoice_id).first() if payment.invoice_id else None
-    if item and payment.status == "paid" and (short := item.open - item.disputed) > 0:
-        asked: dict[str, Any] = {"amount": short, "withheld": short, "reason": payment.short_reason}
-        claim = link("Enter the carrier's claim", "invoice_dispute", payment.invoice_id, **asked)
+    if not payment.invoice_id or payment.status != "paid":
+        return
+    item = OpenItem.objects.filter(invoice=payment.invoice_id).first()
+    short = item.open - item.disputed if item else ZERO
+    if short > 0:
+        label, reason = "Enter the carrier's claim", payment.short_reason
+        claim = link(label, "invoice_dispute", payment.invoice_id, amount=short, withheld=short, reason=reason)
         yield Alert(f"{dollars(short)} is still open on {payment.invoice}.", "info", [claim])

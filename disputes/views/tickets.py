@@ -39,7 +39,7 @@ class TicketList(ListPage):
     search = ("reference", "summary", "services__reference")
     subsets = {"open": lambda rows: rows.filter(restored=None)}
     import_kind = "interruptions"
-    empty = "No tickets. Add one when a customer reports a service out."
+    empty = "There are no tickets yet. Add one when a customer reports an outage."
 
 
 class TicketDetail(DetailPage):
@@ -55,10 +55,13 @@ class TicketDetail(DetailPage):
             key = credit_key(ticket.pk, service)
             credit = priced_credits(service.account).get(key) if ticket.restored else None
             billed = earlier_lines(service.account).filter(key=key).values_list("invoice__number", flat=True)
-            words = (
-                (credit.words, credit.outage.section, credit.amount) if credit else ("Service is still out", "", ZERO)
-            )
-            rows.append([service, service.account, *words, ", ".join(billed)])
+            if credit:
+                calculation = (credit.words, credit.outage.section, credit.amount)
+            elif ticket.restored:
+                calculation = ("The credit cannot be priced yet", "", ZERO)
+            else:
+                calculation = ("Service is still out", "", ZERO)
+            rows.append([service, service.account, *calculation, ", ".join(billed)])
             if why := why_may_cancel(ticket, service):
                 yield Alert(f"The customer may cancel {service}, after {why}.")
         yield Sheet("Credits", ["Service", "Account", "Calculation", "Section", "Credit", "Billed on"], rows)
@@ -91,12 +94,11 @@ class TicketEdit(EditPage):
             self.intro = "If its credit was already billed, the next bill posts the difference."
             form.initial["affected"] = "\n".join(self.record.services.values_list("reference", flat=True))
 
-    def save(self, form: Any) -> Ticket:
+    def save(self, form: forms.ModelForm) -> Ticket:
         return save_ticket(form.instance, form.cleaned_data["affected"])
 
 
 @extends(Service, "disputes.view_ticket")
 def tickets_of(service: Service) -> Iterator[Panel]:
-    yield TicketList.panel(
-        "Interruptions", link("Report one", "ticket_add", affected=service.reference), services=service
-    )
+    add = link("Add a ticket", "ticket_add", affected=service.reference)
+    yield TicketList.panel("Interruptions", add, services=service)

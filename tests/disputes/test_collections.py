@@ -89,6 +89,7 @@ def test_a_notice_is_mailed_once_and_only_a_manager_suspends_and_restores(clerk,
     notice = Notice.objects.get()
     collections.mail_notice(notice)
     (mail,) = mailoutbox
+    assert mail.subject == "Notice of disconnection of May 20, 2026 for account B1"
     assert (mail.to, mail.attachments[0][2]) == (["ap@lakeside.example"], "application/pdf")
     for text in ("$600.00", "on or after May 25, 2026", "Call <us> & pay"):
         assert text in mail.body
@@ -98,9 +99,12 @@ def test_a_notice_is_mailed_once_and_only_a_manager_suspends_and_restores(clerk,
     assert clerk.post(reverse("notice_suspend", args=[notice.pk]), {"day": "2026-05-25"}).status_code == 403
     assert "earliest lawful date is 2026-05-25" in send(manager, "notice_suspend", notice, day="2026-05-24")
     send(manager, "notice_suspend", notice, day="2026-05-25")
+    assert "already suspended" in read(manager, "notice_suspend", notice)
     assert "Status Suspended" in read(clerk, "account", account)
     send(manager, "suspension_restore", Suspension.objects.get(), day="2026-05-28")
     assert "already restored" in send(manager, "suspension_restore", Suspension.objects.get(), day="2026-05-29")
+    assert "already restored" in read(manager, "suspension_restore", Suspension.objects.get())
+    assert "already acted on" in read(manager, "notice_suspend", notice)
     assert lines_of(books.bill("2026-05")["B1"], "nonrecurring") == [("restoration", "25.00")]
 
 

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import pytest
 import time_machine
 from django.contrib.auth.models import Permission
@@ -5,9 +7,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from common.models import Note
-from disputes.models import Dispute
+from disputes.models import Claim, Dispute
+from disputes.services.claims import add_to_claim, save_claim, settle_claim
 from tests.support import books
-from tests.support.carriers import billed_account, claim, pay, read, read_pdf, send
+from tests.support.carriers import billed_account, claim, day, pay, read, read_pdf, send, words
 
 pytestmark = pytest.mark.usefixtures("company")
 CLAIM = {"received": "2026-04-10", "amount": "$400.00", "reason": "<i>Wrong</i> price", "carrier_reference": "CL-9"}
@@ -36,6 +39,38 @@ def test_a_claim_is_entered_reviewed_previewed_decided_and_answered_by_letter(cl
     assert "26-77-TP" in send(clerk, "dispute_escalate", dispute, day="2026-05-20", case="26-77-TP")
     assert dispute.reference in read(clerk, "dispute_list", only="at_the_commission")
     assert "Credit granted 400.00" in read(clerk, "credits", first="2026-04", last="2026-04")
+
+
+def test_a_step_that_is_past_says_why_in_place_of_its_form(clerk):
+    dispute = claim(billed_account()[1], 400)
+    send(clerk, "dispute_review", dispute)
+    assert "already under review" in read(clerk, "dispute_review", dispute)
+    send(clerk, "dispute_withdraw", dispute, resolved="2026-05-20")
+    for step in ("edit", "review", "decide", "withdraw"):
+        page = clerk.get(reverse(f"dispute_{step}", args=[dispute.pk]))
+        assert "was withdrawn on 2026-05-20, which is final" in words(page)
+        assert "form" not in page.context
+
+
+def test_a_commission_complaint_opens_again_with_what_was_recorded(clerk):
+    dispute = claim(billed_account()[1], 400)
+    assert "Edit the commission complaint" in send(clerk, "dispute_escalate", dispute, day="2026-05-20", case="26-77")
+    form = clerk.get(reverse("dispute_escalate", args=[dispute.pk])).context["form"]
+    assert (str(form["day"].value()), form["case"].value()) == ("2026-05-20", "26-77")
+
+
+def test_a_settled_claim_offers_no_further_step(clerk):
+    account, invoice = billed_account()
+    whole = save_claim(Claim(carrier=account.carrier, number="LK-1", received=day("2026-04-10")))
+    add_to_claim(whole, Dispute(invoice=invoice, amount=Decimal(400)))
+    settle_claim(whole, day("2026-05-02"), Decimal(0))
+    for step, why in [
+        ("edit", "was settled on 2026-05-02"),
+        ("invoice", "was settled on 2026-05-02"),
+        ("settle", "nothing to settle"),
+        ("delete", "has disputes is kept"),
+    ]:
+        assert why in read(clerk, f"claim_{step}", whole)
 
 
 def test_an_answer_shows_as_due_from_two_weeks_before_until_the_claim_ends(clerk):
