@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.core.cache import cache
 from django.utils import timezone
@@ -16,16 +17,24 @@ from invoicing.drafting.waiting import rate_waiting
 from usage.accounting import unbilled
 from usage.directory import live_tallies
 
-TASK, KEPT, ASKED = "invoicing.price_waiting_calls", "accruals", "accruals-asked"
+TASK = "invoicing.price_waiting_calls"
+KEPT, ASKED = "accruals-earned", "accruals-asked"  # keys in the cache
 FEW_PAYERS = 25  # up to this many are priced while the page waits
 FRESH = timedelta(minutes=5)
 DAY_SECONDS = 24 * 3600
 
 
+class Earned(NamedTuple):
+    account: int
+    calls: int
+    amount: Decimal
+    missing: str  # why some of the calls have no price
+
+
 @dataclass(frozen=True)
 class Accruals:
     priced_at: datetime
-    rows: list[tuple[int, int, Decimal, str]]  # account, calls, earned, what is missing; the largest first
+    rows: list[Earned]  # the largest first
 
     @property
     def fresh(self) -> bool:
@@ -33,13 +42,16 @@ class Accruals:
 
 
 def price_now() -> Accruals:
-    began, calls, rows = timezone.now(), Counter[int](), []
+    began = timezone.now()
+    calls = Counter[int]()
     for row in unbilled():
         if row.verdict.state == "waiting" and row.verdict.account:
             calls[row.verdict.account] += row.calls
+    rows = []
     for pk, rated in rate_waiting(calls, Month.of(today()).last):
-        rows.append((pk, calls[pk], total(line.amount for line in rated.lines), " ".join(rated.missing[:1])))
-    return Accruals(began, sorted(rows, key=lambda row: -row[2]))
+        amount = total(line.amount for line in rated.lines)
+        rows.append(Earned(pk, calls[pk], amount, rated.missing[0] if rated.missing else ""))
+    return Accruals(began, sorted(rows, key=lambda row: -row.amount))
 
 
 def price_and_keep() -> None:
@@ -48,6 +60,7 @@ def price_and_keep() -> None:
 
 
 def are_few() -> bool:
+    """Whether so few payers have unbilled calls that a page can price them itself."""
     payers = live_tallies().filter(invoice_number="").values("payer").distinct()
     return payers[: FEW_PAYERS + 1].count() <= FEW_PAYERS
 

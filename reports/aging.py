@@ -16,10 +16,15 @@ BUCKETS = ("Current", "1-30", "31-60", "61-90", "Over 90")  # days past due
 
 
 def bucket_of(due: date | None, as_of: date) -> int:
-    return 0 if due is None else min(max((as_of - due).days + 29, 0) // 30, len(BUCKETS) - 1)
+    """The position in BUCKETS. What has no due date is current."""
+    if due is None or due >= as_of:
+        return 0
+    days_late = (as_of - due).days
+    return min((days_late + 29) // 30, len(BUCKETS) - 1)
 
 
 def _moved_since(as_of: date) -> set[int]:
+    """The ids of the accounts that have a posting or a dispute dated after the day."""
     later = (
         Entry.objects.filter(date__gt=as_of)
         .exclude(kind="accrual")

@@ -24,6 +24,8 @@ from usage.store.sums import MEASURES
 
 @dataclass(frozen=True)
 class Question:
+    """What the calculator's form asks."""
+
     tariff: Tariff
     interstate_tariff: Tariff | None
     day: date
@@ -76,9 +78,10 @@ def calculate(asked: Question) -> Rated:
     """The calls count as undetermined, so that the given PIU splits them."""
     measures = dict.fromkeys(MEASURES, 0) | {"tenths": asked.minutes * 600, "basic_queries": asked.queries}
     measures |= {"calls": asked.calls or 0, "answered": asked.calls or 0}
-    toll_free, rated = asked.traffic == "toll_free", Rated()
+    toll_free = asked.traffic == "toll_free"
     service = asked.traffic if asked.traffic in ("transit", "local") else "access"
     calls = DaySum(asked.office.clli, asked.day, asked.direction, asked.routing, service, toll_free, False, **measures)
+    rated = Rated()
     rate_access(_facts(asked), [calls], rated)
     if gaps_in(rated.missing, "route"):
         raise Refused("Choose the wire center, since these minutes are charged by the mile.", "wire_center")

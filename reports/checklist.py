@@ -83,6 +83,7 @@ def _reported_and_billed(month: Month, company: Company | None) -> tuple[Decimal
 
 
 def ties(month: Month, company: Company | None = None) -> list[Tie]:
+    """The figures that must agree before the month is closed."""
     receivable = balances(of_company(Entry.objects.filter(booked__lte=month.last), company))["receivable"]
     aged = total(Aging(month.last, company).totals()[:-1])
     documented = total(amount for _, amount in revenue_steps(month, company))
@@ -113,10 +114,10 @@ def still_to_do(month: Month) -> Iterator[Link]:
     """What would be posted in a later month if this one were closed now."""
     if lines := BankLine.objects.filter(status="unmatched", date__lte=month.last).count():
         yield link(f"{count(lines, 'bank line')} to match", "bankline_list", status="unmatched", date_to=month.last)
-    if lines := differing_lines(BankLine.objects.filter(date__range=(month.first, month.last))).count():
-        yield link(
-            f"{count(lines, 'bank line')} whose payments have another amount", "bankline_list", only="payments_differ"
-        )
+    of_month = BankLine.objects.filter(date__range=(month.first, month.last))
+    if lines := differing_lines(of_month).count():
+        words = f"{count(lines, 'bank line')} whose payments have another amount"
+        yield link(words, "bankline_list", only="payments_differ")
     if credits := Adjustment.objects.filter(status="awaiting_approval", date__lte=month.last).count():
         yield link(f"{count(credits, 'credit')} to approve", "adjustment_list", status="awaiting_approval")
     if drafts := Invoice.objects.filter(status="draft", period__lte=month).count():

@@ -72,6 +72,7 @@ def journal(entries: QuerySet[Entry]) -> Iterator[JournalEntry]:
 
 
 def net_postings(entries: QuerySet[Entry]) -> dict[str, Decimal]:
+    """By the general ledger's account, with debits positive."""
     sums: dict[str, Decimal] = defaultdict(Decimal)
     for month, chart in _charts(entries).items():
         of_month = entries.filter(booked__range=(month.first, month.last))
@@ -85,6 +86,7 @@ def net_postings(entries: QuerySet[Entry]) -> dict[str, Decimal]:
 
 
 def journal_rows(entries: QuerySet[Entry]) -> Iterator[list[Any]]:
+    """The journal as a table, headings first."""
     yield ["journal", "date", "account", "debit", "credit", "ban", "name", "memo"]
     for one in journal(entries):
         for name, amount in one.amounts.items():
@@ -116,6 +118,7 @@ def _lists(entries: list[JournalEntry]) -> Iterator[str]:
 
 
 def journal_iif(entries: QuerySet[Entry]) -> str:
+    """The journal as a file that QuickBooks Desktop imports."""
     found = list(journal(entries))
     columns = "TRNSTYPE\tDATE\tACCNT\tNAME\tAMOUNT\tDOCNUM\tMEMO"
     lines = [*_lists(found), f"!TRNS\t{columns}", f"!SPL\t{columns}", "!ENDTRNS"]

@@ -46,7 +46,8 @@ def _beside(old: dict[Key, Decimal], ours: dict[Key, Decimal]) -> list[Compared]
     for (element, jurisdiction), amount in ours.items():
         keys = [(element, jurisdiction), (element, ""), ("", jurisdiction), ("", "")]
         alone = (element, jurisdiction if by_jurisdiction else "")
-        sums[next((key for key in keys if key in old), alone)] += amount
+        closest = next((key for key in keys if key in old), alone)
+        sums[closest] += amount
     found = [Compared(*key, old.get(key, ZERO), sums[key]) for key in sorted(old.keys() | sums.keys())]
     return [one for one in found if one.old or one.ours]
 
@@ -60,9 +61,8 @@ def compare(period: Month, company: Company | None = None) -> Iterator[AccountCo
     for charge in charges:
         old[charge.account_id][charge.element, charge.jurisdiction] = charge.amount
     lines = InvoiceLine.objects.filter(invoice__in=invoices).order_by()
-    for pk, element, jurisdiction, amount in lines.values_list("invoice__account", "element", "jurisdiction").annotate(
-        Sum("amount")
-    ):
+    sums = lines.values_list("invoice__account", "element", "jurisdiction").annotate(Sum("amount"))
+    for pk, element, jurisdiction, amount in sums:
         ours[pk][element, jurisdiction] = amount
     by_account = {invoice.account_id: invoice for invoice in invoices.defer("terms", "summary")}
     accounts = Account.objects.filter(Q(pk__in=charges.values("account")) | Q(pk__in=invoices.values("account")))

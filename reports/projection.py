@@ -17,6 +17,7 @@ from common.money import ZERO
 from customers.models import Office
 from invoicing.models import Invoice, InvoiceLine
 from invoicing.rules.lines import product
+from reports.names import named_element
 from tariffs.library import load_library
 from tariffs.models import Revision
 from tariffs.rules.book import Library, Use
@@ -83,17 +84,26 @@ def _last_year(tariffs: list[str]) -> QuerySet:
     return lines.filter(kind__in=["usage", "recurring", "nonrecurring"], rate__isnull=False).order_by()
 
 
+def _is_toll_free(line: InvoiceLine) -> bool:
+    return line.traffic == "toll_free" or line.unit == "query"
+
+
+def _miles(line: InvoiceLine) -> int | None:
+    """Those that picked the line's mileage band."""
+    miles = line.detail.get("band_miles", line.multipliers.get("miles"))
+    return None if miles is None else int(miles)
+
+
 def _charge(line: InvoiceLine, office: Office | None, starts: date) -> Charge | None:
     """None for an own or contract price, which no revision moves, and for retail calls, which are rounded singly."""
     if ", effective " not in line.source or "calls" in line.detail or not line.first_day:
         return None
-    miles = line.detail.get("band_miles", line.multipliers.get("miles"))
     use = Use(
         direction=line.direction,
         zone=office.zone if office else "",
-        toll_free=line.traffic == "toll_free" or line.unit == "query",
+        toll_free=_is_toll_free(line),
         territory=office.territory if office else "",
-        miles=None if miles is None else int(miles),
+        miles=_miles(line),
     )
     further = line.kind == "nonrecurring" and line.description.endswith(", each further")
     day, tier = anniversary(line.first_day, starts), line.detail.get("over_minutes", 0)
@@ -111,12 +121,14 @@ def project(revision: Revision) -> Projection:
     for line in lines.annotate(carrier=carrier).iterator():
         element = standing[line.tariff].elements.get(line.element)
         before = after = line.amount
-        if element and (charge := _charge(line, offices.get(line.office), revision.effective)):
+        charge = _charge(line, offices.get(line.office), revision.effective)
+        if element and charge:
             try:
                 before, after = (product(line.quantity, rate, line.multipliers) for rate in rates(charge))
             except Missing as gap:
                 found.problems.setdefault(element.name, str(gap))
-        amounts = found.amounts[line.carrier, element.name if element else line.element.replace("_", " ").capitalize()]
+        name = element.name if element else named_element(line.element, {})
+        amounts = found.amounts[line.carrier, name]
         amounts.billed += line.amount
         amounts.standing += before
         amounts.revised += after
@@ -136,9 +148,9 @@ def minutes_affected(clash: Clash) -> tuple[Month, Decimal] | None:
     quantity = ZERO
     for line in lines.filter(invoice__period=period, direction=use.direction):
         zone = zones.get(line.office, "")
-        toll_free = line.traffic == "toll_free" or line.unit == "query"
-        miles = line.detail.get("band_miles", line.multipliers.get("miles"))
-        in_band = miles is None or clash.new.holds_miles(int(miles))
-        if toll_free == use.toll_free and (zone if zone in clash.zones else "") == cell.row.zone and in_band:
+        in_zone = cell.row.zone == (zone if zone in clash.zones else "")
+        miles = _miles(line)
+        in_band = miles is None or clash.new.holds_miles(miles)
+        if in_zone and in_band and _is_toll_free(line) == use.toll_free:
             quantity += line.quantity or ZERO
     return Month(period), quantity

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from django.db.models import Max, Q, QuerySet, Sum
 
+from common.codes import Named, in_words
 from common.dates import Month
 from common.errors import Missing
 from common.money import ZERO
@@ -19,9 +20,13 @@ from invoicing.rules.lines import Line, Rated
 from invoicing.rules.unpriced import USAGE, unpriced, usage_words
 from reports.what_if import measurements_of
 
+ACCOUNTS_AT_ONCE = 500
+
 
 @dataclass(frozen=True)
 class Gap:
+    """Something that an account has or used, and that no tariff prices."""
+
     account: Account
     what: str
     quantity: Decimal | int
@@ -35,7 +40,8 @@ def _accounts_under(slug: str) -> QuerySet[Account]:
 
 def _gaps_of(account: Account, item: Circuit | OneOff, lines: Iterable[Line], rated: Rated) -> Iterator[Gap]:
     rated.add(lines)
-    name = f"{item.element.replace('_', ' ')} ({item.reference})"
+    exported = f"{item.element.replace('_', ' ')} ({item.reference})"
+    name = Named(exported, f"{in_words(item.element)} ({item.reference})")
     if rated.missing:
         yield Gap(account, name, item.quantity, f"Held: {rated.missing[0]}")
     elif not rated.lines:
@@ -53,9 +59,10 @@ def _items_of(loaded: AccountFacts, day: date) -> Iterator[Gap]:
         if circuit.starts <= day <= (circuit.ends or day):
             rated = Rated()
             yield from _gaps_of(account, circuit, month_lines(facts, rated, circuit, day, {"days": "30"}), rated)
-    for charge in (charge for charge in loaded.charges if charge.date >= loaded.cycle.first(loaded.starts)):
-        rated = Rated()
-        yield from _gaps_of(account, charge, one_off_lines(facts, rated, charge), rated)
+    for charge in loaded.charges:
+        if charge.date >= loaded.cycle.first(loaded.starts):
+            rated = Rated()
+            yield from _gaps_of(account, charge, one_off_lines(facts, rated, charge), rated)
 
 
 def unpriced_items(day: date, only: str = "") -> Iterator[Gap]:
@@ -63,8 +70,8 @@ def unpriced_items(day: date, only: str = "") -> Iterator[Gap]:
     served = Q(pk__in=Service.objects.filter(starts__lte=day).exclude(ends__lt=day).values("account"))
     charged = Q(pk__in=Charge.objects.filter(invoice_number="").values("account"))
     ids = list(_accounts_under(only).filter(served | charged, tariff__kind="access").values_list("pk", flat=True))
-    for at in range(0, len(ids), 500):
-        for loaded in load_accounts(ids[at : at + 500]).values():
+    for at in range(0, len(ids), ACCOUNTS_AT_ONCE):
+        for loaded in load_accounts(ids[at : at + ACCOUNTS_AT_ONCE]).values():
             yield from _items_of(loaded, day)
 
 

@@ -86,16 +86,21 @@ def _reaches(revision: Revision | None, account: Account) -> bool:
 def compare(
     month: Month, revision: Revision | None, under: Tariff | None, only: Account | None = None
 ) -> Iterator[Comparison]:
-    """A draft that takes effect after the month is priced as if it had held for all of it."""
+    """Each account's month as it stands, and under the draft revision or the other tariff.
+
+    A draft that takes effect after the month is priced as if it had held for all of it.
+    """
     now = supposed = load_installation()
     if revision:
-        supposed = replace(
-            now, library=load_library(revision, month.first if revision.effective > month.last else None)
-        )
-    accounts = Account.objects.filter(billing_starts__lte=month, **({"pk": only.pk} if only else {}))
+        as_if_from = month.first if revision.effective > month.last else None
+        supposed = replace(now, library=load_library(revision, as_if_from))
+    accounts = Account.objects.filter(billing_starts__lte=month)
+    if only:
+        accounts = accounts.filter(pk=only.pk)
     for account in accounts.select_related("tariff", "interstate_tariff").prefetch_related("earlier"):
         then = account.timeline().on(month.first)
-        if (under.kind != then.tariff.kind) if under else not _reaches(revision, then):
+        affected = under.kind == then.tariff.kind if under else _reaches(revision, then)
+        if not affected:
             continue
         as_is, as_if = (load_accounts([account.pk], shared)[account.pk] for shared in (now, supposed))
         try:

@@ -98,9 +98,8 @@ def _charges(lines: QuerySet[InvoiceLine]) -> Iterator[tuple[int, Demand, Decima
     """Each invoice's demand and amount. A correction counts with the invoice and the charge that it corrects."""
     fields = ("corrects", "invoice", "jurisdiction", "direction", "element", "unit")
     units: dict[tuple[int, str], str] = {}
-    for corrects, invoice, *about, quantity, amount in (
-        lines.order_by().values_list(*fields).annotate(Sum("quantity"), Sum("amount"))
-    ):
+    sums = lines.order_by().values_list(*fields).annotate(Sum("quantity"), Sum("amount"))
+    for corrects, invoice, *about, quantity, amount in sums:
         demand = Demand(*about)
         units[invoice, demand.element] = demand.unit
         counted = quantity if demand.unit in COUNTED and quantity and not corrects else ZERO
@@ -113,12 +112,8 @@ def _charges(lines: QuerySet[InvoiceLine]) -> Iterator[tuple[int, Demand, Decima
         for part in one.parts:
             if part.kind in SERVICE_KINDS and part.charge not in on_invoice - in_year:
                 unit = units.get((one.invoice_id, part.element), "")
-                yield (
-                    one.invoice_id,
-                    Demand(part.jurisdiction, part.direction, part.element, unit),
-                    ZERO,
-                    part.difference,
-                )
+                demand = Demand(part.jurisdiction, part.direction, part.element, unit)
+                yield one.invoice_id, demand, ZERO, part.difference
 
 
 def billed_and_collected(year: int, company: Company | None) -> dict[Demand, Billed]:

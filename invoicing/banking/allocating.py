@@ -57,6 +57,7 @@ def _payments(invoices: Sequence[Invoice], amounts: Sequence[Decimal]) -> list[P
 
 
 def _by_open_amounts(line: BankLine, named: Named) -> list[Payment] | None:
+    """Payments of all that is open on the invoices named, if that adds up to the line."""
     for invoices in (named.invoices, named.invoices + named.perhaps):
         if named.accounts <= {invoice.account for invoice in invoices}:
             for amounts in _open_on(invoices):
@@ -75,7 +76,8 @@ def _to_one_account(line: BankLine, named: Named) -> list[Payment]:
         raise Uncertain("It names several accounts, and their open invoices do not add up to it.")
     if len(named.invoices) == 1:
         return _payments(named.invoices, [line.amount])
-    parts = oldest_first(line.amount, _open_on(named.invoices)[1])
+    _, undisputed = _open_on(named.invoices)
+    parts = oldest_first(line.amount, undisputed)
     rest = line.amount - total(parts)
     unapplied = [Payment(account=accounts.pop(), amount=rest)] if rest else []
     return _payments(named.invoices, parts) + unapplied
@@ -89,7 +91,8 @@ def allocate(line: BankLine, named: Named) -> list[Payment]:
             return _as_stated(line, stated, named)
         except Uncertain:
             # A bank may cut a remittance short in its own text, so there the names may still settle it.
-            if line.format != "bai2" or not (payments := _by_open_amounts(line, named)):
+            payments = _by_open_amounts(line, named) if line.format == "bai2" else None
+            if not payments:
                 raise
             return payments
     return _by_open_amounts(line, named) or _to_one_account(line, named)

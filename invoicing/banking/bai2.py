@@ -92,7 +92,8 @@ def _records(text: str) -> list[Record]:
     for number, whole in enumerate(text.split("\n"), 1):
         line = whole.strip("\x1a \t")
         # Records may share a line, except after text, where a slash is only a character.
-        for part in [line] if line.startswith(("16,", "88,")) else NEXT_RECORD.split(line):
+        parts = [line] if line.startswith(("16,", "88,")) else NEXT_RECORD.split(line)
+        for part in parts:
             code, comma, rest = part.partition(",")
             if not part:
                 continue

@@ -80,6 +80,7 @@ def read_cents(text: str, place: str) -> Decimal:
 
 
 def read_item_cents(text: str, place: str) -> Decimal:
+    """One transaction's amount, which unlike a control total has a limit."""
     return _within_limit(read_cents(text, place), place)
 
 

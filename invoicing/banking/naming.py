@@ -22,6 +22,8 @@ MOST_WORDS = 2000
 
 @dataclass
 class Named:
+    """What a bank line's text and remittance refer to."""
+
     invoices: list[Invoice] = field(default_factory=list)  # beyond doubt
     perhaps: list[Invoice] = field(default_factory=list)  # by bare digits, or by a number that two accounts have
     accounts: set[Account] = field(default_factory=set)  # by BAN
@@ -74,6 +76,7 @@ def invoices_numbered(numbers: Iterable[str]) -> dict[str, list[Invoice]]:
 
 
 def accounts_numbered(bans: Iterable[str]) -> dict[str, Account]:
+    """The accounts that have these BANs, by the BAN in capitals."""
     rows = Account.objects.alias(upper=Upper("ban")).filter(upper__in=set(bans))
     return {account.ban.upper(): account for account in rows}
 
@@ -84,6 +87,7 @@ def _called_invoices(reading: str) -> set[str]:
 
 
 def named_by(line: BankLine) -> Named:
+    """Search the line's reference, text and remittance for invoice numbers and BANs."""
     texts, stated = readings(line), line.stated
     words = list(dict.fromkeys(word for text in texts for word in TOKEN.findall(text) if len(word) >= SHORTEST))
     words = words[:MOST_WORDS]
@@ -107,6 +111,7 @@ def named_by(line: BankLine) -> Named:
     named.invoices = sorted(set(named.invoices), key=lambda one: (one.bill_date, one.pk))
     named.perhaps = sorted(set(named.perhaps) - set(named.invoices), key=lambda one: (one.bill_date, one.pk))
     # A number that only one reading has was cut by the wrapping.
-    unknown = min(([number for number in numbers if not found[number]] for numbers in called), key=len)
+    unknown_by_reading = [[number for number in numbers if not found[number]] for numbers in called]
+    unknown = min(unknown_by_reading, key=len)
     named.unknown = sorted({*unknown, *(number for number in listed if not found[number])})
     return named

@@ -80,7 +80,12 @@ def _item(check: Check, rows: list[Paid]) -> BankItem:
     amount = totals.pop() if totals else total(row.stated.amount for row in rows if row.stated.amount)
     if abs(amount) >= LARGEST:
         raise Refused(f"line {rows[0].line}: {amount} is too large an amount")
-    effect = Effect.CREDIT if amount > 0 else Effect.REVERSAL if amount else Effect.NO_MONEY
+    if amount > 0:
+        effect = Effect.CREDIT
+    elif amount < 0:
+        effect = Effect.REVERSAL
+    else:
+        effect = Effect.NO_MONEY
     stated = tuple(row.stated for row in rows)
     return BankItem(check.day, abs(amount), effect, customer_reference=check.number, text=check.payer, stated=stated)
 
@@ -103,7 +108,8 @@ def read_remittance(path: Path) -> tuple[list[BankItem], list[str]]:
     rows, warnings = _rows(path)
     if not rows:
         raise Refused("there are no rows below the header")
-    if set(REQUIRED) - rows[0].cells.keys() or not {"invoice", "ban"} & rows[0].cells.keys():
+    columns = set(rows[0].cells)
+    if not columns.issuperset(REQUIRED) or columns.isdisjoint({"invoice", "ban"}):
         raise Refused(NOT_A_BANK_FILE)
     checks: dict[Check, list[Paid]] = defaultdict(list)
     problems = []

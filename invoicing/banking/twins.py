@@ -22,6 +22,8 @@ MOST_PARTS = 16
 
 @dataclass
 class Twins:
+    """Recorded payments that are the same money as a bank line, or that a person must compare with it."""
+
     certain: list[Payment] = field(default_factory=list)
     possible: list[Payment] = field(default_factory=list)
 
@@ -33,7 +35,9 @@ def numbers_in(text: str) -> set[str]:
 
 
 def numbers_of(line: BankLine) -> set[str]:
-    return numbers_in(" ".join([line.reference, *CHECK_IN_TEXT.findall(line.text.upper().replace("\n", " "))[:20]]))
+    """The check and trace numbers in the line's reference and text."""
+    in_text = CHECK_IN_TEXT.findall(line.text.upper().replace("\n", " "))
+    return numbers_in(" ".join([line.reference, *in_text[:20]]))
 
 
 def live_payments() -> QuerySet[Payment]:
@@ -84,6 +88,8 @@ def _grouped(payments: Iterable[Payment], key: Callable[[Payment], Iterable[Hash
 
 
 class _Search:
+    """Compares one bank line with the payments that it could be."""
+
     def __init__(self, line: BankLine, named: Named) -> None:
         self.line, self.named, self.numbers = line, named, numbers_of(line)
         self.payments = [one for one in _candidates(line, named) if line not in _credit_lines(one)]
@@ -139,7 +145,8 @@ class _Search:
         # One check is often keyed as several payments, with no check number.
         near = [one for one in self.payments if self.is_near(one) and not _credit_lines(one)]
         parts = [one for one in near if self.could_be_for(one)][-MOST_PARTS:]
-        yield from (parts[position] for position in adding_up(self.line.amount, [one.amount for one in parts]) or [])
+        positions = adding_up(self.line.amount, [one.amount for one in parts]) or []
+        yield from (parts[position] for position in positions)
 
 
 def twins_of(line: BankLine, named: Named) -> Twins:

@@ -57,6 +57,7 @@ def _amount(segment: Segment, position: int) -> Decimal | None:
 
 
 def stated_in(segments: Sequence[Segment]) -> tuple[Stated, ...]:
+    """What the payer says that it paid on each invoice or account, with its reasons for deductions."""
     stated: list[Stated] = []
     for segment in segments:
         if segment.name == "RMR" or (segment.name == "RMT" and segment[1] != LINE_ITEM):
@@ -107,12 +108,14 @@ def _remittance(start: Segment, body: Sequence[Segment], envelope: Segment) -> B
     payment = next((one for one in body if one.name in ("BPR", "BPS")), None)
     if payment is None:
         raise fault(start.place, "the 820 has no BPR segment, which gives its amount")
-    if (currency := find(body, "CUR"))[2] not in ("", "USD"):
+    currency = find(body, "CUR")
+    if currency[2] not in ("", "USD"):
         raise fault(currency.place, f"the payment is in {currency[2][:10]}, not dollars")
-    amount, is_new = read_dollars(payment[2], payment.place), payment.name == "BPR"
-    if not amount or (is_new and payment[1] == "P"):  # P is a prenotification
+    amount = read_dollars(payment[2], payment.place)
+    is_bpr = payment.name == "BPR"  # older versions of the 820 have BPS, with other elements
+    if not amount or (is_bpr and payment[1] == "P"):  # P is a prenotification
         effect = Effect.NO_MONEY
-    elif amount < 0 or (is_new and payment[3] == "D"):
+    elif amount < 0 or (is_bpr and payment[3] == "D"):
         effect = Effect.REVERSAL
     else:
         effect = Effect.CREDIT

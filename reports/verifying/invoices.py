@@ -50,10 +50,10 @@ def _invoice(invoice: Invoice, lines: list[InvoiceLine]) -> Iterator[str]:
     wanted = {code: -amount for _, code, amount in legs_of(lines) if amount and live}
     if wanted != {code: amount for code, amount in posted.items() if amount and code != "receivable"}:
         yield f"{invoice}: the ledger does not hold what its lines say"
-    yield from _claims(invoice, lines)
+    yield from _marked_as_billed(invoice, lines)
 
 
-def _claims(invoice: Invoice, lines: list[InvoiceLine]) -> Iterator[str]:
+def _marked_as_billed(invoice: Invoice, lines: list[InvoiceLine]) -> Iterator[str]:
     live, inputs = invoice.status == "issued", invoice.snapshot.inputs
     calls = calls_billed_on(invoice) if live else sets_of(Tally.objects.filter(invoice_number=invoice.number))
     if sum(one.calls for one in calls) != (inputs.calls if live else 0):
@@ -95,12 +95,17 @@ def check_invoices() -> Iterator[str]:
     for invoice in numbered.select_related("snapshot").order_by("pk").iterator(50):
         lines = list(invoice.lines.all())
         yield from _invoice(invoice, lines)
-        for key, amount in totals_of(lines, invoice.snapshot.printed).items() if invoice.status == "issued" else []:
-            sums[invoice.period, *key] += amount
+        if invoice.status == "issued":
+            for key, amount in totals_of(lines, invoice.snapshot.printed).items():
+                sums[invoice.period, *key] += amount
     totals = MonthTotal.objects.values_list("period", "dimension", "label").annotate(Sum("amount"))
     kept = {row[:3]: row[3] for row in totals if row[3]}
     if kept != {key: amount for key, amount in sums.items() if amount}:
         yield "the monthly totals behind the reports differ from the invoices"
+    yield from _documents()
+
+
+def _documents() -> Iterator[str]:
     for document in Document.objects.exclude(file="").select_related("invoice"):
         try:
             if hashlib.sha256(storage.read(document.file)).hexdigest() != document.sha256:

@@ -57,15 +57,15 @@ def check_account(account: Account) -> Iterator[str]:
         balance = invoice.balance_due
     yield from _postings(account, entries.values())
     posted = balances(account.entries.all())
-    if posted["receivable"] != (replayed := open_books(account).balance):
+    replayed = open_books(account).balance
+    if posted["receivable"] != replayed:
         yield f"BAN {account.ban}: the ledger says {posted['receivable']} is owed, and its open items {replayed}"
     if -posted["deposits"] != amount_held(account):
         yield f"BAN {account.ban}: the ledger does not hold its deposits"
     if posted["unbilled"] or posted["advance_billing"]:
         yield f"BAN {account.ban}: an accrual was not reversed"
-    kept, fresh = (
-        {(i.invoice_id, i.open, i.disputed) for i in items} for items in (account.open_items.all(), open_items(account))
-    )
+    kept = {(item.invoice_id, item.open, item.disputed) for item in account.open_items.all()}
+    fresh = {(item.invoice_id, item.open, item.disputed) for item in open_items(account)}
     if kept != fresh:
         yield f"BAN {account.ban}: its list of open invoices is out of date"
 
@@ -83,7 +83,8 @@ def _check_receipts() -> Iterator[str]:
 def _check_closed_months() -> Iterator[str]:
     for closing in Closing.objects.filter(status="closed"):
         posted = balances(Entry.objects.filter(booked__lte=closing.last_day))["receivable"]
-        if posted != (aged := total(Aging(closing.last_day).totals()[:-1])):
+        aged = total(Aging(closing.last_day).totals()[:-1])
+        if posted != aged:
             yield f"{closing}: the ledger says {posted} was owed, and the aging that was kept {aged}"
 
 

@@ -1,6 +1,7 @@
 """What was unpaid on a day."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -13,6 +14,11 @@ from customers.models.company import today
 from invoicing.models import Invoice
 from reports import aging
 from reports.views.companies import CompanyForm
+
+
+def _figures(sums: list[Decimal]) -> list[Decimal]:
+    *buckets, disputed = sums
+    return [*buckets, total(buckets), disputed]
 
 
 class AgingForm(CompanyForm):
@@ -33,9 +39,10 @@ class Aging(ReportPage):
         if found.closed:
             yield Alert("That month is closed, so this is its aging as it stood then.", "info")
         page = self.paged(found.accounts().only("ban", "name"))
-        named = [*found.of(list(page)).items(), ("Total", found.totals())]
-        *rows, totals = [[name, *sums[:-1], total(sums[:-1]), sums[-1]] for name, sums in named]
+        rows = [[account, *_figures(sums)] for account, sums in found.of(list(page)).items()]
+        sums = found.totals()
+        totals = ["Total", *_figures(sums)]
         if rows:
-            yield Chart("Days past due", aging.BUCKETS, {"Open": totals[1:-2]})
+            yield Chart("Days past due", aging.BUCKETS, {"Open": sums[:-1]})
         headers = ["Account", *aging.BUCKETS, "Total", "In dispute"]
         yield Sheet("", headers, rows, totals, "Nothing was open on that day.", page=page)

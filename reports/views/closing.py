@@ -1,10 +1,11 @@
 """Closing a month, its checklist, and reopening it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django import forms
 from django.forms import BaseForm
+from django.http import HttpResponse
 
 from common.dates import Month
 from common.fields import MonthInput
@@ -34,10 +35,12 @@ def next_to_close() -> Month:
 def checklist(month: Month, company: Company | None = None) -> Iterator[Panel]:
     found = ties(month, company)
     if any(tie.difference for tie in found):
-        yield Alert(f"The books of {month.label} do not tie. Run the verify command to find the cause.", "danger")
+        yield Alert(f"The books of {month.label} do not tie. Have your administrator run the verify command.", "danger")
     else:
         yield Alert(f"The books of {month.label} tie.", "success")
-    if month.last >= Closing.first_open_day() and (to_do := list(still_to_do(month))):
+    is_open = month.last >= Closing.first_open_day()
+    to_do = list(still_to_do(month)) if is_open else []
+    if to_do:
         yield Alert("If the month is closed first, these will show in a later month:", links=to_do)
     rows = [[tie.what, tie.first, tie.against, tie.second, tie.difference] for tie in found]
     yield Sheet("Reconciliation", ["Item", "Amount", "Must equal", "Amount", "Difference"], rows)
@@ -73,7 +76,7 @@ class ClosingList(ListPage):
     columns = ("month", "status", "closed_at", "closed_by", "reason")
     filters = ("status",)
     intro = "A closed month's journal, aging and revenue never change."
-    empty = "There are no month is closed yet."
+    empty = "No month is closed yet."
 
     def buttons(self) -> Iterable[Link]:
         yield link("Checklist", "closing_checklist")
@@ -109,9 +112,11 @@ class CloseForm(forms.Form):
         month = self.cleaned_data.get("month")
         if not month or month.last >= today():  # closing refuses that
             return
-        if not (months := months_to_close(month)):
+        months = months_to_close(month)
+        untied = [one.label for one in months if any(tie.difference for tie in ties(one))]
+        if not months:
             self.add_error("month", f"{month.label} is already closed.")
-        elif untied := [one.label for one in months if any(tie.difference for tie in ties(one))]:
+        elif untied:
             confirm(self, "anyway", f"The books do not tie for {', '.join(untied)}.")
 
 
@@ -131,7 +136,7 @@ class Close(ActionPage):
     def initial(self) -> dict[str, Any]:
         return {"month": next_to_close()}
 
-    def show(self, form: BaseForm, key: str, preview: Any = ()) -> Any:
+    def show(self, form: BaseForm, key: str, preview: Sequence[Panel] = ()) -> HttpResponse:
         """The checklist always stands below the form."""
         try:
             month = form.fields["month"].clean(form["month"].value())
@@ -139,7 +144,7 @@ class Close(ActionPage):
             return super().show(form, key)
         return self.respond(form=form, page=self, key=key, panels=list(checklist(month)))
 
-    def perform(self, form: BaseForm) -> Any:
+    def perform(self, form: BaseForm) -> Closing:
         month = form.cleaned_data["month"]
         close_books(month, self.user)
         self.done = f"{month.label} is closed."

@@ -8,8 +8,16 @@ from common.money import ZERO
 from common.pages.panels import Panel
 from customers.models.company import today
 from disputes.models import Dispute
-from disputes.models.disputes import UNDECIDED
-from reports.views.monthly import MonthsReport, by_month, monthly_totals
+from reports.views.monthly import Cell, MonthsReport, by_month, monthly_totals
+
+NOT_GRANTED = {"decided": "Denied", "withdrawn": "Withdrawn"}  # the rest of a claim, by its status
+CREDIT_KINDS = ("Dispute credit", "Interest credit", "Interruption credit", "Adjustment")
+
+
+def _chart_and_sheet(title: str, heading: str, cells: list[Cell]) -> list[Panel]:
+    chart, sheet = by_month(title, heading, cells)
+    sheet.title, sheet.empty = title, "There are none in these months."
+    return [chart, sheet]
 
 
 class CreditsReport(MonthsReport):
@@ -22,21 +30,14 @@ class CreditsReport(MonthsReport):
     def report(self, **options: Any) -> Iterator[Panel]:
         first, last, company = options["first"], options["last"], options.get("company")
         received = Dispute.objects.filter(received__range=(first.first, last.last))
-        claims = []
-        for one in received.filter(account__company=company) if company else received:
-            month, won = Month.of(one.received), one.upheld or ZERO
-            rest = "Undecided" if one.status in UNDECIDED else "Withdrawn" if one.status == "withdrawn" else "Denied"
-            claims += [(month, "Credit granted", won), (month, rest, one.amount - won)]
-        kinds = ("Dispute credit", "Interest credit", "Interruption credit", "Adjustment")
-        credits = [
-            (month, kind, -amount)
-            for month, kind, amount in monthly_totals("kind", first, last, company)
-            if kind in kinds
-        ]
-        for title, heading, cells in (
-            ("Claims, by month received", "Outcome", claims),
-            ("Credits on invoices", "Kind", credits),
-        ):
-            chart, sheet = by_month(title, heading, cells)
-            sheet.title, sheet.empty = title, "None in these months."
-            yield from (chart, sheet)
+        if company:
+            received = received.filter(account__company=company)
+        claims: list[Cell] = []
+        for dispute in received:
+            month, granted = Month.of(dispute.received), dispute.upheld or ZERO
+            claims.append((month, "Credit granted", granted))
+            claims.append((month, NOT_GRANTED.get(dispute.status, "Undecided"), dispute.amount - granted))
+        billed = monthly_totals("kind", first, last, company)
+        credits = [(month, kind, -amount) for month, kind, amount in billed if kind in CREDIT_KINDS]
+        yield from _chart_and_sheet("Claims, by month received", "Outcome", claims)
+        yield from _chart_and_sheet("Credits on invoices", "Kind", credits)

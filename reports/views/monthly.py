@@ -1,13 +1,14 @@
 """Revenue and minutes by month."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.db.models import F, QuerySet
 
+from common.codes import Named, label_of_text
 from common.dates import Month
 from common.fields import MonthInput, choices
 from common.money import ZERO, total
@@ -17,39 +18,42 @@ from common.sheets import Sheet
 from customers.models import Carrier, Company
 from customers.models.company import today
 from invoicing.models import MonthTotal
+from reports.names import JURISDICTIONS, as_exported, element_names, named_element
 from reports.views.companies import CompanyForm
 
 MOST_SERIES = 7
+Cell = tuple[str, str, Decimal]  # month, label and amount
 
 
 def sum_columns(rows: list[list[Any]], width: int) -> list[Any]:
+    """A row of totals for the first `width` columns, of which the first holds the labels."""
     return ["Total", *(total(row[at] or ZERO for row in rows) for at in range(1, width))]
 
 
-def by_month(
-    title: str, heading: str, cells: Iterable[tuple[str, str, Decimal]], unit: str = "$"
-) -> tuple[Chart, Sheet]:
-    """A stacked chart and a table, from amounts by month and label. The largest come first."""
-    table: dict[str, dict[str, Decimal]] = defaultdict(lambda: defaultdict(lambda: ZERO))
+def _rows(cells: Iterable[Cell], months: Sequence[str]) -> list[list[Any]]:
+    """For each label, its amount in each month and its total. The largest come first."""
+    table: dict[str, dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(months, ZERO))
     for month, label, amount in cells:
-        if amount:
-            table[label][month] += amount
-    months = sorted({month for amounts in table.values() for month in amounts})
-    rows: list[list[Any]] = [
-        [label, *(amounts[m] for m in months), total(amounts.values())] for label, amounts in table.items()
-    ]
-    rows.sort(key=lambda row: -row[-1])
-    series: Mapping[str, Any] = {row[0]: row[1:-1] for row in rows[:MOST_SERIES]}
+        table[label][month] += amount
+    largest_first = sorted(table, key=lambda label: -total(table[label].values()))
+    return [[label, *table[label].values(), total(table[label].values())] for label in largest_first]
+
+
+def _series(cells: Iterable[Cell], months: Sequence[str]) -> dict[str, list[Decimal]]:
+    rows = _rows(((month, label_of_text(label), amount) for month, label, amount in cells), months)
+    series = {label: amounts for label, *amounts, _ in rows[:MOST_SERIES]}
     if rest := rows[MOST_SERIES:]:
-        series = {**series, "All others": sum_columns(rest, len(months) + 1)[1:]}
-    sheet = Sheet(
-        "", [heading, *months, "Total"], rows, sum_columns(rows, len(months) + 2), "Nothing was issued in these months."
-    )
-    return Chart(title, months, series, unit=unit), sheet
+        series["All others"] = sum_columns(rest, len(months) + 1)[1:]
+    return series
 
 
-def in_words(code: str) -> str:
-    return code.replace("_", " ").capitalize().replace("Voip", "VoIP")
+def by_month(title: str, heading: str, cells: Iterable[Cell], unit: str = "$") -> tuple[Chart, Sheet]:
+    """A stacked chart and a table, from amounts by month and label."""
+    cells = [(month, label, amount) for month, label, amount in cells if amount]
+    months = sorted({month for month, _, _ in cells})
+    headers, rows = [heading, *months, "Total"], _rows(cells, months)
+    sheet = Sheet("", headers, rows, sum_columns(rows, len(headers)), "Nothing was issued in these months.")
+    return Chart(title, months, _series(cells, months), unit=unit), sheet
 
 
 def _totals(dimension: str, first: str, last: str, company: Company | None) -> QuerySet[MonthTotal]:
@@ -57,19 +61,26 @@ def _totals(dimension: str, first: str, last: str, company: Company | None) -> Q
     return rows.filter(company=company.pk) if company else rows
 
 
-def monthly_totals(
-    dimension: str, first: str, last: str, company: Company | None = None
-) -> Iterator[tuple[str, str, Decimal]]:
-    for month, label, amount in _totals(dimension, first, last, company).values_list("month", "label", "amount"):
-        words = label if dimension in ("office", "carrier") else in_words(label)
-        yield month, words or "No jurisdiction", amount
+def _label(dimension: str, code: str, elements: dict[str, str]) -> str:
+    if not code:
+        return Named(JURISDICTIONS[""], f"No {dimension}")
+    if dimension == "element":
+        return named_element(code, elements)
+    return code if dimension in ("office", "carrier") else as_exported(code)
+
+
+def monthly_totals(dimension: str, first: str, last: str, company: Company | None = None) -> Iterator[Cell]:
+    """What was issued by kind, element, jurisdiction or carrier's id, or the minutes by office."""
+    elements = element_names() if dimension == "element" else {}
+    for month, code, amount in _totals(dimension, first, last, company).values_list("month", "label", "amount"):
+        yield month, _label(dimension, code, elements), amount
 
 
 def late_notice(first: str, last: str, company: Company | None) -> Iterator[Alert]:
     late = _totals("kind", first, last, company).filter(month__gt=F("period")).exclude(amount=0)
     for period, month in late.order_by("period", "month").values_list("period", "month").distinct():
         yield Alert(
-            f"{Month(month).label} includes what was billed or canceled for {Month(period).label} after that closed.",
+            f"{Month(month).label} includes what was billed or canceled for {Month(period).label} after it was closed.",
             "info",
         )
 
@@ -96,13 +107,14 @@ class RevenueForm(MonthsForm):
 class Revenue(MonthsReport):
     title = "Revenue"
     intro = (
-        "What issued invoices charged, by period, taxes and credits included. "
+        "This is what issued invoices charged in each period, including taxes and credits. "
         "A correction shows under the element and jurisdiction that it corrects."
     )
     form_class = RevenueForm
 
     def report(self, **options: Any) -> Iterable[Panel]:
-        by, months = options["by"], (options["first"], options["last"], options.get("company"))
+        by = options["by"]
+        months = (options["first"], options["last"], options.get("company"))
         cells = monthly_totals(by, *months)
         if by == "carrier":
             names = {str(pk): name for pk, name in Carrier.objects.values_list("pk", "name")}
@@ -112,7 +124,7 @@ class Revenue(MonthsReport):
 
 class Minutes(MonthsReport):
     title = "Minutes by office"
-    intro = "Access minutes on issued invoices, by the period that billed them."
+    intro = "These are the access minutes on issued invoices, by the period that billed them."
 
     def report(self, **options: Any) -> Iterable[Panel]:
         months = (options["first"], options["last"], options.get("company"))

@@ -11,7 +11,7 @@ from typing import Any
 from django import forms
 from django.utils.text import capfirst
 
-from common.codes import Named, named_code
+from common.codes import Named, label_of_text
 from common.dates import Month
 from common.errors import Refused
 from common.fields import PERCENT, MonthInput, NumberInput, choices
@@ -27,6 +27,7 @@ from invoicing.drafting import checks
 from invoicing.models import InvoiceLine
 from invoicing.views.lines import line_sheet
 from reports.calculator import Question, calculate
+from reports.names import element_names, named_element
 from reports.projection import Amounts, minutes_affected, project
 from reports.unpriced import unpriced_items, unpriced_usage
 from reports.views.monthly import sum_columns
@@ -41,13 +42,13 @@ from tariffs.views.tariffs import DayForm
 
 
 class DraftField(forms.ModelChoiceField):
-    def label_from_instance(self, obj: Any) -> str:
+    def label_from_instance(self, obj: Revision) -> str:
         return f"{obj.case_number} ({obj.tariff})"
 
 
 class WhatIfForm(forms.Form):
     month = MonthInput()
-    revision = DraftField(Revision.objects.filter(status="draft"), required=False, label="Under the draft")
+    revision = DraftField(Revision.objects.filter(status="draft"), required=False, label="Under the draft revision")
     under = forms.ModelChoiceField(Tariff.objects.exclude(kind="sheet"), required=False, label="Or under the tariff")
     account = forms.ModelChoiceField(Account.objects.all(), required=False, empty_label="All")
 
@@ -70,21 +71,21 @@ class WhatIf(ReportPage):
             raise Refused("Choose a draft revision or another tariff.")
         found = list(compare(options["month"], options["revision"], options["under"], options["account"]))
         yield from (Alert(f"{one.account} cannot be priced: {one.problem}") for one in found if one.problem)
-        rows = []
-        for one in (one for one in found if one.amounts):
-            now, then = (total(pair[side] for pair in one.amounts.values()) for side in (0, 1))
-            rows.append([one.account, now, then, then - now])
-        figures = ["As it stands", "Supposed", "Change"]
-        yield Sheet(
-            "By account", ["Account", *figures], rows, sum_columns(rows, 4), "No account's charges would change."
-        )
-        changed = [
-            [one.account, code.replace("_", " ").capitalize(), now, then, then - now]
-            for one in found
-            for code, (now, then) in one.amounts.items()
-            if now != then
-        ]
-        yield Sheet("By account and element", ["Account", "Element", *figures], changed, empty="None.")
+        names = element_names()
+        by_account, by_element = [], []
+        for one in found:
+            if not one.amounts:
+                continue
+            before = total(old for old, _ in one.amounts.values())
+            after = total(new for _, new in one.amounts.values())
+            by_account.append([one.account, before, after, after - before])
+            for code, (old, new) in one.amounts.items():
+                if old != new:
+                    by_element.append([one.account, named_element(code, names), old, new, new - old])
+        figures = [Named("As it stands", "At the rates in force"), Named("Supposed", "At the other rates"), "Change"]
+        empty = "No account's charges would change."
+        yield Sheet("By account", ["Account", *figures], by_account, sum_columns(by_account, 4), empty)
+        yield Sheet("By account and element", ["Account", "Element", *figures], by_element, empty="None.")
 
 
 def _figures(amounts: Iterable[Amounts]) -> list[Decimal]:
@@ -110,7 +111,7 @@ class RevisionProjection(ReportPage):
             billed = f"{count(len(found.months), 'month')}, through {found.months[-1].label}"
             yield Alert(f"The invoices cover only {billed}. The figures are for those, and are not scaled up.", "info")
         if self.record.elements.exists() or self.record.terms.exists():
-            yield Alert("New elements and changed terms are not projected. What if prices a month with them.", "info")
+            yield Alert("New elements and changed terms are not projected. Use What if to price them.", "info")
         yield from (Alert(f"{name} is left as billed: {why}") for name, why in found.problems.items())
         figures = ["Billed", "As the rates stand", "Under the draft", "Change"]
         for title, position in (("Carrier", 0), ("Element", 1)):
@@ -129,7 +130,7 @@ class RevisionProjection(ReportPage):
 class CalculatorForm(forms.Form):
     tariff = forms.ModelChoiceField(Tariff.objects.filter(kind="access"))
     interstate_tariff = forms.ModelChoiceField(Tariff.objects.exclude(kind="retail"), required=False)
-    day = forms.DateField()
+    day = forms.DateField(label="Date")
     office = forms.ModelChoiceField(Office.objects.exclude(kind="wire_center"))
     wire_center = forms.ModelChoiceField(Office.objects.all(), required=False)
     traffic = forms.ChoiceField(
@@ -171,6 +172,10 @@ def _listed(elements: list[Element]) -> Named:
     return Named(", ".join(one.code for one in elements), ", ".join(one.name for one in elements))
 
 
+def _capitalized(text: str) -> Named:
+    return Named(str(capfirst(text)), str(capfirst(label_of_text(text))))
+
+
 class MissingRatesForm(DayForm):
     tariff = forms.ModelChoiceField(Tariff.objects.all(), required=False, empty_label="All in use")
 
@@ -193,7 +198,7 @@ class MissingRates(ReportPage):
         rows = [
             [
                 tariffs.get(sheet, sheet or "An office with no territory"),
-                element and named_code(element.code),
+                element and Named(element.code, element.name),
                 element and element.section,
                 element and UNITS[element.unit],
                 cases,
@@ -202,14 +207,9 @@ class MissingRates(ReportPage):
             for sheet, element, cases, slug in sorted(checks.missing_rates(day, only), key=itemgetter(3, 0))
         ]
         links = [link("Import rates", "import_table", "rates")]
-        yield Sheet(
-            "Rates to enter",
-            ["Sheet", "Element", "Section", "Per", "Cases", "Needed by"],
-            rows,
-            empty="No rate is missing.",
-            links=links,
-            rows_at_first=12,
-        )
+        source, missing_for = Named("Sheet", "Tariff or rate sheet"), Named("Cases", "Missing for")
+        headers = [source, "Element", "Section", "Per", missing_for, "Needed by"]
+        yield Sheet("Rates to enter", headers, rows, empty="No rate is missing.", links=links, rows_at_first=12)
         yield from self.left_unpriced(day, only)
         unpriced = [
             [
@@ -232,14 +232,14 @@ class MissingRates(ReportPage):
         """These name accounts and their quantities, so they are for those who may see invoices."""
         if not self.user.has_perm("invoicing.view_invoice"):
             return
-        rows = [[gap.account, capfirst(gap.what), gap.quantity, gap.outcome] for gap in unpriced_items(day, only)]
+        rows = [[gap.account, _capitalized(gap.what), gap.quantity, gap.outcome] for gap in unpriced_items(day, only)]
         note = "This checks the services that access accounts have on that day, and their unbilled charges."
         headers = ["Account", "What", "Quantity", "On a bill"]
         yield Sheet("Services and charges without a price", headers, rows, empty="None.", note=note)
         period, gaps = unpriced_usage(day, only)
         rows = [[gap.account, capfirst(gap.what), gap.quantity] for gap in gaps]
         title = f"Usage left unpriced on the bills of {period}" if period else "Usage left unpriced"
-        yield Sheet(title, headers[:3], rows, empty="None." if period else "There are no bill has been drafted yet.")
+        yield Sheet(title, headers[:3], rows, empty="None." if period else "No bill has been drafted yet.")
 
 
 @extends(Revision, "tariffs.view_tariff")
@@ -251,9 +251,12 @@ def effect_of(revision: Revision) -> Iterator[Panel | Link]:
 
 @extends(Revision, "invoicing.view_invoice")
 def calls_affected_by(revision: Revision) -> Iterator[Sheet]:
-    surprises = revision_clashes(revision) if revision.status == "draft" else []
+    if revision.status != "draft":
+        return
     rows = []
-    for clash in (clash for clash in surprises if clash.outcome != "yields"):
+    for clash in revision_clashes(revision):
+        if clash.outcome == "yields":
+            continue
         if billed := minutes_affected(clash):
             rows.append([*clash_row(clash)[:2], *billed])
     if rows:

@@ -20,13 +20,15 @@ from customers.models.company import today
 from disputes.models import Dispute
 from invoicing.models import Deposit, Invoice, OldCharge
 from reports.aging import BUCKETS, bucket_of
-from reports.parallel import Compared, compare
+from reports.names import as_exported, element_names, named_element
+from reports.parallel import AccountCompared, Compared, compare
 from reports.views.companies import CompanyForm
-from reports.views.monthly import in_words, sum_columns
-from reports.views.worksheets import element_names
+from reports.views.monthly import sum_columns
+
+FIGURES = ("Old system", "This system", "Difference")
 
 
-def _act(label: str, name: str, *args: Any, **query: Any) -> Link:
+def _action(label: str, name: str, *args: Any, **query: Any) -> Link:
     return link(label, name, *args, tone="action", **query)
 
 
@@ -38,15 +40,17 @@ def _so_far(amounts: Iterable[Decimal], noun: str) -> str:
 def _steps(accounts: QuerySet[Account], companies: list[Company], items: list[Invoice]) -> Sheet:
     disputes = Dispute.objects.filter(account__in=accounts, invoice__status="opening")
     deposits = Deposit.objects.filter(account__in=accounts, taken_over=True)
-    ahead = Service.objects.filter(account__in=accounts).exclude(billed_through=None)
+    billed_ahead = Service.objects.filter(account__in=accounts).exclude(billed_through=None)
     compared = OldCharge.objects.filter(account__in=accounts).order_by("period").values_list("period", flat=True)
-    numbering = _act("Edit", "company_edit", companies[0]) if len(companies) == 1 else _act("Edit", "company_home")
+    numbering = (
+        _action("Edit", "company_edit", companies[0]) if len(companies) == 1 else _action("Edit", "company_home")
+    )
     steps = [
         (
             "Enter the accounts. Set each one's Billing starts to the first period that this system will bill.",
             count(accounts.count(), "account"),
-            _act("Import", "import_table", "accounts"),
-            _act("Add", "account_add"),
+            _action("Import", "import_table", "accounts"),
+            _action("Add", "account_add"),
         ),
         (
             "Set the prefix and first number, to continue your invoice numbers.",
@@ -57,41 +61,41 @@ def _steps(accounts: QuerySet[Account], companies: list[Company], items: list[In
         (
             "Enter each open invoice and credit of the old system, with what is still open on it.",
             link(_so_far((item.total for item in items), "opening item"), "opening_item_list"),
-            _act("Import", "import_table", "opening_items"),
-            _act("Add", "opening_item_add"),
+            _action("Import", "import_table", "opening_items"),
+            _action("Add", "opening_item_add"),
         ),
         (
             "Enter the open disputes on them, under the old invoice numbers.",
             _so_far(disputes.values_list("amount", flat=True), "dispute"),
-            _act("Import", "import_table", "disputes"),
-            _act("Add", "dispute_add"),
+            _action("Import", "import_table", "disputes"),
+            _action("Add", "dispute_add"),
         ),
         (
-            "Enter the deposits that you hold, with the day to which you have paid interest.",
+            "Enter the deposits that you hold, with the date through which you have paid interest.",
             _so_far(deposits.values_list("amount", flat=True), "deposit"),
-            _act("Import", "import_table", "deposits"),
-            _act("Add", "deposit_add", taken_over="1"),
+            _action("Import", "import_table", "deposits"),
+            _action("Add", "deposit_add", taken_over="1"),
         ),
         (
-            "Give each service the day through which the old system billed it, or it is billed twice.",
-            f"{ahead.count():,} of {count(Service.objects.filter(account__in=accounts).count(), 'service')}",
-            _act("Import", "import_table", "services"),
-            _act("Edit", "service_list"),
+            "Enter the date through which the old system billed each service, or it will be billed twice.",
+            f"{billed_ahead.count():,} of {count(Service.objects.filter(account__in=accounts).count(), 'service')}",
+            _action("Import", "import_table", "services"),
+            _action("Edit", "service_list"),
         ),
         (
             "Bill one month in both systems, and compare the drafts with the old invoices.",
             ", ".join(Month(month).label for month in compared.distinct()) or "None yet",
-            _act("Import", "import_table", "old_invoices"),
-            _act("Compare", "parallel"),
+            _action("Import", "import_table", "old_invoices"),
+            _action("Compare", "parallel"),
         ),
     ]
     rows = [[f"{number}. {what}", *rest] for number, (what, *rest) in enumerate(steps, 1)]
-    return Sheet("Steps", ["Step", "So far", "From a table", "One at a time"], rows)
+    return Sheet("Steps", ["Step", "So far", "From a file", "One at a time"], rows)
 
 
 class TakeoverForm(CompanyForm):
-    as_of = forms.DateField(label="Day of the old aging")
-    old_total = NumberInput(label="Its total", required=False, decimal_places=2)
+    as_of = forms.DateField(label="Date of the old aging")
+    old_total = NumberInput(label="Total of the old aging", required=False, decimal_places=2)
 
 
 class Takeover(ReportPage):
@@ -136,10 +140,23 @@ def _figures(one: Compared) -> list[Decimal]:
     return [one.old, one.ours, one.difference]
 
 
+def _differences(accounts: Iterable[AccountCompared]) -> Sheet:
+    names = element_names()
+    rows = []
+    for one in accounts:
+        rest = "All charges" if len(one.parts) == 1 else "All other charges"
+        for part in one.parts:
+            if part.difference:
+                element = names.get(part.element) or named_element(part.element, names) or rest
+                rows.append([one.account, element, as_exported(part.jurisdiction), *_figures(part)])
+    headers = ["Account", "Element", "Jurisdiction", *FIGURES]
+    return Sheet("Differences by element", headers, rows, empty="None.", rows_at_first=12)
+
+
 class Parallel(ReportPage):
     permission = "invoicing.view_invoice"
     title = "Parallel month"
-    intro = "The old system's new charges for a period, beside your drafts and invoices."
+    intro = "Compare the old system's new charges for a period with your drafts and invoices."
     form_class = ParallelForm
 
     def defaults(self) -> dict[str, Any]:
@@ -151,7 +168,7 @@ class Parallel(ReportPage):
         yield link("Import the old invoices", "import_table", "old_invoices", tone="primary")
 
     def report(self, **options: Any) -> Iterator[Panel]:
-        found, names = list(compare(options["period"], options.get("company"))), element_names()
+        found = list(compare(options["period"], options.get("company")))
         if not any(one.in_old for one in found):
             yield Alert(f"None of the old system's invoices for {options['period'].label} is imported yet.", "info")
             return
@@ -160,25 +177,11 @@ class Parallel(ReportPage):
             yield Alert(f"The two systems differ on {len(differing):,} of {count(len(found), 'account')}.")
         else:
             yield Alert("The two systems agree on every account.", "success")
-        amounts = ["Old system", "This system", "Difference"]
         rows: list[list[Any]] = []
         for one in sorted(found, key=lambda one: -abs(one.whole.difference)):
             missing = "" if one.in_old else "The old system has no invoice."
             rows.append([one.account, *_figures(one.whole), one.invoice or "No draft", missing])
         page, totals = self.paged(rows), [*sum_columns(rows, 4), "", ""]
-        yield Sheet("By account", ["Account", *amounts, "Invoice", "Note"], list(page), totals, page=page)
+        yield Sheet("By account", ["Account", *FIGURES, "Invoice", "Note"], list(page), totals, page=page)
         shown = {row[0] for row in page}
-        parts = []
-        for one in differing:
-            for part in one.parts:
-                if part.difference and one.account in shown:
-                    rest = "All charges" if len(one.parts) == 1 else "All other charges"
-                    element = names.get(part.element, in_words(part.element)) or rest
-                    parts.append([one.account, element, in_words(part.jurisdiction), *_figures(part)])
-        yield Sheet(
-            "Differences by element",
-            ["Account", "Element", "Jurisdiction", *amounts],
-            parts,
-            empty="None.",
-            rows_at_first=12,
-        )
+        yield _differences([one for one in differing if one.account in shown])

@@ -13,6 +13,8 @@ from customers.models import Account
 from reports import accruals
 from reports.views.companies import CompanyForm
 
+MOST_BARS = 8  # more labels than this do not fit side by side
+
 
 class Unbilled(ReportPage):
     permission = "invoicing.view_invoice"
@@ -25,20 +27,23 @@ class Unbilled(ReportPage):
         found = accruals.price_now() if live else accruals.last_kept()
         if not found:
             self.busy = True
-            yield Alert("A worker is pricing the waiting calls. They will show here when it is done.", "info")
+            yield Alert("The unbilled calls are being priced. They will show here when that is done.", "info")
             return
         if not live:
-            again = "" if found.fresh else " A worker is pricing them again."
+            again = "" if found.fresh else " They are being priced again now."
             when = f"{timezone.localtime(found.priced_at):%Y-%m-%d %H:%M}"
-            yield Alert(f"As priced at {when}.{again} An export prices them again, which takes a while.", "info")
+            yield Alert(
+                f"The calls were priced at {when}.{again} An export prices them anew, which takes a while.", "info"
+            )
         waiting = found.rows
         if company := options.get("company"):
             own = set(Account.objects.filter(company=company).values_list("pk", flat=True))
-            waiting = [row for row in waiting if row[0] in own]
-        page, largest = self.paged(waiting), waiting[:20]
-        accounts = Account.objects.only("ban", "name").in_bulk({row[0] for row in [*page, *largest]})
-        if largest:
-            yield Chart("Earned", [accounts.get(row[0]) for row in largest], {"Earned": [row[2] for row in largest]})
-        rows = [[accounts.get(pk), *figures] for pk, *figures in page]
-        totals = ["Total", sum(row[1] for row in waiting), total(row[2] for row in waiting), ""]
+            waiting = [row for row in waiting if row.account in own]
+        page, largest = self.paged(waiting), waiting[:MOST_BARS]
+        accounts = Account.objects.only("ban", "name").in_bulk({row.account for row in [*page, *largest]})
+        if charted := [row for row in largest if row.account in accounts]:
+            bans = [accounts[row.account].ban for row in charted]
+            yield Chart("Largest accounts, by BAN", bans, {"Earned": [row.amount for row in charted]})
+        rows = [[accounts.get(row.account), row.calls, row.amount, row.missing] for row in page]
+        totals = ["Total", sum(row.calls for row in waiting), total(row.amount for row in waiting), ""]
         yield Sheet("", ["Account", "Calls", "Earned", "Not priced"], rows, totals, "All calls are billed.", page=page)

@@ -16,23 +16,12 @@ from common.sheets import Link, Sheet
 from customers.models import Carrier
 from customers.models.company import today
 from reports import worksheets
+from reports.names import JURISDICTIONS, as_exported, element_names, named_element
 from reports.postings import booked_in
 from reports.views.companies import CompanyForm
-from reports.views.monthly import MonthsForm, in_words, sum_columns
-from tariffs.models import Element
+from reports.views.monthly import MonthsForm, sum_columns
 
 NOT_A_FILING = "This is a worksheet, not a filing. Have your accountant check it before you use its figures."
-JURISDICTIONS = {
-    "interstate": "Interstate",
-    "intrastate": "Intrastate",
-    "voip": "VoIP",
-    "local": "Local",
-    "": "No jurisdiction",
-}
-
-
-def element_names() -> dict[str, str]:
-    return dict(Element.objects.order_by("-pk").values_list("code", "name"))
 
 
 def _across(amounts: Mapping[str, Decimal]) -> list[Decimal]:
@@ -52,7 +41,7 @@ def _by_account(found: Mapping[tuple[str, str], Mapping[str, Decimal]], heading:
 def _by_element(found: Mapping[tuple[str, str], Mapping[str, Decimal]], heading: str) -> Sheet:
     names = element_names()
     rows = [
-        [account, names.get(code, in_words(code)) or "No element", *_across(amounts)]
+        [account, names.get(code) or named_element(code, names) or "No element", *_across(amounts)]
         for (account, code), amounts in found.items()
     ]
     return Sheet(
@@ -75,7 +64,7 @@ class Worksheet(ReportPage):
 
 class Part32(Worksheet):
     title = "Revenue by Part 32 account"
-    intro = "The journal's revenue for these months, with its accruals and corrections, and without taxes."
+    intro = "This is the journal's revenue for these months, with its accruals and corrections, and without taxes."
     form_class = MonthsForm
 
     def defaults(self) -> dict[str, Any]:
@@ -88,7 +77,7 @@ class Part32(Worksheet):
         entries = booked_in(options["first"], options["last"], options.get("company"))
         found = worksheets.revenue_by_account(entries, "part32")
         yield _by_account(
-            found, "Account", "A row without an account number is not mapped yet. Press Mappings to assign one."
+            found, "Account", "A row without an account number is not mapped yet. Select Mappings to assign one."
         )
         yield _by_element(found, "Account")
 
@@ -99,7 +88,7 @@ class YearForm(CompanyForm):
 
 class Form499(Worksheet):
     title = "Revenue for Form 499-A"
-    intro = "A calendar year's billed revenue, less taxes, by bill date. Credits count in the year of their own date."
+    intro = "This is a calendar year's revenue by bill date, without taxes. A credit counts in the year of its date."
     form_class = YearForm
 
     def defaults(self) -> dict[str, Any]:
@@ -121,12 +110,12 @@ class Form499(Worksheet):
 
 
 class TariffYearForm(CompanyForm):
-    year = forms.IntegerField(label="Year from July 1 of", min_value=1990, max_value=2190)
+    year = forms.IntegerField(label="Year starting July 1", min_value=1990, max_value=2190)
 
 
 class TariffYear(Worksheet):
     title = "Billed and collected, by tariff year"
-    intro = "Access service given in the year from July 1, with its corrections, and the part of it paid so far."
+    intro = "This is the access billed for the year from July 1, with its corrections, and the part paid so far."
     form_class = TariffYearForm
 
     def defaults(self) -> dict[str, Any]:
@@ -137,8 +126,9 @@ class TariffYear(Worksheet):
         rows: list[list[Any]] = []
         for key, one in found.items():
             counted = key.unit in worksheets.COUNTED
-            about = [in_words(key.jurisdiction), in_words(key.direction), names.get(key.element, in_words(key.element))]
-            demand = [in_words(key.unit), one.quantity, one.quantity_paid] if counted else ["", None, None]
+            element = names.get(key.element) or named_element(key.element, names)
+            about = [as_exported(key.jurisdiction), as_exported(key.direction), element]
+            demand = [as_exported(key.unit), one.quantity, one.quantity_paid] if counted else ["", None, None]
             rows.append([*about, *demand, one.amount, one.amount_paid])
         headers = ["Jurisdiction", "Direction", "Element", "Unit", "Units billed", "Units paid", "Billed", "Collected"]
         totals = ["Total", *[""] * 5, total(row[-2] for row in rows), total(row[-1] for row in rows)]
@@ -148,7 +138,7 @@ class TariffYear(Worksheet):
 
 class CarrierMinutes(Worksheet):
     title = "Minutes by carrier"
-    intro = "Access minutes as invoices were issued, by the period of the calls, jurisdiction and direction."
+    intro = "These are the access minutes on issued invoices, by the period in which the calls were made."
     form_class = MonthsForm
 
     def defaults(self) -> dict[str, Any]:
@@ -161,7 +151,7 @@ class CarrierMinutes(Worksheet):
         rows: list[list[Any]] = []
         for pk, jurisdiction in {key[:2] for key in found}:
             both = [found.get((pk, jurisdiction, direction), ZERO) for direction in ("originating", "terminating")]
-            rows.append([carriers.get(pk, "No carrier"), in_words(jurisdiction), *both, total(both)])
+            rows.append([carriers.get(pk, "No carrier"), as_exported(jurisdiction), *both, total(both)])
         rows.sort(key=lambda row: (str(row[0]), row[1]))
         totals = ["Total", "", *(total(row[at] for row in rows) for at in (2, 3, 4))]
         headers = ["Carrier", "Jurisdiction", "Originating", "Terminating", "Total"]

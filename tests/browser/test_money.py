@@ -73,7 +73,7 @@ def test_a_company_moves_in_receives_one_check_for_three_invoices_and_closes_the
     clerk.press("Import")
     clerk.sees("4 added")
     clerk.open("/takeover/")
-    clerk.fill({"Its total": "1,825.00"})
+    clerk.fill({"Total of the old aging": "1,825.00"})
     clerk.press("Tie the total")
     clerk.sees("tie to the old system's aging at $1,825.00")
     assert clerk.serious_findings() == []

@@ -56,6 +56,6 @@ def test_many_accounts_waiting_calls_are_priced_by_a_worker(client, month_of_cal
 
     month_of_calls("2026-02", 100_000)
     client.clock.shift(301)
-    assert b"As priced at 2026-04-30 11:00. A worker is pricing them again." in client.get(url).content
+    assert b"were priced at 2026-04-30 11:00. They are being priced again now." in client.get(url).content
     assert sent == [accruals.TASK]
     assert b"Total,400,1336.44" in b"".join(client.get(url, {"export": "csv"}).streaming_content)

@@ -33,6 +33,12 @@ def test_revenue_by_carrier_element_and_jurisdiction(export):
     assert export("revenue", by="jurisdiction", first="2026-02")[1] == "Intrastate,334.11,334.11"
 
 
+def test_a_page_shows_the_tariffs_name_for_an_element_and_its_export_the_code(export, signed_in):
+    page = signed_in("Clerk").get("/reports/revenue/", {"by": "element"}).content.decode()
+    assert page.count("Composite switched access") == 2  # in the chart and in the table
+    assert export("revenue", by="element")[1].startswith("Composite access,")
+
+
 def test_minutes_by_office_and_usage_not_yet_billed(export):
     assert export("minutes")[1] == "DEMOOH01DS0 terminating,300000.00,100000.00,400000.00"
     assert export("unbilled")[1:] == ["G2 Second Carrier,100,334.11,", "Total,100,334.11,"]
