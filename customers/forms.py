@@ -1,6 +1,5 @@
 """The forms and fields that several pages about customers share."""
 
-from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -13,33 +12,19 @@ from common.money import ZERO
 from customers.models import Account, Company, Factor, Office
 from customers.models.company import today
 from customers.services.accounts import cics_of, parse_cics
-from tariffs.models import Element, Tariff
-
-
-class SuggestingInput(forms.TextInput):
-    """Offers codes by their names, but takes any text."""
-
-    template_name = "customers/element_input.html"
-
-    def __init__(self, suggestions: Iterable[tuple[str, str]]) -> None:
-        super().__init__({"list": "suggestions", "autocomplete": "off"})
-        self.suggestions = dict(suggestions)
-
-    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
-        return super().get_context(name, value, attrs) | {"suggestions": self.suggestions}
-
-
-class ElementInput(SuggestingInput):
-    """A service with its own price may name an element that no tariff has."""
-
-    def __init__(self, units: tuple[str, ...], tariff: Any = None) -> None:
-        elements = Element.objects.filter(unit__in=units, **({"tariff": tariff} if tariff else {}))
-        super().__init__(elements.values_list("code", "name"))
+from tariffs.models import Tariff
 
 
 def money_field(label: str | None = None, help_text: str = "", *, required: bool = False) -> NumberInput:
+    """An amount in dollars and cents. It starts at 0.00, or empty if the user is `required` to type one."""
     initial = None if required else ZERO
     return NumberInput(label=label, help_text=help_text, decimal_places=2, initial=initial, validators=NOT_NEGATIVE)
+
+
+def as_id(value: object) -> int:
+    """The id in a value that a form has not validated yet, or 0 if it holds none."""
+    text = str(value)
+    return int(text[:18]) if text.isdecimal() else 0
 
 
 def hide_only_company(form: forms.BaseForm) -> None:
@@ -98,6 +83,8 @@ def _percent_field(label: str) -> NumberInput:
 
 
 class ReportForm(forms.Form):
+    """All the figures of one letter. Each percent's field is named for its kind and its traffic."""
+
     received = forms.DateField(initial=today)
     source = forms.ChoiceField(
         label="Given in",
@@ -116,10 +103,13 @@ class ReportForm(forms.Form):
     letter = attachment_field("The carrier's letter")
 
     def factors(self, account: Account) -> list[Factor]:
-        shared = {"account": account, "received": self.cleaned_data["received"], "office": self.cleaned_data["office"]}
-        shared["source"] = self.cleaned_data["source"] or "quarterly"
-        return [
-            Factor(kind=name[:3], traffic=name[4:], percent=percent, **shared)
-            for name, percent in self.cleaned_data.items()
-            if isinstance(percent, Decimal)
-        ]
+        """An unsaved factor for each percent that was entered."""
+        values = self.cleaned_data
+        source = values["source"] or "quarterly"
+        shared = {"account": account, "received": values["received"], "office": values["office"], "source": source}
+        factors = []
+        for name, percent in values.items():
+            if isinstance(percent, Decimal):
+                kind, traffic = name.split("_", 1)
+                factors.append(Factor(kind=kind, traffic=traffic, percent=percent, **shared))
+        return factors

@@ -61,7 +61,7 @@ class Contract(Record):
         if self.starts and self.ends and self.ends < self.starts:
             raise ValidationError({"ends": "The term ends before it starts."})
         if bool(self.account_id) == bool(self.tariff_id) or (self.kind == "contract" and self.tariff_id):
-            raise ValidationError({"account": "Name an account, or for a promotion either an account or a tariff."})
+            raise ValidationError({"account": "Choose an account, or for a promotion either an account or a tariff."})
 
     @property
     def last_day(self) -> date:
@@ -69,6 +69,7 @@ class Contract(Record):
 
     @property
     def under(self) -> Tariff:
+        """The tariff whose prices it replaces, as of its first day."""
         tariff = self.account.on(self.starts).tariff if self.account else self.tariff
         assert tariff
         return tariff
@@ -92,16 +93,16 @@ class ContractPrice(Record):
         ordering = ["element", "starts"]
 
     def __str__(self) -> str:
-        return f"Price for {in_words(self.element) or 'everything'}"
+        return f"Price for {in_words(self.element) or 'every element'}"
 
     def get_absolute_url(self) -> str:
         return self.contract.get_absolute_url()
 
     def clean(self) -> None:
         if (self.rate is None) == (self.discount is None):
-            raise ValidationError({"rate": "Give either a rate or a discount."})
+            raise ValidationError({"rate": "Enter either a rate or a discount."})
         if self.rate is not None and not self.element:
-            raise ValidationError({"element": "A rate needs its element."})
+            raise ValidationError({"element": "Choose the element that this rate is for."})
         if self.starts and not self.contract.starts <= self.starts <= self.contract.ends:
             raise ValidationError({"starts": "This day is outside the contract's term."})
         if self.contract.prices.filter(element=self.element, starts=self.starts).exclude(pk=self.pk).exists():

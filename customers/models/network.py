@@ -56,8 +56,8 @@ class Office(Dated):
     )
     territory = models.SlugField(
         blank=True,
-        help_text="If your tariff mirrors the incumbent's rates, enter the short name of its rate sheet, such "
-        "as att-ohio.",
+        help_text="If your tariff mirrors the incumbent's rates, choose the incumbent's rate sheet. If it is not "
+        "listed, first add it under Tariffs.",
     )
     host = models.ForeignKey(
         "self", models.PROTECT, "remotes", null=True, blank=True, help_text="For a remote, choose its host office."

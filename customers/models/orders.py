@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 
-from common.codes import in_words
+from common.codes import in_words, named_code
 from common.fields import NOT_NEGATIVE, PERCENT, MoneyField, RateField, choices
 from common.models import Record, author_field
 from customers.models.accounts import Account
@@ -14,18 +14,27 @@ from customers.models.network import Office
 from tariffs.models import Element
 from tariffs.models.rates import CODE
 
+STATUSES = choices("received", "confirmed", "in_service", "cancelled")
+CHANGES = choices(
+    administrative="Change: only administrative",
+    feature="Change: a feature",
+    new_service="Change: service type, traffic type, interface, or a transfer",
+    same_building="Move: in the same building",
+    other_building="Move: to another building",
+)
+
 
 def unit_of(account: Account, code: str, day: date | None = None) -> str | None:
-    """Under the account's tariff of that day, or with None its latest."""
+    """What the element is charged per, under the account's tariff of that day, or with None its latest."""
     tariff = (account.on(day) if day else account).tariff_id
     return Element.objects.filter(tariff=tariff, code=code).values_list("unit", flat=True).first()
 
 
-def day(verbose_name: str | None = None, help_text: str = "") -> "models.DateField[date | None, date | None]":
+def optional_date(verbose_name: str | None = None, help_text: str = "") -> "models.DateField[date | None, date | None]":
     return models.DateField(verbose_name, null=True, blank=True, help_text=help_text)
 
 
-def piu(verbose_name: str) -> "models.PositiveSmallIntegerField[int | None, int | None]":
+def piu_field(verbose_name: str) -> "models.PositiveSmallIntegerField[int | None, int | None]":
     return models.PositiveSmallIntegerField(verbose_name, null=True, blank=True, validators=PERCENT)
 
 
@@ -38,12 +47,12 @@ class Order(Record):
     kind = models.CharField(
         max_length=10, choices=choices("install", "change", "move", "disconnect"), default="install"
     )
-    status = models.CharField(
-        max_length=10, choices=choices("received", "confirmed", "in_service", "cancelled"), default="received"
-    )
+    status = models.CharField(max_length=10, choices=STATUSES, default="received")
     received = models.DateField(help_text="This is the application date.")
-    requested = day("date wanted", "Leave it blank for the standard interval, or for the end of a disconnect's notice.")
-    offered = day("date offered", "If there is no standard interval, enter the date that you offered.")
+    requested = optional_date(
+        "date wanted", "Leave it blank for the standard interval, or for the end of a disconnect's notice."
+    )
+    offered = optional_date("date offered", "If there is no standard interval, enter the date that you offered.")
     contacts = models.TextField(
         help_text="List the names and phone numbers for negotiation, design, installation and billing."
     )
@@ -66,9 +75,9 @@ class Order(Record):
         help_text="List the point codes, trunk circuit codes and links. Leave it blank if the order has no SS7.",
     )
     toll_free = models.BooleanField("sets up toll-free service", default=False)
-    originating_piu = piu("originating PIU")
-    terminating_piu = piu("terminating PIU")
-    facility_piu = piu("facility PIU")
+    originating_piu = piu_field("originating PIU")
+    terminating_piu = piu_field("terminating PIU")
+    facility_piu = piu_field("facility PIU")
     service = models.ForeignKey(
         "Service",
         models.PROTECT,
@@ -78,7 +87,7 @@ class Order(Record):
         help_text="Choose the service to change, move or disconnect.",
     )
     quantity = models.PositiveIntegerField(
-        "how many of it",
+        "quantity affected",
         null=True,
         blank=True,
         validators=[MinValueValidator(1)],
@@ -88,13 +97,7 @@ class Order(Record):
         "what changes",
         max_length=16,
         blank=True,
-        choices=choices(
-            administrative="Change: only administrative",
-            feature="Change: a feature",
-            new_service="Change: service type, traffic type, interface, or a transfer",
-            same_building="Move: in the same building",
-            other_building="Move: to another building",
-        ),
+        choices=CHANGES,
     )
     construction = MoneyField(
         "special construction",
@@ -103,19 +106,19 @@ class Order(Record):
         validators=NOT_NEGATIVE,
         help_text="Enter the amount quoted, if any.",
     )
-    construction_accepted = day("quote accepted")
+    construction_accepted = optional_date("quote accepted")
 
     interval = models.CharField(max_length=10, blank=True, choices=choices("standard", "negotiated", "advance"))
     standard_days = models.PositiveIntegerField(null=True, blank=True)
-    standard_date = day()
-    confirmed = day()
-    first_date = day("first due date")
-    due = day()
-    ready = day(help_text="This is the day on which the carrier was told that service is available.")
-    completed = day()
+    standard_date = optional_date()
+    confirmed = optional_date()
+    first_date = optional_date("first due date")
+    due = optional_date()
+    ready = optional_date(help_text="This is the day on which the carrier was told that service is available.")
+    completed = optional_date()
     advance = MoneyField("advance payment", null=True, blank=True)
-    advance_due = day()
-    advance_paid = day()
+    advance_due = optional_date()
+    advance_paid = optional_date()
     replaces = models.ForeignKey("self", models.PROTECT, "+", null=True, blank=True, verbose_name="follows from")
 
     class Meta:
@@ -126,28 +129,29 @@ class Order(Record):
 
     def get_status_display(self) -> str:  # type: ignore[no-redef]
         done = self.status == "in_service" and self.kind == "disconnect"
-        return "Done" if done else self.status.replace("_", " ").capitalize()
+        return "Done" if done else dict(STATUSES)[self.status]
 
     def clean(self) -> None:
         changes = {"change": ("administrative", "feature", "new_service"), "move": ("same_building", "other_building")}
         problems = {}
         if self.kind == "install":
             if not (self.trunks or self.bhmc):
-                problems["trunks"] = "Give the trunks or the BHMC."
+                problems["trunks"] = "Enter the trunks or the BHMC."
             if not self.office_id:
-                problems["office"] = "Name the end office or tandem."
+                problems["office"] = "Choose the end office or tandem."
         elif not self.service or self.service.account_id != self.account_id:
-            problems["service"] = "Name a service of this account."
+            problems["service"] = "Choose a service of this account."
         if self.quantity and not self.service:
             problems["quantity"] = "This is only for an order about a service in place."
         if self.kind in ("install", "move") and not self.premises:
-            problems["premises"] = "Give the customer's premises."
+            problems["premises"] = "Enter the customer's premises."
         if self.change not in changes.get(self.kind, ("",)):
-            problems["change"] = f"Choose what fits an order to {self.kind}."
+            problems["change"] = f"This choice does not fit an order to {self.kind}."
         if self.bhmc and self.feature_group == "B":
             problems["bhmc"] = "Feature Group B is ordered in trunks."
         twins = Order.objects.filter(account=self.account_id, pon=self.pon, service=self.service_id, replaces=None)
-        if not self.replaces_id and (twin := twins.exclude(pk=self.pk).exclude(status="cancelled").first()):
+        twin = twins.exclude(pk=self.pk).exclude(status="cancelled").first()
+        if twin and not self.replaces_id:
             problems["pon"] = f"This order was already entered, as {twin}."
         if problems:
             raise ValidationError(problems)
@@ -155,7 +159,9 @@ class Order(Record):
     @property
     def priced_on(self) -> date:
         """The day whose prices and facts it takes."""
-        return (self.completed if self.status == "in_service" else None) or self.due or self.received
+        if self.status == "in_service" and self.completed:
+            return self.completed
+        return self.due or self.received
 
     def part(self, day: date) -> int:
         """How many of its service's quantity it takes: as stated, else as many as it lists, else all."""
@@ -164,7 +170,8 @@ class Order(Record):
             return self.quantity
         service = self.service.on(day)
         same = self.items.filter(element=service.element) if self.pk and self.kind != "change" else []
-        return min(sum(item.quantity for item in same) or service.quantity, service.quantity)
+        listed = sum(item.quantity for item in same)
+        return min(listed, service.quantity) if listed else service.quantity
 
     @property
     def reissued(self) -> bool:
@@ -184,12 +191,14 @@ class OrderItem(Record):
     quantity = models.PositiveIntegerField(default=1, validators=[MinValueValidator(1)])
     circuit = models.CharField("circuit ID", max_length=60, blank=True)
     monthly_rate = RateField(
+        "ICB monthly rate",
         null=True,
         blank=True,
         validators=NOT_NEGATIVE,
         help_text="For an individual case basis (ICB) price, enter the monthly rate for each.",
     )
     installation = MoneyField(
+        "ICB installation",
         null=True,
         blank=True,
         validators=NOT_NEGATIVE,
@@ -217,11 +226,13 @@ class OrderItem(Record):
         if self.monthly_rate is not None or unit in ("month", "each"):
             return
         if unit:
-            raise ValidationError({"element": f"{code} is neither a facility nor a nonrecurring charge."})
+            raise ValidationError(
+                {"element": f"{named_code(code).label} is neither a facility nor a nonrecurring charge."}
+            )
         contracted = account.contracts.filter(prices__element=code, prices__rate__isnull=False).exists()
         if self.installation is None and not contracted:
             tariff = account.on(self.order.priced_on).tariff
-            raise ValidationError({"element": f"{tariff} has no element {code}, so give it its own price."})
+            raise ValidationError({"element": f"{tariff} has no element {in_words(code)}. Enter its ICB price."})
 
     @property
     def one_off(self) -> bool:

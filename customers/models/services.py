@@ -4,6 +4,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
+from common.codes import named_code
 from common.dated import Dated, Earlier
 from common.fields import NOT_NEGATIVE, PERCENT, MoneyField, RateField, ScaledField, choices
 from common.models import Record
@@ -14,15 +15,17 @@ from customers.models.orders import Order, unit_of
 from tariffs.models.rates import CODE
 
 QUANTITY = [MinValueValidator(1), MaxValueValidator(10**9)]
+ALREADY_BILLED = "This charge was billed on {invoice}. Correct it with an adjustment."
 
 
 def own_price_covers_field() -> "models.CharField[str, str]":
     return models.CharField(
+        "ICB price applies to",
         max_length=10,
         blank=True,
         choices=choices(whole="Both the intrastate and the interstate share", intrastate="Only the intrastate share"),
-        help_text="Use this only with an ICB price. If you leave it blank, the price covers both shares when "
-        "the account has an interstate tariff or is all interstate.",
+        help_text="If you leave it blank, an ICB price applies to both shares when the account has an interstate "
+        "tariff or the PIU is 100, and otherwise only to the intrastate share.",
     )
 
 
@@ -36,9 +39,7 @@ class Service(Dated):
         "ID", max_length=60, unique=True, help_text="Enter the circuit ID, or any name of your own."
     )
     account = models.ForeignKey(Account, models.PROTECT, related_name="services")
-    element = models.CharField(
-        max_length=60, validators=CODE, help_text="Start typing the rate element's name, and choose it from the list."
-    )
+    element = models.CharField(max_length=60, validators=CODE, help_text="This is the rate element that is billed.")
     quantity = models.PositiveIntegerField(default=1, validators=QUANTITY)
     office = models.ForeignKey(
         Office, models.PROTECT, "+", null=True, blank=True, help_text="The office gives the mileage and the territory."
@@ -54,10 +55,11 @@ class Service(Dated):
         help_text="For a retail service, enter the telephone number that calls are billed to.",
     )
     monthly_rate = RateField(
+        "ICB monthly rate",
         null=True,
         blank=True,
         validators=NOT_NEGATIVE,
-        help_text="Enter a price for each, with its mileage, only if it is priced on an individual case basis (ICB).",
+        help_text="Only for an individual case basis (ICB) price, enter the rate for each unit, mileage included.",
     )
     own_price_covers = own_price_covers_field()
     term_months = models.PositiveIntegerField(
@@ -94,7 +96,7 @@ class Service(Dated):
         if self.ends and self.ends < self.starts:
             raise ValidationError({"ends": "The service ends before it starts."})
         if self.monthly_rate is None and unit not in (None, "month", "month_mile"):
-            raise ValidationError({"element": f"{self.element} is not charged by the month."})
+            raise ValidationError({"element": f"{named_code(self.element).label} is not charged by the month."})
 
     def clean(self) -> None:
         if not (self.account_id and self.starts):
@@ -104,7 +106,9 @@ class Service(Dated):
         self.check_own_values(unit_of(self.account, self.element))
         others = Service.objects.filter(number=self.number).exclude(account=self.account).exclude(number="")
         others = others.exclude(ends__lt=self.starts)
-        if other := (others.filter(starts__lte=self.ends) if self.ends else others).first():
+        if self.ends:
+            others = others.filter(starts__lte=self.ends)
+        if other := others.first():
             raise ValidationError({"number": f"{other.account.ban} has this number on some of the same days."})
 
 
@@ -124,15 +128,13 @@ class Charge(Record):
     )
     account = models.ForeignKey(Account, models.PROTECT, related_name="charges")
     date = models.DateField()
-    element = models.CharField(
-        max_length=60, validators=CODE, help_text="Start typing the rate element's name, and choose it from the list."
-    )
+    element = models.CharField(max_length=60, validators=CODE, help_text="This is the rate element that is billed.")
     quantity = models.PositiveIntegerField(default=1, validators=QUANTITY)
     amount = MoneyField(
         null=True,
         blank=True,
         validators=NOT_NEGATIVE,
-        help_text="Enter a price for the whole quantity only if it is priced on an individual case basis (ICB).",
+        help_text="Leave it blank for the tariff's rate. For an ICB price, enter the amount for the whole quantity.",
     )
     own_price_covers = own_price_covers_field()
     office = models.ForeignKey(
@@ -161,6 +163,6 @@ class Charge(Record):
 
     def clean(self) -> None:
         if self.invoice_number and changed_fields(self, "account_id", "date", "element", "quantity", "amount", "split"):
-            raise ValidationError(f"This charge was billed on {self.invoice_number}. Correct it with an adjustment.")
+            raise ValidationError(ALREADY_BILLED.format(invoice=self.invoice_number))
         if self.account_id and self.amount is None and unit_of(self.account, self.element) not in (None, "each"):
-            raise ValidationError({"element": f"{self.element} is not a nonrecurring charge."})
+            raise ValidationError({"element": f"{named_code(self.element).label} is not a nonrecurring charge."})

@@ -10,7 +10,9 @@ from common.dates import add_days
 from common.errors import Refused
 from common.models import Counter
 from common.saving import lock, save_record
+from customers.facts import tariff_on
 from customers.models import Account, Charge
+from customers.models.services import ALREADY_BILLED
 from tariffs.library import terms_on
 
 
@@ -23,30 +25,39 @@ def save_charge(charge: Charge) -> Charge:
 
 
 def raise_charge(account: Account, day: date, element: str, **details: Any) -> Charge:
+    """Add a charge for the next bill. `details` are its other fields."""
     return save_charge(Charge(account=account, date=day, element=element, **details))
+
+
+def check_not_billed(charge: Charge) -> None:
+    if charge.invoice_number:
+        raise Refused(ALREADY_BILLED.format(invoice=charge.invoice_number))
 
 
 @transaction.atomic
 def delete_charge(charge: Charge) -> None:
-    if lock(charge).invoice_number:
-        raise Refused(f"This charge was billed on {charge.invoice_number}. Correct it with an adjustment.")
+    check_not_billed(lock(charge))
     charge.delete()
 
 
 def claim_charges(ids: Collection[int], invoice_number: str) -> None:
-    if Charge.objects.filter(pk__in=ids, invoice_number="").update(invoice_number=invoice_number) != len(ids):
+    """Mark these charges as billed on the invoice that is being issued."""
+    claimed = Charge.objects.filter(pk__in=ids, invoice_number="").update(invoice_number=invoice_number)
+    if claimed != len(ids):
         raise Refused("A nonrecurring charge changed while this bill was being calculated. Recalculate it.")
 
 
 def release_charges(invoice_number: str) -> None:
+    """Let the next bill take the charges of a canceled invoice."""
     Charge.objects.filter(invoice_number=invoice_number).update(invoice_number="")
 
 
 def charge_blocked_calls(account: Account, notified: date, since: date, until: date, overflows: int) -> Charge:
     """Overflows beyond the ordered capacity, once a notice has brought no order (IntelePeer 3.1.1.7)."""
-    days = terms_on(account.tariff, since).blocking_notice_days
+    tariff = tariff_on(account, since)
+    days = terms_on(tariff, since).blocking_notice_days
     if days is None:
-        raise Refused(f"{account.tariff} has no charge for blocked calls.")
+        raise Refused(f"{tariff} has no charge for blocked calls.")
     deadline = add_days(notified, days)
     if since <= deadline:
         raise Refused(f"The carrier has until {deadline} to order more capacity.", "since")

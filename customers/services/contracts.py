@@ -133,12 +133,19 @@ def _end_services(contract: Contract, account: Account, day: date) -> None:
         update(service, ends=last)
 
 
+def check_not_ended(contract: Contract) -> None:
+    if contract.terminated:
+        raise Refused(f"{contract} was already ended on {contract.terminated}.")
+
+
 @transaction.atomic
 def terminate_contract(contract: Contract, day: date, *, for_cause: bool = False) -> None:
-    if lock(contract).terminated:
-        raise Refused(f"It was already ended on {contract.terminated}.")
+    """End it before its term does, and charge for that on the next bill."""
+    check_not_ended(lock(contract))
     if not contract.starts <= day < contract.ends:
-        raise Refused("That day is not inside the term.", "day")
+        raise Refused(
+            f"That day is not inside the term. Enter one from {contract.starts} to {contract.ends - DAY}.", "day"
+        )
     if account := contract.account:
         charges = _ending_charges(contract, day, for_cause=for_cause)
         if for_cause:

@@ -3,9 +3,9 @@
 import logging
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 from django.contrib.auth.models import User
+from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.dispatch import Signal
 from django.template.loader import render_to_string
@@ -28,7 +28,7 @@ factor_struck = Signal()  # with `audit`: the bills that used its factor are to 
 
 
 @transaction.atomic
-def file_factor(factor: Factor, letter: Any = None, user: User | None = None) -> Factor:
+def file_factor(factor: Factor, letter: UploadedFile | None = None, user: User | None = None) -> Factor:
     save_record(factor)
     if letter:
         add_note(factor, "The carrier's letter", letter, user)
@@ -36,10 +36,10 @@ def file_factor(factor: Factor, letter: Any = None, user: User | None = None) ->
 
 
 @transaction.atomic
-def file_report(factors: Sequence[Factor], letter: Any = None, user: User | None = None) -> None:
+def file_report(factors: Sequence[Factor], letter: UploadedFile | None = None, user: User | None = None) -> None:
     """All the figures of one letter, which is stored once and shown on each."""
     if not factors:
-        raise Refused("Give at least one percent.")
+        raise Refused("Enter at least one percent.")
     first, *others = factors
     file_factor(first, letter, user)
     for factor in others:
@@ -49,9 +49,11 @@ def file_report(factors: Sequence[Factor], letter: Any = None, user: User | None
 
 
 def send_reminders(today: date) -> None:
+    """Email each carrier whose report is nearly due, once a quarter."""
     quarter = Month.of(today).quarter
     reports = Quarter(quarter, today)
-    for standing in reports.standings([pk for pk, status in reports.statuses.items() if status == "waiting"]):
+    waiting = [pk for pk, status in reports.statuses.items() if status == "waiting"]
+    for standing in reports.standings(waiting):
         company = standing.account.company
         if not (company.reminder_days and standing.account.recipients):
             continue
@@ -73,6 +75,17 @@ def send_reminders(today: date) -> None:
             log.warning("the reminder to %s could not be sent: %s", standing.account.ban, error)
 
 
+def check_not_under_audit(factor: Factor) -> None:
+    if factor.audits.exclude(status__in=["confirmed", "revised"]).exists():
+        raise Refused("This factor is already under audit. Record the outcome on that audit's page.")
+
+
+def check_audit_open(audit: Audit) -> None:
+    """One that was closed for lack of records can still take records that come late."""
+    if audit.status in ("confirmed", "revised"):
+        raise Refused(f"This audit was already closed on {audit.closed}.")
+
+
 @transaction.atomic
 def request_audit(factor: Factor, day: date) -> Audit:
     """Once a year, or again on a swing over the tariff's threshold (2.3.3(G); Horizon 2.9.2(H))."""
@@ -80,15 +93,15 @@ def request_audit(factor: Factor, day: date) -> Audit:
     terms = terms_on(tariff_on(account, day), day)
     if day < factor.received:
         raise Refused(f"The factor was only received on {factor.received}.", "day")
-    if factor.audits.exclude(status__in=["confirmed", "revised"]).exists():
-        raise Refused("This factor is already under audit.")
+    check_not_under_audit(factor)
     near = Audit.objects.filter(
         factor__account=account, requested__gt=add_months(day, -12), requested__lt=add_months(day, 12)
     )
-    if (last := near.first()) and (swing_over_threshold(factor) is None or factor.audits.exists()):
+    last = near.first()
+    if last and (swing_over_threshold(factor) is None or factor.audits.exists()):
         again = add_months(last.requested, 12)
         raise Refused(
-            f"One audit a year is allowed (section {terms.jurisdiction_section}); the next from {again}.", "day"
+            f"One audit a year is allowed (section {terms.jurisdiction_section}). Request the next from {again}.", "day"
         )
     return save_record(Audit(factor=factor, requested=day, due=add_days(day, terms.audit_records_days)))
 
@@ -97,8 +110,9 @@ def request_audit(factor: Factor, day: date) -> Audit:
 def close_audit(audit: Audit, day: date, found: Percent | None) -> None:
     """`found` is the percent that the records bear out, or None if none came. It does not displace a newer filing."""
     factor = lock(audit).factor
-    if audit.status in ("confirmed", "revised") or (audit.status == "no_records" and found is None):
-        raise Refused("This audit is already closed.")
+    check_audit_open(audit)
+    if audit.status == "no_records" and found is None:
+        raise Refused("This audit is already closed for lack of records. If they came, enter their percent.", "found")
     if day < audit.requested:
         raise Refused(f"The audit was only requested on {audit.requested}.", "day")
     if found is None:

@@ -18,12 +18,14 @@ from customers.models import Order, OrderItem
 from customers.rules import fees, intervals
 from customers.services.orders import (
     advance_owed,
+    begin_step,
     charge_order,
+    check_confirmed,
+    check_open,
     complete_order,
     forced_start,
     note_step,
     order_terms,
-    require,
     save_order,
 )
 from customers.services.quotes import quote_order
@@ -39,7 +41,7 @@ def _fee(order: Order, day: date, element: str) -> None:
 
 
 def _require_modifiable(order: Order, day: date) -> None:
-    require(order, day, "confirmed")
+    begin_step(order, day, check_confirmed)
     if order.ready and order.due and day > max(order.ready, order.due):
         section = order_terms(order).order_section
         raise Refused(f"Service is ready and was due on {order.due}, so it is too late (section {section}).", "day")
@@ -83,7 +85,7 @@ def cancel_order(
     act_of_god: bool = False,
     user: User | None = None,
 ) -> None:
-    require(order, day, "received", "confirmed")
+    begin_step(order, day, check_open)
     if (forced := forced_start(order)) and day >= forced:
         raise Refused(
             f"Billing starts on {forced}, so it is too late to cancel. Disconnect the service instead.", "day"
@@ -98,7 +100,7 @@ def cancel_order(
 @transaction.atomic
 def change_date(order: Order, day: date, wanted: date, *, costs: Decimal = ZERO, user: User | None = None) -> Order:
     """Move the due date. Returns the order that goes on, which is a new one if the move is too far."""
-    require(order, day, "confirmed")
+    begin_step(order, day, check_confirmed)
     terms = order_terms(order)
     assert order.first_date
     if wanted == order.due or wanted < day:

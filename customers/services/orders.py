@@ -1,5 +1,6 @@
 """An order from receipt to service."""
 
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -30,13 +31,51 @@ def note_step(order: Order, day: date, what: str, user: User | None) -> None:
     order.steps.create(day=day, what=what, author=user)
 
 
-def require(order: Order, day: date | None, *states: str) -> None:
-    """Lock the order, and refuse a step that its state or its earlier steps rule out."""
-    if lock(order).status not in states:
-        raise Refused(f"{order} is {order.get_status_display().lower()}, so this cannot be done.")
-    for step in ("received", "confirmed"):
-        if day and (taken := getattr(order, step)) and day < taken:
-            raise Refused(f"That is before the order was {step} on {taken}.", "day")
+def _check_status(order: Order, *allowed: str) -> None:
+    if order.status in allowed:
+        return
+    if order.status == "received":
+        raise Refused(f"{order} is not confirmed yet. Confirm it first.")
+    raise Refused(f"{order} is {order.get_status_display().lower()}, so this cannot be done.")
+
+
+def check_unconfirmed(order: Order) -> None:
+    _check_status(order, "received")
+
+
+def check_confirmed(order: Order) -> None:
+    _check_status(order, "confirmed")
+
+
+def check_open(order: Order) -> None:
+    _check_status(order, "received", "confirmed")
+
+
+def check_can_accept_quote(order: Order) -> None:
+    check_unconfirmed(order)
+    if not order.construction:
+        raise Refused("This order has no quote for special construction.")
+
+
+def check_can_confirm(order: Order) -> None:
+    check_unconfirmed(order)
+    if order.construction and not order.construction_accepted:
+        raise Refused("The carrier must first accept the quote for special construction.")
+
+
+def check_can_complete(order: Order) -> None:
+    check_confirmed(order)
+    if order.advance and not order.advance_paid:
+        raise Refused(f"The advance payment of {dollars(order.advance)} has not been received.")
+
+
+def begin_step(order: Order, day: date, check: Callable[[Order], None]) -> None:
+    """Lock the order, and refuse a step that `check` rules out or that is dated before an earlier step."""
+    check(lock(order))
+    if day < order.received:
+        raise Refused(f"That is before the order was received on {order.received}.", "day")
+    if order.confirmed and day < order.confirmed:
+        raise Refused(f"That is before the order was confirmed on {order.confirmed}.", "day")
 
 
 def charge_order(order: Order, day: date, element: str, **details: Any) -> None:
@@ -86,7 +125,7 @@ def _schedule(order: Order) -> intervals.Schedule:
 def save_order(order: Order, user: User | None = None) -> Order:
     """Enter an order, or amend one that is not yet confirmed."""
     if order.pk:
-        require(Order(pk=order.pk), None, "received")
+        check_unconfirmed(lock(Order(pk=order.pk)))
     else:
         order.number = f"ASR-{Counter.take('order'):05}"
     validate(order)
@@ -104,7 +143,7 @@ def save_order(order: Order, user: User | None = None) -> Order:
 def add_facility(item: OrderItem) -> None:
     """An ICB price takes the standard interval away, so the date that it gave stands as the one offered."""
     order = item.order
-    require(order, None, "received")
+    check_unconfirmed(lock(order))
     if order.kind == "disconnect" and order.service and item.element != order.service.element:
         raise Refused("An order to disconnect has no facilities but its own service's.")
     save_record(item)
@@ -115,16 +154,15 @@ def add_facility(item: OrderItem) -> None:
 
 @transaction.atomic
 def remove_facility(item: OrderItem) -> None:
-    require(item.order, None, "received")
+    check_unconfirmed(lock(item.order))
     item.delete()
     save_order(item.order)
 
 
 @transaction.atomic
 def accept_quote(order: Order, day: date, user: User | None = None) -> None:
-    require(order, day, "received")
-    if not order.construction:
-        raise Refused("This order has no quote for special construction.")
+    begin_step(order, day, check_can_accept_quote)
+    assert order.construction
     update(order, construction_accepted=day)
     note_step(order, day, f"The carrier accepted special construction at {dollars(order.construction)}", user)
 
@@ -139,9 +177,7 @@ def advance_owed(order: Order) -> Decimal | None:
 
 @transaction.atomic
 def confirm_order(order: Order, day: date, user: User | None = None) -> None:
-    require(order, day, "received")
-    if order.construction and not order.construction_accepted:
-        raise Refused("The carrier must first accept the quote for special construction.")
+    begin_step(order, day, check_can_confirm)
     quote_order(order)  # an order that cannot be priced is not confirmed
     update(order, status="confirmed", confirmed=day, first_date=order.due)
     if order.interval == "advance" and (advance := advance_owed(order)):
@@ -152,7 +188,7 @@ def confirm_order(order: Order, day: date, user: User | None = None) -> None:
 
 @transaction.atomic
 def record_advance(order: Order, day: date, amount: Decimal, user: User | None = None) -> None:
-    require(order, day, "confirmed")
+    begin_step(order, day, check_confirmed)
     if not order.advance or not order.advance_due or order.advance_paid:
         raise Refused(f"No advance payment is due on {order}.", "order")
     if amount != order.advance:
@@ -165,7 +201,7 @@ def record_advance(order: Order, day: date, amount: Decimal, user: User | None =
 
 @transaction.atomic
 def mark_ready(order: Order, day: date, user: User | None = None) -> None:
-    require(order, day, "confirmed")
+    begin_step(order, day, check_confirmed)
     update(order, ready=day)
     note_step(order, day, "The carrier was told that service is ready", user)
 
@@ -181,10 +217,8 @@ def forced_start(order: Order) -> date | None:
 @transaction.atomic
 def complete_order(order: Order, day: date, user: User | None = None) -> None:
     """Start or end the services, and raise the order's charges for the next bill."""
-    require(order, day, "confirmed")
+    begin_step(order, day, check_can_complete)
     _require_service_in_place(order, day)
-    if order.advance and not order.advance_paid:
-        raise Refused(f"The advance payment of {dollars(order.advance)} has not been received.")
     if (forced := forced_start(order)) and day > forced:
         raise Refused(f"Billing starts by {forced} at the latest (section {order_terms(order).order_section}).", "day")
     if order.kind == "disconnect" and order.due and day < order.due:

@@ -21,9 +21,6 @@ from customers.forms import AccountForm, hide_only_company
 from customers.models import Account, Carrier, Company
 from customers.models.company import today
 from customers.services.accounts import save_account, set_cics
-from customers.views.companies import ZONES
-
-ZONES += ["America/Anchorage", "Pacific/Honolulu", "America/Puerto_Rico", "Pacific/Guam", "Pacific/Pago_Pago"]
 
 
 class AccountList(ListPage):
@@ -42,7 +39,7 @@ class AccountDetail(DetailPage):
     fields = ("carrier", "billing_starts", "billing_ends", "status", "address", "email")
     setup_tab = "Services, factors and routes"
 
-    def more_facts(self) -> Iterator[tuple[str, Any]]:
+    def more_facts(self) -> Iterator[tuple[str, object]]:
         account = self.record.on(today())
         yield "Company", account.company if Company.several() else None
         yield "Tariff", account.tariff
@@ -79,31 +76,38 @@ class AccountEdit(DatedEditPage):
         return max(first_unbilled_day(self.record) or date.min, self.days()[0])
 
     def new_values(self, form: BaseForm) -> dict[str, Any]:
-        values, not_billed = super().new_values(form), first_unbilled_day(self.record)
+        values = super().new_values(form)
+        not_billed = first_unbilled_day(self.record)
         starts = self.starts_of(form) if form.cleaned_data["meaning"] == "change" else self.days()[0]
         if "bill_day" in values and not_billed and (starts or date.min) < not_billed:
-            words = f"Issued periods keep their days. Make this a change from {Month.of(not_billed).label} or later."
+            words = f"An issued bill keeps its bill day. Make this a change from {Month.of(not_billed).label} or later."
             raise Refused(words, "bill_day")
         return values
 
-    def save_record(self, form: Any) -> Account:
-        account, codes = save_account(form.instance), form.cleaned_data["cics"]
+    def save_record(self, form: forms.ModelForm) -> Account:
+        account = save_account(form.instance)
         if "cics" in form.changed_data and form.cleaned_data.get("changes_from"):
             raise Refused("To move a CIC from a date of your choice, add a payer on the account's page.", "cics")
-        set_cics(account, codes, correct=form.cleaned_data.get("meaning") == "correction")
+        set_cics(account, form.cleaned_data["cics"], correct=form.cleaned_data.get("meaning") == "correction")
         return account
 
 
 class AccountDelete(DeletePage):
     model = Account
-    intro = "Only an account with nothing on its books can be deleted. To close one, set the month its billing ends."
+    intro = "To close an account instead, edit it and enter the month of its final bill under Billing ends."
+
+    def check_possible(self) -> None:
+        try:
+            super().check_possible()
+        except Refused as refusal:
+            raise Refused([*refusal.messages, self.intro]) from None
 
 
 class CarrierList(ListPage):
     model = Carrier
     columns = ("name", "acna", "contact")
     search = ("name", "acna")
-    empty = "There are no carriers yet. One is made with each access account."
+    empty = "There are no carriers yet. One is added with each access account."
 
 
 class CarrierDetail(DetailPage):

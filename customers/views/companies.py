@@ -20,7 +20,23 @@ COMPANY_FIELDS = (
     "name", "ocn", "address", "remit_to", "ach_details", "invoice_message", "phone", "email", "time_zone",
     "reminder_days", "incumbent", "is_incumbent", "revenue_sharing", "invoice_prefix", "next_invoice_number",
 )  # fmt: skip
-ZONES = ["America/New_York", "America/Chicago", "America/Denver", "America/Phoenix", "America/Los_Angeles"]
+ZONE_NAMES = {
+    "America/New_York": "Eastern",
+    "America/Chicago": "Central",
+    "America/Denver": "Mountain",
+    "America/Phoenix": "Arizona (no daylight saving time)",
+    "America/Los_Angeles": "Pacific",
+    "America/Anchorage": "Alaska",
+    "Pacific/Honolulu": "Hawaii",
+    "America/Puerto_Rico": "Atlantic (Puerto Rico and Virgin Islands)",
+    "Pacific/Guam": "Chamorro (Guam)",
+    "Pacific/Pago_Pago": "Samoa",
+}
+
+
+def _zone_name(zone: str) -> str:
+    """An import may set a zone that has no name here."""
+    return ZONE_NAMES.get(zone, zone)
 
 
 class CompanyList(ListPage):
@@ -32,12 +48,15 @@ class CompanyList(ListPage):
 
 class CompanyDetail(DetailPage):
     model = Company
-    fields = COMPANY_FIELDS[:-2]
+    fields = tuple(
+        name for name in COMPANY_FIELDS if name not in ("time_zone", "invoice_prefix", "next_invoice_number")
+    )
 
     def editable(self) -> bool:
         return False
 
-    def more_facts(self) -> Iterator[tuple[str, Any]]:
+    def more_facts(self) -> Iterator[tuple[str, object]]:
+        yield "Time zone", _zone_name(Company.current().time_zone)
         yield "Logo", "Printed on invoices" if self.record.logo else None
         yield "Next invoice", self.record.coming_number
 
@@ -65,14 +84,14 @@ class CompanyEdit(EditPage):
     model = Company
     fields = COMPANY_FIELDS
 
-    def save(self, form: Any) -> Company:
+    def save(self, form: forms.ModelForm) -> Company:
         if upload := form.cleaned_data["new_logo"]:
             form.instance.logo = store_logo(upload)
         elif form.cleaned_data.get("remove_logo"):
             form.instance.logo = ""
         return super().save(form)
 
-    def adjust(self, form: Any) -> None:
+    def adjust(self, form: forms.ModelForm) -> None:
         form.fields["new_logo"] = forms.FileField(
             label="Logo", required=False, help_text="Choose a PNG or JPEG picture of up to 2 MB."
         )
@@ -81,15 +100,15 @@ class CompanyEdit(EditPage):
         if form.instance.pk != FIRST and Company.objects.exists():
             del form.fields["time_zone"]  # the first company's serves them all
             return
-        zones = dict.fromkeys([form.instance.time_zone, *ZONES])
-        form.fields["time_zone"].widget = forms.Select(choices=[(zone, zone) for zone in zones])
+        zones = dict.fromkeys([*ZONE_NAMES, form.instance.time_zone])
+        form.fields["time_zone"].widget = forms.Select(choices=[(zone, _zone_name(zone)) for zone in zones])
 
 
 class FirstCompanyEdit(CompanyEdit):
     permission = "customers.change_company"
     title = "Your company"
 
-    def make_form(self, *data: Any) -> Any:
+    def make_form(self, *data: Any) -> forms.ModelForm:
         self.record = Company.objects.first()
         form = super().make_form(*data)
         form.instance.pk = FIRST

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.forms import BaseForm
 
-from common.codes import named_code
+from common.codes import in_words, named_code
 from common.money import dollars, total
 from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link
@@ -15,17 +15,18 @@ from common.pages.lists import ListPage
 from common.pages.panels import Alert, Panel
 from common.pages.values import value_of
 from common.saving import save_record
-from common.sheets import Sheet
-from customers.forms import DayForm, ElementInput
+from common.sheets import Link, Sheet
+from customers.forms import DayForm, as_id
+from customers.menus import ElementForm
 from customers.models import Account, Contract, ContractPrice, Service
 from customers.models.company import today
-from customers.services.contracts import save_contract, terminate_contract, termination_cost
+from customers.services.contracts import check_not_ended, save_contract, terminate_contract, termination_cost
 from customers.services.remaining_term import covered_services, remaining_term
 from tariffs.models.rates import UNITS
 
 FIELDS = ("reference", "kind", "account", "tariff", "starts", "ends", "termination_percent", "termination_fee")
 MOST_CHECKBOXES = 15
-PRICE_FIELDS = ("element", "starts", "rate", "discount")
+PRICE_FIELDS = ("element", "rate", "discount", "starts")
 
 
 class ContractList(ListPage):
@@ -48,43 +49,44 @@ class ContractDetail(DetailPage):
         known = self.record.under.elements.values("code")
         for price in self.record.prices.exclude(element="").exclude(element__in=known):
             yield Alert(
-                f"The tariff has no element {price.element}. Only a service or charge of that name gets this price."
+                f"The tariff has no element {in_words(price.element)}. "
+                "Only a service or charge for that element gets this price."
             )
 
-    def actions(self) -> Iterator[Any]:
+    def actions(self) -> Iterator[Link]:
         if not self.record.terminated:
             yield link("End early", "contract_terminate", self.record)
 
-    def panels(self) -> Iterator[Panel]:
+    def prices(self) -> Sheet:
         rows = [
             [
-                named_code(p.element) or "Everything",
-                *(value_of(p, name) for name in PRICE_FIELDS[1:]),
-                link("Remove", "contractprice_delete", p, tone="action"),
+                named_code(price.element) or "Every element",
+                *(value_of(price, name) for name in ("starts", "rate", "discount")),
+                link("Remove", "contractprice_delete", price, tone="action"),
             ]
-            for p in self.record.prices.all()
+            for price in self.record.prices.all()
         ]
+        headers = ["Element", "From", "Rate", "Discount %", "Action"]
         add = link("Add a price", "contract_price", self.record)
-        yield Sheet(
-            "Prices",
-            ["Element", "From", "Rate", "Discount %", "Action"],
-            rows,
-            empty="There are none yet.",
-            links=[add],
-        )
-        if self.record.account:
-            services = covered_services(self.record, min(max(today(), self.record.starts), self.record.ends))
-            named = self.record.services.exists()
+        return Sheet("Prices", headers, rows, empty="There are none yet.", links=[add])
+
+    def services(self) -> Sheet:
+        contract = self.record
+        day = min(max(today(), contract.starts), contract.ends)  # its nearest day to today
+        rows = [[one, one.quantity, one.starts, one.ends] for one in covered_services(contract, day)]
+        if contract.services.exists():
+            note = "It covers only these services."
+        else:
             note = (
-                "It covers only these services."
-                if named
-                else "The contract covers the services whose elements are priced above. With no prices, it covers "
+                "The contract covers the services whose elements are priced above. With no prices, it covers "
                 "all of the account's services."
             )
-            covered = [[service, service.quantity, service.starts, service.ends] for service in services]
-            yield Sheet(
-                "Services covered", ["Service", "Quantity", "Starts", "Ends"], covered, empty="None.", note=note
-            )
+        return Sheet("Services covered", ["Service", "Quantity", "Starts", "Ends"], rows, empty="None.", note=note)
+
+    def panels(self) -> Iterator[Panel]:
+        yield self.prices()
+        if self.record.account:
+            yield self.services()
 
 
 class ContractEdit(EditPage):
@@ -93,9 +95,9 @@ class ContractEdit(EditPage):
 
     def adjust(self, form: Any) -> None:
         """Until the account is known, there are too many services to offer."""
-        account = str(form.data.get("account") or form.initial.get("account") or "")
+        account = as_id(form.data.get("account") or form.initial.get("account"))
         services = form.fields["services"]
-        services.queryset = Service.objects.filter(account=int(account[:18]) if account.isdecimal() else 0)
+        services.queryset = Service.objects.filter(account=account)
         if not services.queryset.exists():
             del form.fields["services"]
             self.intro = (
@@ -105,7 +107,7 @@ class ContractEdit(EditPage):
         elif services.queryset.count() <= MOST_CHECKBOXES:
             services.widget = forms.CheckboxSelectMultiple(choices=services.choices)
 
-    def save(self, form: Any) -> Contract:
+    def save(self, form: forms.ModelForm) -> Contract:
         return save_contract(form.instance, form.cleaned_data.get("services"))
 
 
@@ -113,16 +115,16 @@ class PriceAdd(ActionPage):
     model = Contract
     permission = "customers.change_contract"
     title = "Add a price to {record}"
-    form_class = forms.modelform_factory(ContractPrice, fields=PRICE_FIELDS)
+    form_class = forms.modelform_factory(ContractPrice, ElementForm, fields=PRICE_FIELDS)
     done = "The price counts on bills not yet issued."
 
     def form_options(self) -> dict[str, Any]:
         return {"instance": ContractPrice(contract=self.record)}
 
-    def adjust(self, form: BaseForm) -> None:
-        form.fields["element"].widget = ElementInput(tuple(UNITS), self.record.under)
+    def adjust(self, form: ElementForm) -> None:
+        form.offer_elements([self.record.under], UNITS)
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: ElementForm) -> None:
         save_record(form.instance)
 
 
@@ -150,6 +152,9 @@ class ContractTerminate(ActionPage):
     submit = "End it"
     previews = True
     done = "It has ended. Any charge will be on the next bill."
+
+    def check_possible(self) -> None:
+        check_not_ended(self.record)
 
     def preview(self, form: BaseForm) -> Iterator[Panel]:
         cost, calculation = termination_cost(self.record, **form.cleaned_data)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import starmap
 from typing import Any
 
 from django import forms
@@ -54,9 +53,9 @@ class FactorDetail(DetailPage):
         if swing := standings.swing_over_threshold(self.record):
             yield Alert(f"This moved by {swing:+} points, which is over the tariff's threshold and allows an audit.")
 
-    def more_facts(self) -> Iterator[tuple[str, Any]]:
+    def more_facts(self) -> Iterator[tuple[str, object]]:
         yield "First counts on", standings.first_bill(self.record)
-        yield "Follows", self.record.predecessor()
+        yield "Replaces", self.record.predecessor()
 
     def panels(self) -> Iterator[Panel]:
         if self.record.audits.exists():
@@ -71,7 +70,7 @@ class FactorEdit(EditPage):
     def initial(self) -> dict[str, Any]:
         return {"received": today()}
 
-    def save(self, form: Any) -> Factor:
+    def save(self, form: FactorForm) -> Factor:
         return filings.file_factor(form.instance, form.cleaned_data["letter"], self.user)
 
 
@@ -87,10 +86,13 @@ class FileReport(ActionPage):
     form_class = ReportForm
     submit = "File"
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: ReportForm) -> None:
         factors = form.factors(self.record)
         filings.file_report(factors, form.cleaned_data["letter"], self.user)
-        self.done = f"The factors are filed. They first count on {standings.first_bill_not_issued(factors[0])}."
+        if factors[0].source == "order":
+            self.done = "The factors are filed. They count on every bill not yet issued."
+        else:
+            self.done = f"The factors are filed. They first count on {standings.first_bill_not_issued(factors[0])}."
 
 
 class QuarterForm(forms.Form):
@@ -116,7 +118,8 @@ class Quarter(ReportPage):
 
     def report(self, **options: Any) -> Iterator[Panel]:
         quarter = standings.Quarter(options["quarter"].quarter, today())
-        counts, page = Counter(quarter.statuses.values()), self.paged(list(quarter.statuses))
+        counts = Counter(quarter.statuses.values())
+        page = self.paged(list(quarter.statuses))
         yield Figures([(status.capitalize(), counts[status]) for status in standings.STATUSES])
         rows = [
             [
@@ -124,7 +127,7 @@ class Quarter(ReportPage):
                 Status(one.status.capitalize()),
                 one.due,
                 min((factor.received for factor in one.filed), default=None),
-                "\n".join(starmap(_filed_in_words, one.filed.items())),
+                "\n".join(_filed_in_words(factor, swing) for factor, swing in one.filed.items()),
                 one.first_bill,
                 "\n".join(map(_on_one_line, one.carried)),
                 one.reminded,
@@ -154,6 +157,9 @@ class AuditRequest(ActionPage):
     form_class = DayForm
     submit = "Request"
     done = "The audit is on record. Send the carrier your request."
+
+    def check_possible(self) -> None:
+        filings.check_not_under_audit(self.record)
 
     def perform(self, form: BaseForm) -> Audit:
         return filings.request_audit(self.record, form.cleaned_data["day"])
@@ -186,6 +192,9 @@ class AuditClose(ActionPage):
     title = "Audit outcome for {record.factor.account}"
     form_class = OutcomeForm
     done = "The outcome is on record."
+
+    def check_possible(self) -> None:
+        filings.check_audit_open(self.record)
 
     def perform(self, form: BaseForm) -> None:
         filings.close_audit(self.record, **form.cleaned_data)

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import cache
 from typing import Any
 
-from django.forms import BaseForm
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.forms import BaseForm, ModelForm
+from django_filters import FilterSet
 
+from common.codes import Named
 from common.dated import invoices_using
 from common.pages.actions import DeletePage, EditPage
 from common.pages.base import link
@@ -13,7 +17,9 @@ from common.pages.dated import DatedEditPage, RowEditPage, affected_sheet, timel
 from common.pages.details import DetailPage, extends
 from common.pages.lists import ListPage
 from common.pages.panels import Panel
-from customers.forms import SuggestingInput, hide_only_company
+from common.sheets import Sheet
+from customers.forms import hide_only_company
+from customers.menus import filter_by_menu, territories_in_use, territory_menu, territory_names
 from customers.models import Account, Company, Office, OfficeAlias, Route
 from customers.models.company import today
 from tariffs.models import Tariff
@@ -30,6 +36,22 @@ class OfficeList(ListPage):
     search = ("clli", "name", "recording_point")
     import_kind = "offices"
     empty = "There are no offices yet. Add your switches, and the wire centers that carriers connect at."
+
+    @classmethod
+    def rows(cls) -> QuerySet:
+        sheets = Tariff.objects.filter(slug=OuterRef("territory"))
+        return super().rows().annotate(territory_name=Subquery(sheets.values("name")))
+
+    @classmethod
+    def cell(cls, record: Any, path: str) -> object:
+        if path == "territory" and record.territory_name:
+            return Named(record.territory, record.territory_name)
+        return super().cell(record, path)
+
+    @classmethod
+    @cache
+    def filterset_class(cls) -> type[FilterSet]:
+        return filter_by_menu(super().filterset_class(), "territory", territories_in_use)
 
 
 class RouteList(ListPage):
@@ -49,7 +71,7 @@ class AliasList(ListPage):
     filters = ("office",)
 
     @classmethod
-    def cell(cls, record: Any, path: str) -> Any:
+    def cell(cls, record: OfficeAlias, path: str) -> object:
         if path == "remove":
             return link("Delete", "officealias_delete", record, tone="action")
         return super().cell(record, path)
@@ -61,7 +83,7 @@ class AliasAdd(EditPage):
     intro = "Calls with this name are assigned to the office, including calls that are already loaded."
     fields = ("name", "office")
 
-    def save(self, form: Any) -> OfficeAlias:
+    def save(self, form: ModelForm) -> OfficeAlias:
         form.instance.name = form.instance.name.upper()
         return super().save(form)
 
@@ -75,14 +97,23 @@ class OfficeDetail(DetailPage):
     model = Office
     fields = ("name", "recording_point")
 
-    def panels(self) -> Iterator[Panel]:
+    def timeline(self) -> Sheet:
+        """Its dated values, with each territory under the name of its rate sheet."""
+        timeline = self.record.timeline()
         shown = [name for name in Office.dated_fields if name != "company" or Company.several()]
-        yield timeline_sheet(self.record.timeline(), shown, "office_edit")
+        sheet = timeline_sheet(timeline, shown, "office_edit")
+        names = territory_names(version.territory for version in timeline.values)
+        column = sheet.headers.index("Territory")
+        sheet.rows = [[*row[:column], names.get(row[column]), *row[column + 1 :]] for row in sheet.rows]
+        return sheet
+
+    def panels(self) -> Iterator[Panel]:
+        yield self.timeline()
         add = link("Add another name", "officealias_add", office=self.record)
         yield AliasList.panel("Other names in call records", add, office=self.record)
         if self.record.remotes.exists():
             yield OfficeList.panel("Remotes", host=self.record)
-        yield RouteList.panel("Routes that name it", office=self.record)
+        yield RouteList.panel("Routes to this office", office=self.record)
 
 
 class OfficeEdit(DatedEditPage):
@@ -92,9 +123,7 @@ class OfficeEdit(DatedEditPage):
 
     def adjust(self, form: BaseForm) -> None:
         hide_only_company(form)
-        form.fields["territory"].widget = SuggestingInput(
-            Tariff.objects.filter(kind="sheet").values_list("slug", "name")
-        )
+        form.fields["territory"].widget = territory_menu(form["territory"].value())
         super().adjust(form)
 
 
@@ -108,15 +137,18 @@ class RouteDetail(DetailPage):
     title = "{record}"
     fields = ROUTE_FIELDS
 
-    def more_facts(self) -> Iterator[tuple[str, Any]]:
+    def more_facts(self) -> Iterator[tuple[str, object]]:
         route = self.record
-        day = min(max(today(), route.starts or date.min), route.timeline().until(route.starts or date.min))
         if route.office:
+            starts = route.starts or date.min
+            ends = route.timeline().until(starts)
+            day = min(max(today(), starts), ends)  # its nearest day to today
             end = route.office.on(day).host or route.office
             yield "Miles", airline_miles(route.wire_center.on(day).point, end.on(day).point)
 
     def panels(self) -> Iterator[Panel]:
-        yield timeline_sheet(self.record.timeline(), RouteEdit.dated_fields[1:-1], "route_edit")
+        shown = ("wire_center", "billing_percent", "own_tandem", "terminations")
+        yield timeline_sheet(self.record.timeline(), shown, "route_edit")
 
 
 class RouteEdit(RowEditPage):

@@ -1,7 +1,7 @@
 """The forms of an order's steps."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import ClassVar
 
 from django import forms
 from django.forms import BaseForm
@@ -13,6 +13,7 @@ from common.pages.panels import Alert, Panel
 from common.sheets import Sheet
 from customers.forms import DayForm, money_field
 from customers.models import Order
+from customers.models.company import today
 from customers.services import order_changes, orders
 from customers.services.quotes import Quoter
 from customers.views.orders import price_sheets, warnings_on
@@ -21,28 +22,33 @@ COSTS_HELP = "Enter what you have spent on the part that is canceled."
 
 
 class Step(ActionPage):
-    """Calls `service` with the order, the form's values and the user."""
+    """Calls `service` with the order, the form's values and the user. `check` is the one that the service makes."""
 
     model = Order
     permission = "customers.change_order"
     form_class = DayForm
-    service: Any
+    service: ClassVar[Callable[..., Order | None]]
+    check: ClassVar[Callable[[Order], None]] = orders.check_confirmed
 
-    def perform(self, form: BaseForm) -> Any:
+    def check_possible(self) -> None:
+        type(self).check(self.record)
+
+    def perform(self, form: BaseForm) -> Order | None:
         return type(self).service(self.record, **form.cleaned_data, user=self.user)
 
     def preview(self, form: BaseForm) -> Iterator[Panel]:
         """Take the step, and show what it wrote before that is rolled back."""
         order = Order.objects.get(pk=self.record.pk)
-        steps, charges = order.steps.count(), set(order.charges.values_list("pk", flat=True))
+        steps_before = order.steps.count()
+        charges_before = set(order.charges.values_list("pk", flat=True))
         self.record, original = order, self.record
         try:
             self.perform(form)
         finally:
             self.record = original
-        yield Alert(" ".join(f"{step.what.rstrip('.')}." for step in order.steps.all()[steps:]), "info")
+        yield Alert(" ".join(f"{step.what.rstrip('.')}." for step in order.steps.all()[steps_before:]), "info")
         rows = []
-        for charge in order.charges.exclude(pk__in=charges).order_by("pk"):
+        for charge in order.charges.exclude(pk__in=charges_before).order_by("pk"):
             quoter = Quoter(order.account, charge.date, charge.office, None)
             rows.append([charge.description or quoter.name(charge.element), quoter.charge(charge)])
         yield Sheet("Charges that this adds", ["Charge", "Amount"], rows, empty="None.")
@@ -51,6 +57,7 @@ class Step(ActionPage):
 class AcceptQuote(Step):
     title = "The carrier accepts the quote on {record}"
     service = orders.accept_quote
+    check = orders.check_can_accept_quote
 
 
 class Confirm(Step):
@@ -58,6 +65,7 @@ class Confirm(Step):
     submit = "Confirm"
     done = "Confirmed. Send the carrier the confirmation PDF."
     service = orders.confirm_order
+    check = orders.check_can_confirm
 
     def panels(self) -> Iterable[Panel]:
         return [*map(Alert, warnings_on(self.record)), *price_sheets(self.record)]
@@ -76,9 +84,14 @@ class Complete(Step):
     previews = True
     done = "The order is complete."
     service = orders.complete_order
+    check = orders.check_can_complete
 
 
-class DateForm(DayForm):
+class ChangeForm(DayForm):
+    day = forms.DateField(label="Requested on", initial=today)
+
+
+class DateForm(ChangeForm):
     wanted = forms.DateField(label="New due date")
     costs = money_field(
         "Costs so far", "These are charged only if the date moves so far that the order is canceled and reissued."
@@ -92,11 +105,11 @@ class ChangeDate(Step):
     service = order_changes.change_date
 
 
-class DesignForm(DayForm):
+class DesignForm(ChangeForm):
     what = forms.CharField(
         label="What changes",
         max_length=200,
-        help_text="New premises, office or feature group need a new order instead.",
+        help_text="To change the premises, office or feature group, enter a new order instead.",
     )
     wanted = forms.DateField(label="New due date", required=False)
 
@@ -108,7 +121,7 @@ class ChangeDesign(Step):
     service = order_changes.change_design
 
 
-class QuantityForm(DayForm):
+class QuantityForm(ChangeForm):
     quantity = forms.IntegerField(
         min_value=1,
         max_value=10**6,
@@ -116,7 +129,7 @@ class QuantityForm(DayForm):
     )
     costs = money_field("Costs so far", COSTS_HELP)
     wanted = forms.DateField(
-        label="Date for an increase", required=False, help_text="Leave it blank for the standard interval."
+        label="Due date for an increase", required=False, help_text="Leave it blank for the standard interval."
     )
 
 
@@ -157,3 +170,4 @@ class Cancel(Step):
     previews = True
     done = "The order is canceled."
     service = order_changes.cancel_order
+    check = orders.check_open

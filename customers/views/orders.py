@@ -8,10 +8,9 @@ from django import forms
 from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.utils.formats import date_format
 from django.utils.text import capfirst
 
-from common.dates import DAY, Month
+from common.dates import DAY, us_date
 from common.errors import Missing, Refused
 from common.money import dollars
 from common.pages.actions import ActionPage, DeletePage, EditPage
@@ -22,9 +21,10 @@ from common.pages.panels import Alert, Panel
 from common.pages.values import label_of, value_of
 from common.pdf import render_pdf
 from common.sheets import Link, Sheet
-from customers.forms import ElementInput
+from customers.menus import ElementForm
 from customers.models import Account, Order, OrderItem, Service
 from customers.models.company import today
+from customers.models.orders import CHANGES
 from customers.services import orders
 from customers.services.order_factors import has_facility_piu, own_piu
 from customers.services.quotes import quote_order
@@ -40,7 +40,7 @@ DERIVED = (
 )  # fmt: skip
 TRUNKS = ("feature_group", "direction", "trunks", "bhmc", "ss7", "toll_free")
 PIUS = ("originating_piu", "terminating_piu", "facility_piu")
-NEEDED = {
+REQUIRED = {
     "install": ("premises", "office"),
     "change": ("service", "change"),
     "move": ("service", "change", "premises"),
@@ -56,41 +56,45 @@ NOT_ASKED = {
 ITEM_FIELDS = ("element", "quantity", "circuit", "monthly_rate", "installation")
 
 
-def _told(order: Order, names: Iterable[str]) -> list[str]:
-    """The fields that say something about this order. A PIU of 0 does."""
-    told = (name for name in names if name not in NOT_ASKED[order.kind])
-    return [name for name in told if getattr(order, name) or (name in PIUS and getattr(order, name) == 0)]
+def _filled_in(order: Order, names: Iterable[str]) -> list[str]:
+    """Those of these fields that this kind of order uses and that have a value. A PIU of 0 is a value."""
+    asked = (name for name in names if name not in NOT_ASKED[order.kind])
+    return [name for name in asked if getattr(order, name) or (name in PIUS and getattr(order, name) == 0)]
 
 
-def _sheets(order: Order) -> Iterator[Sheet]:
+def _quote_sheets(order: Order) -> list[Sheet]:
     quote = quote_order(order, order.completed if order.status == "in_service" else None)
+    headers = ["Charge", "Section", "Quantity", "Each", "Amount"]
+    sheets = []
     for title, lines, amount in (
         ("Nonrecurring charges", quote.one_off, quote.one_off_total),
         ("Monthly charges", quote.monthly, quote.monthly_total),
     ):
-        rows = [[line.description, line.section, line.quantity, line.each, line.amount] for line in lines]
-        if rows:
-            headers, note = (
-                ["Charge", "Section", "Quantity", "Each", "Amount"],
-                "These are intrastate prices. A bill splits each charge between jurisdictions by the PIU.",
-            )
-            yield Sheet(title, headers, rows, ["Total", "", None, "", amount], note=note)
+        if lines:
+            rows = [[line.description, line.section, line.quantity, line.each, line.amount] for line in lines]
+            sheets.append(Sheet(title, headers, rows, ["Total", "", None, "", amount]))
+    if sheets:
+        sheets[-1].note = "These are intrastate prices. A bill splits each charge between jurisdictions by the PIU."
+    return sheets
 
 
 def price_sheets(order: Order) -> list[Panel]:
+    """What the order costs, or why it cannot be priced."""
     try:
-        return list(_sheets(order))
+        return list(_quote_sheets(order))
     except Missing as missing:
         return [Alert(f"This order cannot be priced yet: {missing}", "danger")]
 
 
 def warnings_on(order: Order) -> Iterator[str]:
+    """What a clerk should know before taking an open order further."""
     account, due = order.account, order.due or order.received
     if order.advance and not order.advance_paid:
         yield f"The order lapses unless {dollars(order.advance)} is paid ahead by {order.advance_due}."
     if forced := orders.forced_start(order):
         yield f"Unless the carrier accepts or cancels first, billing starts on {forced}."
-    if due < (first := account.cycle().first(Month(account.billing_starts))):
+    first, _ = account.billing_days()
+    if due < first:
         yield f"The account's billing starts on {first}, so nothing dated earlier will be billed."
     no_piu = order.originating_piu is None and order.facility_piu is None
     kept = order.service and own_piu(order.service, due)
@@ -122,9 +126,9 @@ class OrderDetail(DetailPage):
     def top(self) -> Iterable[Panel]:
         return map(Alert, warnings_on(self.record)) if self.record.status in ("received", "confirmed") else []
 
-    def more_facts(self) -> Iterable[tuple[str, Any]]:
+    def more_facts(self) -> Iterable[tuple[str, object]]:
         names = (*ENTERED[:3], *DERIVED, *ENTERED[3:], "construction_accepted", "ready", "completed", "replaces")
-        return [(label_of(Order, name), value_of(self.record, name)) for name in _told(self.record, names)]
+        return [(label_of(Order, name), value_of(self.record, name)) for name in _filled_in(self.record, names)]
 
     def editable(self) -> bool:
         return self.record.status == "received"
@@ -149,17 +153,22 @@ class OrderDetail(DetailPage):
         if order.status in ("received", "confirmed"):
             yield link("Cancel", "order_cancel", order, tone="danger")
 
+    def facilities(self) -> Sheet:
+        headers = [label_of(OrderItem, name) for name in ITEM_FIELDS]
+        items = list(self.record.items.all())
+        rows = [[value_of(item, name) for name in ITEM_FIELDS] for item in items]
+        links = []
+        if self.editable():
+            headers.append("Action")
+            links.append(link("Add a facility", "order_facility", self.record))
+            for row, item in zip(rows, items, strict=True):
+                row.append(link("Remove", "orderitem_delete", item, tone="action"))
+        return Sheet("Facilities", headers, rows, empty="None.", links=links)
+
     def panels(self) -> Iterator[Panel]:
-        order, open_ = self.record, self.editable()
-        rows = [
-            [value_of(item, name) for name in ITEM_FIELDS]
-            + [link("Remove", "orderitem_delete", item, tone="action")] * open_
-            for item in order.items.all()
-        ]
-        add = [link("Add a facility", "order_facility", order)] * open_
-        if order.kind != "disconnect" or rows:
-            headers = ["Element", "Quantity", "Circuit ID", "ICB monthly rate", "ICB installation"] + ["Action"] * open_
-            yield Sheet("Facilities", headers, rows, empty="None.", links=add)
+        order = self.record
+        if order.kind != "disconnect" or order.items.exists():
+            yield self.facilities()
         if order.status != "cancelled":
             yield from price_sheets(order)
         steps = [[step.day, step.what, step.author or "system"] for step in order.steps.select_related("author")]
@@ -170,32 +179,43 @@ class OrderDetail(DetailPage):
             yield ServiceList.panel("Services started", order=order)
 
 
+def _changes_for(kind: str) -> list[tuple[str, str]]:
+    """The choices of what changes that fit this kind of order, without the kind that their labels start with."""
+    prefix = f"{kind.capitalize()}: "
+    return [(key, capfirst(label.removeprefix(prefix))) for key, label in CHANGES if label.startswith(prefix)]
+
+
 class OrderEdit(EditPage):
     model = Order
     fields = ENTERED
     done = "Saved. Check the facilities and the price, then confirm."
+
+    def check_possible(self) -> None:
+        if self.record:
+            orders.check_unconfirmed(self.record)
 
     def initial(self) -> dict[str, Any]:
         return {"received": today()}
 
     def adjust(self, form: Any) -> None:
         asked = self.record.kind if self.record else self.request.GET.get("kind")
-        kind = form.initial["kind"] = asked if asked in NOT_ASKED else "install"
-        form.fields["kind"].disabled, form.fields["kind"].widget = True, forms.HiddenInput()
+        kind = asked if asked in NOT_ASKED else "install"
+        form.initial["kind"] = kind
+        form.fields["kind"].disabled = True
+        form.fields["kind"].widget = forms.HiddenInput()
         form.fields["account"].queryset = Account.objects.filter(tariff__kind="access")
         form.fields["service"].queryset = Service.objects.filter(account__tariff__kind="access", ends=None)
-        changes = [(key, words.partition(": ")) for key, words in form.fields["change"].choices]
-        fitting = [(key, capfirst(words)) for key, (of, _, words) in changes if of.lower() == kind]
-        form.fields["change"].choices = fitting
-        for name in NEEDED[kind]:
+        form.fields["change"].choices = _changes_for(kind)
+        for name in REQUIRED[kind]:
             form.fields[name].required = True
         for name in NOT_ASKED[kind]:
             del form.fields[name]
         if not self.record:
             self.title = f"Enter an order to {kind}"
-            self.intro = "To change, move or disconnect a service, start from its page." * (kind == "install")
+            if kind == "install":
+                self.intro = "To change, move or disconnect a service, start from its page."
 
-    def save(self, form: Any) -> Order:
+    def save(self, form: forms.ModelForm) -> Order:
         if "construction" in form.changed_data:
             form.instance.construction_accepted = None
         return orders.save_order(form.instance, self.user)
@@ -205,26 +225,34 @@ class FacilityAdd(ActionPage):
     model = Order
     permission = "customers.change_order"
     title = "Add a facility to {record}"
-    form_class = forms.modelform_factory(OrderItem, fields=ITEM_FIELDS)
+    form_class = forms.modelform_factory(OrderItem, ElementForm, fields=ITEM_FIELDS)
     intro = (
         "You can also add nonrecurring work, such as engineering. Enter prices only where the tariff has none (ICB)."
     )
     done = "The facility was added."
 
+    def check_possible(self) -> None:
+        orders.check_unconfirmed(self.record)
+
     def form_options(self) -> dict[str, Any]:
         return {"instance": OrderItem(order=self.record)}
 
-    def adjust(self, form: BaseForm) -> None:
-        form.fields["element"].widget = ElementInput(
-            ("month", "each"), self.record.account.on(self.record.priced_on).tariff
-        )
+    def adjust(self, form: ElementForm) -> None:
+        tariff = self.record.account.on(self.record.priced_on).tariff
+        form.offer_elements([tariff], ["month", "each"])
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: ElementForm) -> None:
         orders.add_facility(form.instance)
 
 
 class FacilityDelete(DeletePage):
     model = OrderItem
+    title = "Remove {record} from {record.order}?"
+    submit = "Remove"
+    done = "The facility was removed."
+
+    def check_possible(self) -> None:
+        orders.check_unconfirmed(self.record.order)
 
     def perform(self, form: BaseForm) -> str:
         orders.remove_facility(self.record)
@@ -232,7 +260,7 @@ class FacilityDelete(DeletePage):
 
 
 def _on_paper(value: object) -> object:
-    return date_format(value, "M j, Y") if isinstance(value, date) else value
+    return us_date(value) if isinstance(value, date) else value
 
 
 class OrderPdf(FilePage):
@@ -244,15 +272,15 @@ class OrderPdf(FilePage):
         order = self.record
         if not order.first_date:
             raise Refused("Confirm the order first.")
-        unsaid = ("account", "pon", "offered", "requested", "confirmed", "first_date", "advance", "advance_due")
-        names = _told(order, (name for name in (*DERIVED, *ENTERED) if name not in unsaid))
+        left_out = ("account", "pon", "offered", "requested", "confirmed", "first_date", "advance", "advance_due")
+        names = _filled_in(order, (name for name in (*DERIVED, *ENTERED) if name not in left_out))
         context = {
             "order": order,
             "account": order.account,
             "company": order.account.company,
             "tariff": order.account.on(order.received).tariff,
             "facts": [(label_of(Order, name), _on_paper(value_of(order, name))) for name in names],
-            "sheets": list(_sheets(order)),
+            "sheets": _quote_sheets(order),
             "section": orders.order_terms(order).order_section,
         }
         return pdf_download(render_pdf("customers/order_pdf.html", context), order.number)

@@ -44,7 +44,7 @@ def test_an_order_goes_from_entry_to_its_lines_on_an_invoice(store, visit, tmp_p
         "Originating PIU": 0,
     }
     send(clerk, "Add order", order, "Save", "ASR-00001")
-    send(clerk, "Add a facility", {"Element": "entrance_facility_ds1", "Quantity": 2}, "Save", "2,382.00")
+    send(clerk, "Add a facility", {"Element": "Entrance facility DS1", "Quantity": 2}, "Save", "2,382.00")
     assert clerk.serious_findings() == []
     send(clerk, "Confirm", {"Date": "2026-03-03"}, "Confirm", "Confirmed for 2026-03-26")
     send(clerk, "Complete", {"Date": "2026-03-26"}, "Complete", "Services started")

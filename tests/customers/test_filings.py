@@ -112,7 +112,7 @@ def test_an_audit_is_allowed_once_a_year():
     account = open_account()
     first, second = report(account, "2026-01-10", 30), report(account, "2026-04-10", 90)
     assert filings.request_audit(first, day("2026-02-01")).due == day("2026-03-03")
-    with pytest.raises(Refused, match=r"section 2\.3\.3\); the next from 2027-02-01"):
+    with pytest.raises(Refused, match=r"section 2\.3\.3\)\. Request the next from 2027-02-01"):
         filings.request_audit(second, day("2027-01-31"))
     assert filings.request_audit(second, day("2027-02-01")).status == "requested"
 

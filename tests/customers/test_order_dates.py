@@ -95,7 +95,7 @@ def test_no_step_comes_before_the_one_that_it_follows():
     with pytest.raises(Refused, match="before the order was received"):
         schedule(account, "2026-03-01")
     order = enter_order(account)
-    with pytest.raises(Refused, match="is received"):
+    with pytest.raises(Refused, match="is not confirmed yet"):
         orders.complete_order(order, day("2026-04-01"))
     with pytest.raises(Refused, match="received on 2026-03-02"):
         orders.confirm_order(order, day("2026-03-01"))

@@ -41,7 +41,7 @@ def test_an_order_is_entered_priced_confirmed_and_completed_by_a_named_clerk(cle
 def test_a_bad_order_is_refused_with_the_cause(clerk):
     account = open_account()
     assert "(section 3.1.1)" in send(clerk, "order_add", **entry(account, requested="2026-10-02"))
-    assert "Give the trunks or the BHMC" in send(clerk, "order_add", **entry(account, trunks=0))
+    assert "Enter the trunks or the BHMC" in send(clerk, "order_add", **entry(account, trunks=0))
     assert "ordered in trunks" in send(clerk, "order_add", **entry(account, feature_group="B", bhmc=30))
     assert "is required" in send(clerk, "order_add")
     assert not Order.objects.exists()
