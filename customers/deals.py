@@ -11,12 +11,13 @@ from customers.rules.pricing import Deal
 
 def deals_by_account(pairs: Collection[tuple[int, int]]) -> dict[tuple[int, int], tuple[Deal, ...]]:
     """For each pair of an account's id and a tariff's, the account's own deals and then the tariff's promotions."""
-    accounts, tariffs = {account for account, _ in pairs}, {tariff for _, tariff in pairs}
+    accounts = {account for account, _ in pairs}
+    tariffs = {tariff for _, tariff in pairs}
     wanted = Q(contract__account__in=accounts) | Q(contract__tariff__in=tariffs)
     prices = ContractPrice.objects.filter(wanted).select_related("contract")
-    named: dict[int, set[int]] = defaultdict(set)
+    services_of: dict[int, set[int]] = defaultdict(set)
     for contract_id, service_id in Contract.services.through.objects.filter(wanted).values_list("contract", "service"):
-        named[contract_id].add(service_id)
+        services_of[contract_id].add(service_id)
     own: dict[int | None, list[Deal]] = defaultdict(list)
     open_to_all: dict[int | None, list[Deal]] = defaultdict(list)
     for price in prices.order_by("-pk"):
@@ -29,7 +30,7 @@ def deals_by_account(pairs: Collection[tuple[int, int]]) -> dict[tuple[int, int]
             price.rate,
             price.discount,
             promotion=contract.pk if contract.kind == "promotion" else None,
-            services=frozenset(named[contract.pk]),
+            services=frozenset(services_of[contract.pk]),
         )
         if contract.account_id:
             own[contract.account_id].append(deal)

@@ -36,12 +36,15 @@ def _date_account(account: Account, values: dict[str, Any], report: Report) -> b
     if report.correct:
         since = account.timeline().since(starts or date.min)
         moved = dated.correct(account, starts, **values)
-        report.warnings += dated.correction_warning(account, since) if moved else []
-    elif (moved := dated.change(account, starts, **values)) and starts:
-        report.warnings.append(
-            f"{account.ban}: its new tariff or options count from {Month.of(starts).label}. "
-            "If the old ones were always wrong, correct them on the account's timeline."
-        )
+        if moved:
+            report.warnings += dated.correction_warning(account, since)
+    else:
+        moved = dated.change(account, starts, **values)
+        if moved and starts:
+            report.warnings.append(
+                f"{account.ban}: its new tariff or options count from {Month.of(starts).label}. "
+                "If the old ones were always wrong, correct them on the account's timeline."
+            )
     return dated.change(account, starts, **bill_day) or moved  # issued periods keep their days
 
 
@@ -73,10 +76,12 @@ def _account_values(row: Row, tariff_of: Callable[[str], Tariff] = find_tariff) 
 
 
 def add_retail_accounts(rows: list[Row], report: Report) -> dict[Hashable, Row]:
-    """Those that are new and valid, and have no carrier or CIC. They come in thousands."""
+    """Add in bulk those that are new and valid, and have no carrier or CIC. They come in thousands."""
     taken = {ban.upper() for ban in Account.objects.values_list("ban", flat=True)}
-    tariff_of, companies = cache(find_tariff), dict[str | None, Company]()
-    accounts, added = [], dict[Hashable, Row]()
+    tariff_of = cache(find_tariff)
+    companies: dict[str | None, Company] = {}
+    accounts = []
+    added: dict[Hashable, Row] = {}
     for row in rows:
         with suppress(Refused, ValidationError):  # load_account says what is wrong
             ban = row.get("ban", cells.identifier).upper()
@@ -86,7 +91,8 @@ def add_retail_accounts(rows: list[Row], report: Report) -> dict[Hashable, Row]:
                 continue
             values = _account_values(row, tariff_of)
             values.pop("cics", None)
-            if (named := row.cells.get("company")) not in companies:
+            named = row.cells.get("company")
+            if named not in companies:
                 companies[named] = company_of(row).get("company") or Company.current()
             account = set_values(Account(company=companies[named]), values)
             account.clean_fields(exclude=["tariff", "interstate_tariff", "company"])
@@ -118,12 +124,17 @@ def load_account_tariff(row: Row, report: Report) -> Loaded:
     timeline = account.timeline()
     if all(getattr(timeline.on(starts), name) == value for name, value in values.items()):
         return (account.pk, period), Outcome.UNCHANGED
-    known, first, last = starts in timeline.days, account.cycle().first(period), timeline.until(starts)
+    known = starts in timeline.days
+    first, last = account.cycle().first(period), timeline.until(starts)
     used = dated.invoices_using(account, first, last).filter(period__gte=period).first()
     if known and used and not report.correct:
         raise Refused(USED.format(invoice=used))
-    (dated.correct if known else dated.change)(account, starts, **values)
-    report.warnings += dated.correction_warning(account, first, last) if used else []
+    if known:
+        dated.correct(account, starts, **values)
+    else:
+        dated.change(account, starts, **values)
+    if used:
+        report.warnings += dated.correction_warning(account, first, last)
     return (account.pk, period), Outcome.CHANGED if known else Outcome.ADDED
 
 

@@ -1,7 +1,7 @@
 """Cells that name a stored record."""
 
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from datetime import date
 from typing import Any
 
@@ -14,10 +14,13 @@ from tariffs.imports import slug
 from tariffs.models import Tariff
 
 Loaded = tuple[Hashable, Outcome]
-find_account, find_office, find_service = finder(Account, "ban"), finder(Office, "clli"), finder(Service, "reference")
+find_account = finder(Account, "ban")
+find_office = finder(Office, "clli")
+find_service = finder(Service, "reference")
 
 
 def ocn(cell: str) -> str:
+    """Excel drops an OCN's leading zeros, and may write it as a number with .0."""
     return cells.code(cell).removesuffix(".0").zfill(4)
 
 
@@ -32,7 +35,8 @@ def find_tariff(cell: str) -> Tariff:
         raise Refused(f"there is no tariff {cell!r}; load it with load_tariff, or import its rates") from None
 
 
-def with_account(row: Row, **columns: Any) -> dict[str, Any]:
+def with_account(row: Row, **columns: Callable[[str], object]) -> dict[str, Any]:
+    """The values of these columns, and as `account` the one that the row's BAN names."""
     values = row.values(ban=find_account, **columns)
     values["account"] = values.pop("ban")
     return values
@@ -55,5 +59,7 @@ def day_of(row: Row, column: str) -> date:
 
 
 def require_percent(row: Row, values: dict[str, Any]) -> None:
-    if 0 < (values.get("billing_percent") or 0) < 1 and "%" not in row.cells["billing_percent"]:
+    """Refuse a billing percent such as 0.6, which would bill a hundredth of what was meant."""
+    percent = values.get("billing_percent") or 0
+    if 0 < percent < 1 and "%" not in row.cells["billing_percent"]:
         raise Refused("billing_percent: this looks like a fraction; write 60 for 60%, or add the % sign")

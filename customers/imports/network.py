@@ -36,11 +36,12 @@ def load_company(row: Row, report: Report) -> Loaded:
     return "company", upsert(Company, {"pk": FIRST}, _company_values(row))[1]
 
 
-def load_one_of_several(row: Row, report: Report) -> Loaded:
-    values, first = _company_values(row), Company.objects.first()
+def load_company_by_ocn(row: Row, report: Report) -> Loaded:
+    values = _company_values(row)
+    first = Company.objects.first()
     if first and first.ocn != values["ocn"]:
         if values.pop("time_zone", None) not in (None, first.time_zone):
-            raise Refused(f"all companies share the first one's, which is {first.time_zone}", "time_zone")
+            raise Refused(f"all companies share the first one's time zone, which is {first.time_zone}", "time_zone")
     elif not values.get("time_zone"):
         values.pop("time_zone", None)
     return values["ocn"], upsert(Company, {"ocn": values["ocn"]}, values)[1]
@@ -93,7 +94,7 @@ def load_route(row: Row, report: Report) -> Loaded:
 
 
 register(Kind("company", 10, ["name"], ["ocn", *COMPANY_COLUMNS], "customers.change_company", load_company))
-register(Kind("companies", 11, ["ocn", "name"], COMPANY_COLUMNS, "customers.change_company", load_one_of_several))
+register(Kind("companies", 11, ["ocn", "name"], COMPANY_COLUMNS, "customers.change_company", load_company_by_ocn))
 register(
     Kind(
         "offices",

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
 from functools import cache, partial
 from typing import Any
 
@@ -45,7 +46,7 @@ def load_factor(row: Row, report: Report) -> Loaded:
     return frozenset(key.items()), upsert(Factor, key, {"percent": percent})[1]
 
 
-def _warn_if_unpriced(record: Service | Charge, own_price: Any, report: Report) -> None:
+def _warn_if_unpriced(record: Service | Charge, own_price: Decimal | None, report: Report) -> None:
     tariffs = [record.account.tariff_id, record.account.interstate_tariff_id]
     if own_price is None and not Element.objects.filter(tariff__in=tariffs, code=record.element).exists():
         report.warnings.append(
@@ -60,8 +61,11 @@ def _date_service(service: Service, values: dict[str, Any], report: Report) -> b
     if report.correct:
         since = service.timeline().since(starts or date.min)
         moved = dated.correct(service, starts, **values)
-        report.warnings += dated.correction_warning(service, since) if moved else []
-    elif (moved := dated.change(service, starts, **values)) and starts:
+        if moved:
+            report.warnings += dated.correction_warning(service, since)
+        return moved
+    moved = dated.change(service, starts, **values)
+    if moved and starts:
         report.warnings.append(
             f"{service}: its new price or quantity counts from {starts}. "
             "If the old one was always wrong, correct it on the service's timeline."
@@ -93,12 +97,15 @@ def _service_values(
 
 
 def add_services(rows: list[Row], report: Report) -> dict[Hashable, Row]:
-    """Those that are new and valid, have an element of their tariff, and have a number that no other ever had."""
+    """Add in bulk those that are new and valid, have an element of their tariff, and have a number never used."""
     stored = list(Service.objects.order_by().values_list("reference", "number"))
-    references, numbers = {reference for reference, _ in stored}, {number for _, number in stored}
-    account_of, office_of = finder_of_many(Account, "ban", (row.cells["ban"] for row in rows)), cache(find_office)
+    references = {reference for reference, _ in stored}
+    numbers = {number for _, number in stored}
+    account_of = finder_of_many(Account, "ban", (row.cells["ban"] for row in rows))
+    office_of = cache(find_office)
     units = {(tariff, code): unit for tariff, code, unit in Element.objects.values_list("tariff", "code", "unit")}
-    services, added = [], dict[Hashable, Row]()
+    services = []
+    added: dict[Hashable, Row] = {}
     for row in rows:
         with suppress(Refused, ValidationError):  # load_service says what is wrong
             reference, number = row.get("id", cells.identifier), row.get("number", cells.phone)

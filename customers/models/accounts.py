@@ -20,6 +20,7 @@ from tariffs.models import Tariff
 
 
 def addresses(text: str) -> list[str]:
+    """The email addresses in a list that is separated by commas, semicolons or spaces."""
     return text.replace(",", " ").replace(";", " ").split()
 
 
@@ -115,19 +116,22 @@ class Account(Dated):
     def check_own_values(self) -> None:
         """All that can be checked without other accounts."""
         if self.tariff_id and self.tariff.kind == "sheet":
-            raise ValidationError({"tariff": f"{self.tariff} is only a rate sheet, with no terms to bill by."})
+            raise ValidationError({"tariff": f"{self.tariff} is only a rate sheet. Choose a tariff that has terms."})
         if self.billing_ends and self.billing_ends < self.billing_starts:
             raise ValidationError({"billing_ends": "Billing cannot end before it starts."})
 
     def clean(self) -> None:
         if changed_fields(self, "company_id") and self.entries.exists():
-            raise ValidationError({"company": "It is on the books of its present company. Open another account."})
+            raise ValidationError(
+                {"company": "This account is already on its present company's books. Open a new one."}
+            )
         self.check_own_values()
         alike = Account.objects.alias(capitals=Upper("ban")).filter(capitals=(self.ban or "").upper())
         if alike.exclude(pk=self.pk).exclude(ban=self.ban).exists():
             raise ValidationError({"ban": "Another account has this BAN in other capitals."})
 
     def cycle(self) -> Cycle:
+        """Its billing periods, as its bill days cut them."""
         return Cycle(Timeline((starts, version.bill_day) for starts, version in self.timeline()))
 
     def billing_days(self) -> tuple[date, date]:

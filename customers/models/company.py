@@ -40,7 +40,7 @@ class Company(Record):
         blank=True, max_length=400, help_text="Enter where payments go, if that is not the address above."
     )
     ach_details = models.TextField(
-        "ACH details", blank=True, max_length=200, help_text="The bank, routing number and account number to pay to."
+        "ACH details", blank=True, max_length=200, help_text="Enter your bank, routing number and account number."
     )
     invoice_message = models.TextField(blank=True, max_length=300, help_text="It is printed on each new invoice.")
     logo = models.CharField(max_length=100, blank=True, editable=False)  # a stored PNG, which is never replaced
@@ -131,13 +131,16 @@ class Company(Record):
     @property
     def prefix(self) -> str:
         """What its invoice numbers start with, hyphen included."""
-        usual = "INV" if self.pk == FIRST or (self.pk is None and not Company.objects.exists()) else self.ocn
+        is_first = self.pk == FIRST or (self.pk is None and not Company.objects.exists())
+        usual = "INV" if is_first else self.ocn
         return (self.invoice_prefix or usual).rstrip("-") + "-"
 
     @property
     def coming_number(self) -> str:
+        """The number that its next invoice will take."""
         last = Counter.last(counter_for(self.prefix))
-        return f"{self.prefix}{last + 1 if last else self.next_invoice_number or 1:06}"
+        number = last + 1 if last else self.next_invoice_number or 1
+        return f"{self.prefix}{number:06}"
 
     def take_invoice_numbers(self, how_many: int) -> list[str]:
         """Call it in the issuing transaction, which then holds the counter."""
@@ -164,4 +167,5 @@ def local_day(moment: datetime) -> date:
 
 
 def today() -> date:
+    """The date in the company's time zone."""
     return local_day(timezone.now())

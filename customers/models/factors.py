@@ -22,6 +22,7 @@ WHOLE_ONLY = "This account's tariff takes whole-number factors. Its terms can al
 
 
 def as_percent(value: Decimal | int) -> Decimal | int:
+    """An int if it is whole, and otherwise without trailing zeros."""
     return int(value) if value == int(value) else Decimal(plain(value))
 
 
@@ -67,7 +68,7 @@ class Factor(Record):
         null=True,
         blank=True,
         verbose_name="facility",
-        help_text="Leave it blank for all.",
+        help_text="Choose one only if this is the PIU of a single facility.",
     )
     source = models.CharField(
         max_length=9,
@@ -101,7 +102,9 @@ class Factor(Record):
 
     @property
     def figure(self) -> str:
-        where = f" at {place}" if (place := self.service or self.office) else ""
+        """In short, such as Terminating PIU 40."""
+        place = self.service or self.office
+        where = f" at {place}" if place else ""
         return f"{self.get_traffic_display()} {self.kind.upper()} {self.percent}{where}"
 
     def clean(self) -> None:
@@ -110,7 +113,9 @@ class Factor(Record):
         if self.kind == "plu" and self.traffic != "terminating":
             raise ValidationError({"traffic": "A PLU is for terminating traffic."})
         if self.service and (self.traffic != "facility" or self.service.account_id != self.account_id):
-            raise ValidationError({"service": "Only a facility factor names a facility, and one of its own account."})
+            raise ValidationError(
+                {"service": "Choose a facility only for a facility factor, and from the same account."}
+            )
         if self.account_id and self.received:
             if isinstance(self.percent, Decimal) and not allows_percent(self.account, self.received, self.percent):
                 raise ValidationError({"percent": WHOLE_ONLY})

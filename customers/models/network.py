@@ -24,7 +24,7 @@ STATES = frozenset(
 
 def validate_state(code: str) -> None:
     if code not in STATES:
-        raise ValidationError(f"{code!r} is not a state. Write its two capitals, such as OH.")
+        raise ValidationError(f"{code!r} is not a state. Enter its two capital letters, such as OH.")
 
 
 def state_field(help_text: str) -> "models.CharField[str, str]":
@@ -93,7 +93,7 @@ class Office(Dated):
         if (self.kind == "remote") != bool(self.host):
             raise ValidationError({"host": "A remote needs its host, and only a remote has one."})
         if self.host and (self.host.kind == "remote" or self.host.pk == self.pk):
-            raise ValidationError({"host": f"{self.host} is itself a remote."})
+            raise ValidationError({"host": f"{self.host} is itself a remote. Choose an office that is not."})
 
     @property
     def point(self) -> Point:
@@ -137,7 +137,7 @@ class OfficeAlias(Record):
 
     def clean(self) -> None:
         if Office.objects.filter(clli=self.name).exists():
-            raise ValidationError({"name": "An office has this CLLI."})
+            raise ValidationError({"name": "This is already the CLLI of an office. Enter another name."})
 
 
 class Route(Record):

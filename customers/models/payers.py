@@ -58,6 +58,8 @@ class Cic(models.Model):
 
 
 class Payer(Cic, Record):
+    """Assigns the calls of a CIC or OCN to an account, perhaps only in one place or on some days."""
+
     objects = models.Manager["Payer"]()  # type: ignore[misc]
     unaudited = ["listed"]
 
@@ -74,12 +76,12 @@ class Payer(Cic, Record):
         if bool(self.code) == bool(self.ocn):
             raise ValidationError({"code": "Enter either a CIC or an OCN."})
         if self.starts and self.ends and self.ends < self.starts and not self.listed:
-            raise ValidationError({"ends": "It ends before it starts."})
+            raise ValidationError({"ends": "The payer ends before it starts."})
         if not self.account_id:
             return
         if self.office:
             self._check_office(self.office)
-        for twin in self.same_scope().filter(starts=self.starts).exclude(pk=self.pk):
+        if twin := self.same_scope().filter(starts=self.starts).exclude(pk=self.pk).first():
             since = f"from {self.starts}" if self.starts else "from the beginning"
             raise ValidationError(
                 f"Account {twin.account.ban} already pays for {self} {since}. "
@@ -88,12 +90,12 @@ class Payer(Cic, Record):
 
     def _check_office(self, office: Office) -> None:
         if self.state or self.lata:
-            raise ValidationError({"office": "An office is narrow enough. Leave the state and LATA blank."})
+            raise ValidationError({"office": "If you choose an office, leave the state and LATA blank."})
         if all(version.company_id != self.account.company_id for version in office.timeline().values):
             raise ValidationError({"office": f"{office} belongs to another company than account {self.account.ban}."})
 
     def same_scope(self) -> models.QuerySet["Payer"]:
-        """Accounts of two companies never compete, since each pays only at its own company's offices."""
+        """The payers of the same code and place, on any days. Those of another company are never among them."""
         scope = {name: getattr(self, name) for name in SCOPE}
         return Payer.objects.filter(**scope, account__company=self.account.company_id).select_related("account")
 

@@ -26,8 +26,11 @@ class Factor:
 
     @property
     def origin(self) -> str:
-        where = " for this facility" if self.service else f" for {self.office}" if self.office else ""
-        return f"{SOURCES[self.source]} of {self.received}{where}"
+        """Where it came from, in the words of a line's calculation."""
+        given = f"{SOURCES[self.source]} of {self.received}"
+        if self.service:
+            return f"{given} for this facility"
+        return f"{given} for {self.office}" if self.office else given
 
     @property
     def as_of(self) -> date:

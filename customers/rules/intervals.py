@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
+from math import ceil
 
 from common.dates import add_days, add_months, days_between
 from common.errors import Refused
@@ -30,11 +32,12 @@ class Schedule:
 
 
 def trunk_count(terms: OrderTerms, trunks: int, bhmc: int) -> int:
-    """Reading: capacity converts at the tariff's own equivalence of 720 BHMC to 24 trunks."""
-    return trunks or -(-bhmc * terms.advance_trunks // (terms.advance_bhmc or 1))
+    """An order in BHMC is taken to convert at the tariff's own 720 BHMC to 24 trunks, rounded up."""
+    return trunks or ceil(Fraction(bhmc * terms.advance_trunks, terms.advance_bhmc or 1))
 
 
 def standard_days(terms: OrderTerms, request: Request) -> int | None:
+    """The length of the standard interval, or None if the order has none."""
     if request.case_by_case or (request.ss7 and terms.ss7_negotiated) or (request.toll_free and terms.toll_free_months):
         return None
     trunks = trunk_count(terms, request.trunks, request.bhmc)
@@ -50,7 +53,8 @@ def _is_advance(terms: OrderTerms, request: Request, wanted: date) -> bool:
     large = request.trunks >= terms.advance_trunks or request.bhmc >= terms.advance_bhmc
     if terms.advance_payment == "none" or not large or wanted < add_months(request.received, terms.advance_from_months):
         return False
-    if wanted > (last := add_months(request.received, terms.advance_to_months)):
+    last = add_months(request.received, terms.advance_to_months)
+    if wanted > last:
         raise _refuse(terms, f"An advance order is at most {terms.advance_to_months} months ahead, so by {last}")
     return True
 
@@ -64,19 +68,22 @@ def _toll_free_limit(terms: OrderTerms, request: Request) -> date | None:
 
 
 def schedule(terms: OrderTerms, request: Request) -> Schedule:
+    """The interval and due date of an order. A date that the tariff forbids is refused."""
     days = standard_days(terms, request)
     standard = add_days(request.received, days, business=terms.interval_business_days) if days else None
     wanted = request.requested or standard or request.offered
     if wanted is None:
-        raise _refuse(terms, "This order has no standard interval, so give the date agreed with the carrier")
+        raise _refuse(terms, "This order has no standard interval, so enter the date agreed with the carrier")
     if wanted < request.received:
         raise Refused("The service date is before the order was received.", "requested")
-    if (limit := _toll_free_limit(terms, request)) and wanted > limit:
+    limit = _toll_free_limit(terms, request)
+    if limit and wanted > limit:
         raise _refuse(terms, f"Toll-free service must be set up by {limit}")
     if _is_advance(terms, request, wanted):
         return Schedule("advance", wanted, days, standard)
     base = standard or request.offered
-    if base and wanted > (last := add_months(base, terms.negotiated_months)):
+    last = add_months(base, terms.negotiated_months) if base else date.max
+    if wanted > last:
         which = "standard" if standard else "offered"
         raise _refuse(
             terms, f"A negotiated date is at most {terms.negotiated_months} months past the {which} date, so by {last}"
@@ -94,12 +101,14 @@ def disconnection(terms: OrderTerms, received: date, requested: date | None) -> 
 
 
 def days_gained(terms: OrderTerms, standard: date | None, due: date) -> int:
+    """How many days before the standard date an order is due, where the tariff charges for expediting."""
     if standard is None or terms.expedite_cap_percent is None:
         return 0
     return max(days_between(due, standard, business=terms.interval_business_days), 0)
 
 
 def needs_reissue(terms: OrderTerms, first_date: date, wanted: date) -> bool:
+    """Whether a new date is so far past the first that the order is canceled and entered again."""
     return terms.date_change_days is not None and (wanted - first_date).days > terms.date_change_days
 
 

@@ -63,7 +63,7 @@ class Pricer:
 
     def element(self, code: str) -> Element:
         if code not in self.book.elements:
-            raise Missing(f"{self.book.name} has no element {code}. Enter its own price, or name another element.")
+            raise Missing(f"{self.book.name} has no element {code}. Enter an ICB price, or choose another element.")
         return self.book.elements[code]
 
     def offers(self, code: str, day: date, service: int | None = None) -> list[Deal]:

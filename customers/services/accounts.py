@@ -16,15 +16,14 @@ def parse_cics(text: str) -> list[str]:
 
 
 def carrier_for(name: str, acna: str) -> Carrier:
-    """The carrier with this ACNA, else with this name, made if there is none."""
-    by_acna = Carrier.objects.filter(acna=acna).first() if acna else None
-    carrier = (
-        by_acna or Carrier.objects.filter(name=name, **({"acna": ""} if acna else {})).first() or Carrier(name=name)
-    )
-    if not carrier.pk or (acna and not by_acna):
-        carrier.acna = acna
-        save_record(carrier)
-    return carrier
+    """The carrier with this ACNA, else with this name, added if there is none."""
+    if not acna:
+        return Carrier.objects.filter(name=name).first() or save_record(Carrier(name=name))
+    if known := Carrier.objects.filter(acna=acna).first():
+        return known
+    carrier = Carrier.objects.filter(name=name, acna="").first() or Carrier(name=name)
+    carrier.acna = acna
+    return save_record(carrier)
 
 
 def cics_of(account: Account) -> str:
@@ -46,6 +45,7 @@ def set_cics(account: Account, codes: Collection[str], *, correct: bool = False,
 
 @transaction.atomic
 def save_account(account: Account, cics: Collection[str] | None = None) -> Account:
+    """An access account with no carrier gets one of its own name. With `cics` of None, they stay as they are."""
     validate(account)
     if not account.carrier and account.tariff.kind == "access":
         account.carrier = carrier_for(account.name, "")

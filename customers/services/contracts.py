@@ -32,7 +32,8 @@ def _check_promotion(promotion: Contract) -> None:
     days = {run.starts + n * DAY for run in runs for n in range((run.last_day - run.starts).days + 1)}
     for run in runs:
         year_later = add_months(run.starts, 12)
-        if (used := sum(run.starts <= day < year_later for day in days)) > limit:
+        used = sum(run.starts <= day < year_later for day in days)
+        if used > limit:
             raise Refused(
                 f"It would run {used} days in the 12 months from {run.starts}; the tariff allows {limit}.", "ends"
             )
@@ -61,6 +62,7 @@ def note_suspension(account: Account, day: date) -> None:
 
 
 def note_restoration(account: Account) -> None:
+    """Forget what `note_suspension` kept."""
     account.contracts.filter(terminated=None).update(before_suspension={})
 
 
@@ -93,7 +95,8 @@ def _ending_charges(contract: Contract, day: date, *, for_cause: bool) -> list[E
     by_order: dict[Order | None, list[Remainder]] = defaultdict(list)
     for remainder in remaining_term(contract, day, for_cause=for_cause):
         piu = own_piu(remainder.service, day)
-        by_order[remainder.service.order if piu and piu.order else None].append(remainder)
+        order = remainder.service.order if piu and piu.order else None
+        by_order[order].append(remainder)
     charges: list[EndingCharge] = []
     for order, remainders in (by_order or {None: []}).items():
         monthly = _by_month(remainders)
@@ -102,7 +105,7 @@ def _ending_charges(contract: Contract, day: date, *, for_cause: bool) -> list[E
             amount = present_value(monthly, terms.call_in_discount)
             words = f"{_in_words(monthly)}{discounted} (section {terms.disconnection_section})"
         else:
-            fee = ZERO if charges else contract.termination_fee
+            fee = ZERO if charges else contract.termination_fee  # only on the first
             amount = percent_of(total(monthly), contract.termination_percent) + fee
             words = f"{plain(contract.termination_percent)}% of {_in_words(monthly)}"
             words += f", plus {dollars(fee)}" if fee else ""
@@ -126,7 +129,8 @@ def _end_services(contract: Contract, account: Account, day: date) -> None:
     note_suspension(account, day)
     for other in account.contracts.filter(terminated=None).exclude(pk=contract.pk):
         before = other.before_suspension
-        update(other, before_suspension=before | {"called_in": before.get("called_in", {}) | called_in})
+        all_called_in = before.get("called_in", {}) | called_in
+        update(other, before_suspension=before | {"called_in": all_called_in})
     cycle = account.cycle()
     last = cycle.last(cycle.period_of(day))
     for service in account.services.filter(starts__lte=day).exclude(ends__lte=last):
@@ -150,7 +154,9 @@ def terminate_contract(contract: Contract, day: date, *, for_cause: bool = False
         charges = _ending_charges(contract, day, for_cause=for_cause)
         if for_cause:
             _end_services(contract, account, day)
-        for charge in (charge for charge in charges if charge.amount):
+        for charge in charges:
+            if not charge.amount:
+                continue
             words = f"Early end of contract {contract.reference}: {charge.calculation}"[:200]
             raise_charge(account, day, "early_termination", amount=charge.amount, description=words, order=charge.order)
     update(contract, terminated=day)

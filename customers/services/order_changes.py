@@ -35,7 +35,8 @@ log = logging.getLogger(__name__)
 PROGRESS = ("confirmed", "first_date", "ready", "completed", "advance", "advance_due", "advance_paid")
 
 
-def _fee(order: Order, day: date, element: str) -> None:
+def _charge_fee(order: Order, day: date, element: str) -> None:
+    """Nothing is charged if the tariff has no such fee."""
     if tariff_on(order.account, day).elements.filter(code=element).exists():
         charge_order(order, day, element)
 
@@ -48,30 +49,42 @@ def _require_modifiable(order: Order, day: date) -> None:
 
 
 def _follow_up(order: Order, day: date, user: User | None, **changes: Any) -> Order:
+    """A new order that copies this one, received on that day."""
     fresh = dict.fromkeys((*PROGRESS, "offered")) | {"status": "received", "received": day, "replaces": order}
     return save_order(copy_of(order, **fresh | changes), user)
 
 
+def _advance_kept(order: Order, share: Fraction, costs: Decimal, salvage: Decimal) -> Decimal:
+    """The advance comes back as a credit on the same bill, so what is kept is charged."""
+    if not (order.advance and order.advance_paid):
+        return ZERO
+    kept_before = sum(charge.amount or 0 for charge in order.charges.filter(element="advance_forfeited"))
+    kept = half_up(Fraction(order.advance - kept_before) * share)
+    if share == 1 and order_terms(order).advance_payment == "construction":
+        return min(kept, fees.cancellation_charge(costs, salvage, None))
+    return kept
+
+
+def _costs_owed(order: Order, share: Fraction, costs: Decimal, salvage: Decimal) -> Decimal:
+    cap = None
+    if costs and order_terms(order).cancellation_capped and not order.construction:
+        quote = quote_order(order)
+        cap = half_up(Fraction(quote.one_off_total + quote.monthly_total) * share)
+    return fees.cancellation_charge(costs, salvage, cap)
+
+
 def _cancellation(order: Order, day: date, share: Fraction, costs: Decimal, salvage: Decimal) -> Decimal:
-    """Raise the charge for canceling this share of the order."""
-    terms = order_terms(order)
+    """Add the charge for canceling this share of the order, and give its amount."""
     if order.interval == "advance":
-        if not (order.advance and order.advance_paid):
-            return ZERO
-        # The advance comes back as a credit on the same bill, so what is kept is charged.
-        kept_before = sum(c.amount or 0 for c in order.charges.filter(element="advance_forfeited"))
-        charge = half_up(Fraction(order.advance - kept_before) * share)
-        if share == 1 and terms.advance_payment == "construction":
-            charge = min(charge, fees.cancellation_charge(costs, salvage, None))
-        details = {"element": "advance_forfeited", "description": "Advance payment not refunded", "split": False}
+        amount = _advance_kept(order, share, costs, salvage)
+        element, words, split = "advance_forfeited", "Advance payment not refunded", False
     else:
-        quote = quote_order(order) if costs and terms.cancellation_capped and not order.construction else None
-        cap = half_up(Fraction(quote.one_off_total + quote.monthly_total) * share) if quote else None
-        charge = fees.cancellation_charge(costs, salvage, cap)
-        details = {"element": "cancellation", "description": "Cancellation" if share == 1 else "Partial cancellation"}
-    if charge:
-        charge_order(order, day, amount=charge, **details)  # type: ignore[arg-type]
-    return charge
+        amount = _costs_owed(order, share, costs, salvage)
+        words = "Cancellation" if share == 1 else "Partial cancellation"
+        element, split = "cancellation", True
+    if amount:
+        charge_order(order, day, element, amount=amount, description=words, split=split)
+    return amount
 
 
 @transaction.atomic
@@ -86,7 +99,8 @@ def cancel_order(
     user: User | None = None,
 ) -> None:
     begin_step(order, day, check_open)
-    if (forced := forced_start(order)) and day >= forced:
+    forced = forced_start(order)
+    if forced and day >= forced:
         raise Refused(
             f"Billing starts on {forced}, so it is too late to cancel. Disconnect the service instead.", "day"
         )
@@ -104,7 +118,7 @@ def change_date(order: Order, day: date, wanted: date, *, costs: Decimal = ZERO,
     terms = order_terms(order)
     assert order.first_date
     if wanted == order.due or wanted < day:
-        raise Refused("Give a new date that is not in the past.", "wanted")
+        raise Refused("Enter a different due date that is not before the day of the request.", "wanted")
     if order.kind == "disconnect":
         intervals.disconnection(terms, order.received, wanted)
     elif intervals.needs_reissue(terms, order.first_date, wanted):
@@ -115,12 +129,11 @@ def change_date(order: Order, day: date, wanted: date, *, costs: Decimal = ZERO,
             copy_of(item, order=reissued).save()
         note_step(order, day, f"Reissued as {reissued}", user)
         return save_order(reissued)
-    elif terms.date_change_days is None and wanted > (
-        last := add_months(order.standard_date or order.first_date, terms.negotiated_months)
-    ):
-        raise Refused(f"A negotiated date must be by {last} (section {terms.order_section}).", "wanted")
     else:
-        _fee(order, day, "service_date_change")
+        last = add_months(order.standard_date or order.first_date, terms.negotiated_months)
+        if terms.date_change_days is None and wanted > last:
+            raise Refused(f"A negotiated date must be by {last} (section {terms.order_section}).", "wanted")
+        _charge_fee(order, day, "service_date_change")
     note_step(order, day, f"Due date changed from {order.due} to {wanted}", user)
     update(order, due=wanted)
     return order
@@ -129,7 +142,7 @@ def change_date(order: Order, day: date, wanted: date, *, costs: Decimal = ZERO,
 @transaction.atomic
 def change_design(order: Order, day: date, what: str, wanted: date | None = None, user: User | None = None) -> Order:
     _require_modifiable(order, day)
-    _fee(order, day, "design_change")
+    _charge_fee(order, day, "design_change")
     note_step(order, day, f"Design changed: {what}", user)
     return change_date(order, day, wanted, user=user) if wanted else order
 
@@ -158,19 +171,20 @@ def change_quantity(
     measure = "trunks" if order.trunks else "bhmc"
     before = getattr(order, measure)
     if quantity == before or quantity < 1 or not before:
-        raise Refused("Give another quantity. To cancel all of it, cancel the order.", "quantity")
+        raise Refused("Enter a different quantity. To cancel all of it, cancel the order.", "quantity")
     items = [(item, (facilities or {}).get(item.pk, item.quantity)) for item in order.items.all()]
     if any((count - item.quantity) * (quantity - before) < 0 for item, count in items):
         raise Refused("Facilities must go the same way as the trunks: all up, or all down.")
     if quantity > before:
-        extra = {"trunks": 0, "bhmc": 0, measure: quantity - before}
-        unquoted = {"construction": None, "construction_accepted": None}
+        sizes = {"trunks": 0, "bhmc": 0, measure: quantity - before}
         offered = max(order.due or day, day) if order.standard_date is None else None
-        more = _follow_up(order, day, user, requested=wanted, offered=offered, **unquoted, **extra)
+        more = _follow_up(
+            order, day, user, requested=wanted, offered=offered, construction=None, construction_accepted=None, **sizes
+        )
         for item, count in items:
-            if count > item.quantity:
-                installation = _for_quantity(item, count - item.quantity)
-                copy_of(item, order=more, quantity=count - item.quantity, circuit="", installation=installation).save()
+            added = count - item.quantity
+            if added > 0:
+                copy_of(item, order=more, quantity=added, circuit="", installation=_for_quantity(item, added)).save()
         note_step(order, day, f"Raised to {quantity}; the increase is {more}", user)
         return save_order(more)
     charge = _cancellation(order, day, Fraction(before - quantity, before), costs, ZERO)

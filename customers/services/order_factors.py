@@ -26,9 +26,8 @@ def own_piu(service: Service, day: date) -> factors.Factor | None:
     known = factors_by_account([service.account_id])[service.account_id]
     # A charge of this day is on a bill dated after it.
     cycle = service.account.cycle()
-    counting = factors.in_effect(
-        known, terms_of(service.account, day).jurisdiction, cycle.bill_date(cycle.period_of(day))
-    )
+    bill_date = cycle.bill_date(cycle.period_of(day))
+    counting = factors.in_effect(known, terms_of(service.account, day).jurisdiction, bill_date)
     office = service.office.clli if service.office else ""
     found = factors.filed(counting, "facility", office=office, service=service.pk, order=service.order_id)
     return found if found and (found.service or found.order) else None

@@ -19,10 +19,13 @@ def start_services(order: Order, day: date) -> None:
     office, wire_center = places_of(order)
     old = order.service
     kept = {name: getattr(old.on(day), name) for name in KEPT_IN_A_MOVE} if old and order.kind == "move" else {}
-    for position, item in enumerate((item for item in items_of(order, day) if not item.one_off), 1):
-        taken = not item.circuit or Service.objects.filter(reference=item.circuit).exists()
+    facilities = [item for item in items_of(order, day) if not item.one_off]
+    for position, item in enumerate(facilities, 1):
+        reference = item.circuit
+        if not reference or Service.objects.filter(reference=reference).exists():
+            reference = f"{item.circuit[:40]} {order.number}-{position}".strip()
         service = Service(
-            reference=f"{item.circuit[:40]} {order.number}-{position}".strip() if taken else item.circuit,
+            reference=reference,
             account=order.account,
             element=item.element,
             quantity=item.quantity,
@@ -41,6 +44,7 @@ def start_services(order: Order, day: date) -> None:
 
 
 def _first_day_past_minimum(service: Service) -> date:
+    """The day after the service's minimum period, or its first day if it has none."""
     account, cycle = service.account, service.account.cycle()
     if service.starts < cycle.first(Month(account.billing_starts)):
         return service.starts
@@ -52,7 +56,8 @@ def _first_day_past_minimum(service: Service) -> date:
         period = cycle.period_of(day)
         following = cycle.last(period) + DAY
         days = 30 if day == cycle.first(period) else (following - day).days
-        day, owed = following if days <= owed else add_days(day, owed), owed - days
+        day = following if days <= owed else add_days(day, owed)
+        owed -= days
     return day
 
 
@@ -60,8 +65,8 @@ def take_out_of_service(order: Order, last_day: date) -> date:
     """End the order's service, or lower its quantity. Gives the last day for which that much is billed."""
     service = order.service
     assert service
-    taken, in_place = order.part(last_day + DAY), service.on(last_day + DAY).quantity
-    if taken == in_place:
+    taken = order.part(last_day + DAY)
+    if taken == service.on(last_day + DAY).quantity:
         service.ends = last_day
         save_record(service)
         return last_day

@@ -79,6 +79,7 @@ def begin_step(order: Order, day: date, check: Callable[[Order], None]) -> None:
 
 
 def charge_order(order: Order, day: date, element: str, **details: Any) -> None:
+    """Add one of the order's charges, and file the PIU that will split it."""
     if not file_facility_piu(order, day) and not has_facility_piu(order.account):
         file_traffic_pius(order)  # or a fee on a carrier's first order would hold its bill
     raise_charge(order.account, day, element, order=order, office=places_of(order)[0], **details)
@@ -99,7 +100,8 @@ def _require_service_in_place(order: Order, day: date) -> None:
         return
     if lock(order.service).ends:
         raise Refused(f"{order.service} already ends on {order.service.ends}.", "service")
-    if (order.quantity or 0) > (in_place := order.service.on(day).quantity):
+    in_place = order.service.on(day).quantity
+    if order.quantity and order.quantity > in_place:
         raise Refused(f"{order.service} has a quantity of only {in_place} on {day}.", "quantity")
 
 
@@ -129,7 +131,8 @@ def save_order(order: Order, user: User | None = None) -> Order:
     else:
         order.number = f"ASR-{Counter.take('order'):05}"
     validate(order)
-    schedule, new = _schedule(order), not order.pk
+    new = not order.pk
+    schedule = _schedule(order)
     _require_service_in_place(order, schedule.due)
     order.interval, order.due = schedule.interval, schedule.due
     order.standard_days, order.standard_date = schedule.standard_days, schedule.standard_date
@@ -145,7 +148,7 @@ def add_facility(item: OrderItem) -> None:
     order = item.order
     check_unconfirmed(lock(order))
     if order.kind == "disconnect" and order.service and item.element != order.service.element:
-        raise Refused("An order to disconnect has no facilities but its own service's.")
+        raise Refused("An order to disconnect can list only the element of the service that it ends.")
     save_record(item)
     if _has_own_price(item):
         order.offered = order.offered or order.standard_date
@@ -219,7 +222,8 @@ def complete_order(order: Order, day: date, user: User | None = None) -> None:
     """Start or end the services, and raise the order's charges for the next bill."""
     begin_step(order, day, check_can_complete)
     _require_service_in_place(order, day)
-    if (forced := forced_start(order)) and day > forced:
+    forced = forced_start(order)
+    if forced and day > forced:
         raise Refused(f"Billing starts by {forced} at the latest (section {order_terms(order).order_section}).", "day")
     if order.kind == "disconnect" and order.due and day < order.due:
         raise Refused(f"Service is billed through {order.due}, the end of the notice.", "day")
@@ -234,10 +238,12 @@ def complete_order(order: Order, day: date, user: User | None = None) -> None:
     if order.service:
         part, whole = order.part(day), order.service.on(day).quantity
         update(order, quantity=part if part < whole else None)
-        what += f": {part} of the {whole} on {order.service}" if part < whole else ""
+        if part < whole:
+            what += f": {part} of the {whole} on {order.service}"
     if order.service and (order.installs or order.kind == "disconnect"):
         last_day = day - DAY if order.installs else day
-        if (billed_through := take_out_of_service(order, last_day)) > last_day:
+        billed_through = take_out_of_service(order, last_day)
+        if billed_through > last_day:
             what += f", billed through {billed_through} for the minimum period"
     update(order, status="in_service", completed=day)
     note_step(order, day, what, user)

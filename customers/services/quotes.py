@@ -46,12 +46,17 @@ class Quote:
 
 def _cost(price: Price, quantity: int) -> Decimal:
     further = price.rate if price.further is None else price.further
-    return half_up(Fraction(price.rate + further * (quantity - 1)) * (100 - Fraction(price.discount or 0)) / 100)
+    gross = Fraction(price.rate + further * (quantity - 1))
+    return half_up(gross * (100 - Fraction(price.discount or 0)) / 100)
 
 
 def _each(price: Price, quantity: int) -> str:
-    further = f", then {rate_text(price.further)}" if price.further is not None and quantity > 1 else ""
-    return rate_text(price.rate) + further + (f", less {plain(price.discount)}%" if price.discount else "")
+    words = rate_text(price.rate)
+    if price.further is not None and quantity > 1:
+        words += f", then {rate_text(price.further)}"
+    if price.discount:
+        words += f", less {plain(price.discount)}%"
+    return words
 
 
 class Quoter:
@@ -65,7 +70,8 @@ class Quoter:
         wire_center: Office | None,
         pricer: Pricer | None = None,
     ) -> None:
-        self.pricer, self.day = pricer or pricer_for(account, load_library(), day), day
+        self.day = day
+        self.pricer = pricer or pricer_for(account, load_library(), day)
         self.office = office.on(day) if office else None
         self.miles = (
             airline_miles(self.office.point, wire_center.on(day).point) if self.office and wire_center else None
@@ -81,18 +87,23 @@ class Quoter:
     ) -> Iterator[QuoteLine]:
         """Nothing if the tariff has no such charge. A term discount comes off filed rates only."""
         element = self.pricer.book.elements.get(code)
-        if element and quantity and (price := self.pricer.price(code, self.day, self.use, service)):
-            if term_discount and price.rate_id:
-                price = replace(price, discount=100 - (100 - (price.discount or ZERO)) * (100 - term_discount) / 100)
-            yield QuoteLine(
-                code, element.name, quantity, _cost(price, quantity), element.section, each=_each(price, quantity)
-            )
+        if not (element and quantity):
+            return
+        price = self.pricer.price(code, self.day, self.use, service)
+        if not price:
+            return
+        if term_discount and price.rate_id:
+            percent_paid = (100 - (price.discount or ZERO)) * (100 - term_discount) / 100
+            price = replace(price, discount=100 - percent_paid)
+        amount = _cost(price, quantity)
+        yield QuoteLine(code, element.name, quantity, amount, element.section, each=_each(price, quantity))
 
     def _term_discount(self, service: Service) -> Decimal:
         earned = self.pricer.book.term_discount(service.element, service.starts, service.term_months, self.day)
         return earned.percent if earned else ZERO
 
     def monthly(self, item: OrderItem | Service) -> Iterator[QuoteLine]:
+        """A month of a facility, with its mileage as a second line."""
         if item.monthly_rate is not None:
             name = self.name(item.element)
             yield QuoteLine(item.element, f"{name} (ICB)", item.quantity, half_up(item.monthly_rate * item.quantity))
@@ -106,7 +117,7 @@ class Quoter:
         yield from self.line(item.element, item.quantity, service, earned)
         if element and element.per_mile_element:
             if self.miles is None:
-                raise Missing(f"{element.name} is charged by the mile. Name the office and the wire center.")
+                raise Missing(f"{element.name} is charged by the mile. Choose the office and the wire center.")
             share = item.billing_percent if isinstance(item, Service) else None
             for line in self.line(element.per_mile_element, item.quantity * self.miles, service, earned):
                 amount = line.amount if share is None else percent_of(line.amount, share)
@@ -118,10 +129,12 @@ class Quoter:
         counts: Counter[str] = Counter()
         for item in items:
             element = self.pricer.book.elements.get(item.element)
-            code = (element.code if element.unit == "each" else element.install_element) if element else ""
-            if (own := getattr(item, "installation", None)) is not None:
+            code = ""
+            if element:
+                code = element.code if element.unit == "each" else element.install_element
+            if isinstance(item, OrderItem) and item.installation is not None:
                 words = f"{self.name(item.element)}, nonrecurring (ICB)"
-                yield QuoteLine(code or "installation", words, item.quantity, own, fixed=True)
+                yield QuoteLine(code or "installation", words, item.quantity, item.installation, fixed=True)
             else:
                 counts[element.move_element if element and moving else code] += item.quantity
         for code, quantity in counts.items():
@@ -155,6 +168,7 @@ def items_of(order: Order, day: date | None = None) -> list[OrderItem]:
 
 
 def places_of(order: Order) -> tuple[Office | None, Office | None]:
+    """The order's office and wire center, or else those of its service."""
     old = order.service or order
     return order.office or old.office, order.wire_center or old.wire_center
 
@@ -171,7 +185,8 @@ def _share(lines: Iterable[QuoteLine], percent: int, what: str) -> Iterator[Quot
 def _work(order: Order, terms: OrderTerms, quoter: Quoter, trunks: int) -> Iterator[QuoteLine]:
     """Installing, moving or changing (IntelePeer 3.1.1.6; Horizon 3.8.4 and 3.8.5)."""
     items = items_of(order, quoter.day)
-    facilities, extras = [i for i in items if not i.one_off], [i for i in items if i.one_off]
+    facilities = [item for item in items if not item.one_off]
+    extras = [item for item in items if item.one_off]
     if order.installs:
         yield from quoter.installation(facilities)
         yield from quoter.line("trunk_install", trunks)
@@ -189,7 +204,8 @@ def quote_order(order: Order, delivered: date | None = None) -> Quote:
     """An expedite counts only the days really gained, once the day of delivery is known."""
     if order.kind == "disconnect" or order.change == "administrative":
         return Quote([], [])
-    due, terms = order.due or order.received, terms_of(order.account, order.received).orders
+    due = order.due or order.received
+    terms = terms_of(order.account, order.received).orders
     quoter = Quoter(order.account, delivered or due, *places_of(order))
     trunks = intervals.trunk_count(terms, order.trunks, order.bhmc)
     one_off = [*quoter.line("access_order"), *_work(order, terms, quoter, trunks)]

@@ -66,7 +66,8 @@ def _months(
             pricers[tariff] = pricer_for(account, load_library(), starts)
         quoter = Quoter(account, starts, service.office, service.wire_center, pricers[tariff])
         monthly = total(line.amount for line in quoter.monthly(service.on(starts)))
-        days, length = (ends - starts).days + 1, (cycle.last(period) - cycle.first(period)).days + 1
+        days = (ends - starts).days + 1
+        length = (cycle.last(period) - cycle.first(period)).days + 1
         if days < length:
             actual = terms_of(account, starts).monthly.proration == "actual_days"
             monthly = half_up(Fraction(monthly) * days / (length if actual else 30))
@@ -75,18 +76,22 @@ def _months(
 
 def remaining_term(contract: Contract, day: date, *, for_cause: bool) -> list[Remainder]:
     """From the period after the one in which each service stops, or else after the one that holds this day."""
-    account, found = contract.account, []
+    account = contract.account
     if not account:
         return []
-    cycle, pricers = account.cycle(), dict[int, Pricer]()
+    cycle = account.cycle()
+    pricers: dict[int, Pricer] = {}
+    found = []
     called_in = contract.before_suspension.get("called_in", {})
     for service in covered_services(contract, day):
         if service.starts > day:
             continue
-        first = cycle.last(cycle.period_of(min(day, service.ends or day))) + DAY
+        stops = min(day, service.ends or day)
+        first = cycle.last(cycle.period_of(stops)) + DAY
         if str(service.pk) in called_in:  # under another contract
             first = max(first, date.fromisoformat(called_in[str(service.pk)]) + DAY)
-        last = min(contract.ends, _own_end(contract, service, day, cycle, for_cause=for_cause) or contract.ends)
+        own_end = _own_end(contract, service, day, cycle, for_cause=for_cause)
+        last = min(contract.ends, own_end or date.max)
         if first <= last:
             found.append(Remainder(service, first, last, dict(_months(account, service, first, last, pricers))))
     return found

@@ -39,7 +39,8 @@ def _first_bill(factor: Factor, account: Account, terms: JurisdictionTerms | Non
 def _swing(factor: Factor, earlier: Factor | None, terms: JurisdictionTerms | None) -> Percent | None:
     if factor.kind != "piu" or not earlier or not terms or terms.audit_swing is None:
         return None
-    return factor.percent - earlier.percent if abs(factor.percent - earlier.percent) > terms.audit_swing else None
+    points = factor.percent - earlier.percent
+    return points if abs(points) > terms.audit_swing else None
 
 
 def _terms_when_received(factor: Factor) -> JurisdictionTerms | None:
@@ -59,7 +60,7 @@ def first_bill_not_issued(factor: Factor) -> str:
 
 
 def swing_over_threshold(factor: Factor) -> Percent | None:
-    """The points by which a report moved, if the tariff finds that remarkable (Horizon 2.9.2(H))."""
+    """The points by which a report moved, if that is over the tariff's threshold (Horizon 2.9.2(H))."""
     return _swing(factor, factor.predecessor(), _terms_when_received(factor))
 
 
@@ -68,7 +69,7 @@ class Standing:
     account: Account
     due: date
     status: str
-    filed: Mapping[Factor, Percent | None]  # each with its swing, if that is remarkable
+    filed: Mapping[Factor, Percent | None]  # each with its swing, if that is over the tariff's threshold
     first_bill: str
     carried: list[Factor]
     reminded: date | None
@@ -82,11 +83,19 @@ def _carried(factors: Sequence[Factor], filed: Sequence[Factor]) -> list[Factor]
     return [factor for scope, factor in newest.items() if scope not in filed_anew]
 
 
+def _status(due: date, received: date | None, today: date) -> str:
+    if received:
+        return "filed late" if received > due else "filed"
+    return "late" if today > due else "waiting"
+
+
 class Quarter:
     """`statuses` has every account that must report, by id and most urgent first. Details are read only on request."""
 
     def __init__(self, start: Month, today: date) -> None:
-        self.start, self.last_day, self.library = start, start.plus(2).last, load_library()
+        self.start = start
+        self.last_day = start.plus(2).last
+        self.library = load_library()
         self.due: dict[str, date] = {}
         for slug, book in self.library.books.items():
             with suppress(Missing):
@@ -101,9 +110,7 @@ class Quarter:
         found: dict[str, list[int]] = {status: [] for status in STATUSES}
         for pk, slug in self.tariffs.items():
             if slug in self.due and self.library[slug].kind == "access":
-                late = received.get(pk, today) > self.due[slug]
-                on_time, overdue = ("filed", "filed late") if pk in received else ("waiting", "late")
-                found[overdue if late else on_time].append(pk)
+                found[_status(self.due[slug], received.get(pk), today)].append(pk)
         self.statuses = {pk: status for status, pks in found.items() for pk in pks}
 
     def _terms(self, account: Account, day: date) -> JurisdictionTerms | None:
@@ -123,7 +130,7 @@ class Quarter:
             account = accounts[pk]
             reports = [f for f in known[pk] if f.source == "quarterly" and f.received >= self.start.first]
             filed = {f: _swing(f, f.predecessor(known[pk]), self._terms(account, f.received)) for f in reports}
-            first = next((_first_bill(f, account, self._terms(account, f.received)) for f in reports), "")
+            first = _first_bill(reports[0], account, self._terms(account, reports[0].received)) if reports else ""
             counting = [f for f in known[pk] if f.pk not in struck]
             carried = _carried(counting, [f for f in reports if f.pk not in struck])
             due = self.due[self.tariffs[pk]]

@@ -1,10 +1,10 @@
 """Who pays for each CIC or OCN."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from django.contrib import messages
 from django.db.models import Q
+from django.forms import ModelForm
 
 from common import dated
 from common.pages.actions import DeletePage
@@ -50,7 +50,7 @@ class PayerEdit(RowEditPage):
     fields = FIELDS
     dated_fields = FIELDS[:-1]
 
-    def save_undated(self, form: Any) -> Payer:
+    def save_undated(self, form: ModelForm) -> Payer:
         payer = add_payer(form.instance)
         for warning in scope_warning(payer):
             messages.warning(self.request, warning)

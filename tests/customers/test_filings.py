@@ -8,7 +8,7 @@ from accessbilling.celery import app
 from common import dated
 from common.dates import Month
 from common.errors import Refused
-from customers.facts import factors_of
+from customers.filed import factors_by_account
 from customers.models import Audit, Factor, Reminder
 from customers.services import filings, standings
 from customers.tasks import keep_deadlines
@@ -30,6 +30,10 @@ CALLS = "start,seconds,calling,called,cic,office,direction\n" + "\n".join(
 def report(account, received, percent, traffic="facility", source="quarterly"):
     books.load(factors=f"ban,traffic,source,received,percent\nB1,{traffic},{source},{received},{percent}")
     return account.factors.get(received=received, traffic=traffic, source=source)
+
+
+def factors_of(account):
+    return factors_by_account([account.pk])[account.pk]
 
 
 def standing(today):

@@ -85,7 +85,7 @@ def test_transport_is_quoted_by_the_mile():
     account, transport = open_account(), ("direct_transport_ds1", 2)
     order = enter_order(account, transport, wire_center=Office.objects.get(clli="DEMOOH90WC0"))
     assert quote_order(order).monthly_total == 2 * (81 + 10 * 25)
-    with pytest.raises(Missing, match="Name the office and the wire center"):
+    with pytest.raises(Missing, match="Choose the office and the wire center"):
         orders.confirm_order(enter_order(account, transport), day("2026-03-02"))
 
 
