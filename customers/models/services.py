@@ -24,8 +24,8 @@ def own_price_covers_field() -> "models.CharField[str, str]":
         max_length=10,
         blank=True,
         choices=choices(whole="Both the intrastate and the interstate share", intrastate="Only the intrastate share"),
-        help_text="If you leave it blank, an ICB price applies to both shares when the account has an interstate "
-        "tariff or the PIU is 100, and otherwise only to the intrastate share.",
+        help_text="If you leave it blank, an ICB price also applies to the interstate share when the account has an "
+        "interstate tariff or the PIU is 100.",
     )
 
 

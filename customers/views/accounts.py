@@ -100,7 +100,7 @@ class AccountDelete(DeletePage):
         try:
             super().check_possible()
         except Refused as refusal:
-            raise Refused([*refusal.messages, self.intro]) from None
+            raise Refused(f"{refusal} {self.intro}") from None
 
 
 class CarrierList(ListPage):
