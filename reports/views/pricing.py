@@ -271,4 +271,5 @@ def warnings_on(tariff: Tariff) -> Iterator[Panel | Link]:
         return
     pairs = [pair for pair in checks.pairs_in_use(today()) if pair[0] == tariff.slug] or [(tariff.slug, None)]
     if found := checks.rate_warnings(pairs, today()):
-        yield Sheet("Federal checks", ["Warning"], [[text] for text in found], note=CAVEAT)
+        title = f"Federal checks: {count(len(found), 'warning')}"
+        yield Sheet(title, ["Warning"], [[text] for text in found], note=CAVEAT, folded=len(found) > 5)

@@ -7,9 +7,9 @@ from decimal import Decimal
 
 from common.errors import Missing
 from common.money import half_up, plain
-from tariffs.rules.book import USAGE_UNITS, Book, Library, Use
+from tariffs.rules.book import USAGE_UNITS, Book, Element, Library, Use
 
-CAVEAT = "These checks were read in 2019-2023 copies of 47 CFR. They never change a price."
+CAVEAT = "These limits come from 2019-2023 copies of 47 CFR. The checks never change a price."
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class Limit:
 
 @dataclass(frozen=True)
 class Cap:
+    """The calls and the categories of element that a limit on rates covers."""
+
     what: str
     categories: tuple[str, ...]
     direction: str
@@ -45,37 +47,66 @@ def limits_on(limits: Iterable[Limit], day: date, incumbent: str) -> dict[str, L
     return {one.check: one for one in sorted(mine, key=lambda one: one.effective)}
 
 
+def _counted(book: Book, cap: Cap, day: date) -> list[Element]:
+    """The elements that one tandem-routed minute, or one basic query, adds to the cap."""
+    capped = (element for element in book.elements_on(day, USAGE_UNITS) if element.category in cap.categories)
+    return [element for element in capped if element.applies not in ("remote", "premium_query")]
+
+
 def _price(library: Library, book: Book, cap: Cap, day: date, place: Use) -> Decimal | None:
     """The sum of the known rates for one tandem-routed minute over one mile, or one basic query."""
     use = Use(cap.direction, place.zone, cap.toll_free, place.territory, miles=1)
     prices = []
-    for element in book.elements_on(day, USAGE_UNITS):
-        if element.category in cap.categories and element.applies not in ("remote", "premium_query"):
-            try:
-                rate = library.rate(book, element, day, use).rate or Decimal(0)
-            except Missing:
-                continue
-            prices.append(rate / 100 if element.unit == "hundred_minutes" else rate)
+    for element in _counted(book, cap, day):
+        try:
+            rate = library.rate(book, element, day, use).rate or Decimal(0)
+        except Missing:
+            continue
+        prices.append(rate / 100 if element.unit == "hundred_minutes" else rate)
     return sum(prices, Decimal(0)) if prices else None
+
+
+def _where(library: Library, books: Iterable[Book], cap: Cap, day: date, place: Use) -> str:
+    """The territory and zone, in parentheses, as far as these tariffs' prices depend on them."""
+    by_territory = by_zone = False
+    for book in books:
+        for element in _counted(book, cap, day):
+            if book.mirrors_territory and element.pricing == "mirror":
+                by_territory = True
+            if any(rate.zone for rate in library.in_force(book, element, day, place.territory)):
+                by_zone = True
+    words = []
+    if by_territory and place.territory in library.books:
+        words.append(f"territory of {library[place.territory].name}")
+    if by_zone:
+        words.append(f"zone {place.zone}" if place.zone else "offices with no zone")
+    return f" ({', '.join(words)})" if words else ""
 
 
 def rate_warnings(
     library: Library, book: Book, interstate: Book | None, day: date, place: Use, limits: dict[str, Limit]
 ) -> Iterator[str]:
-    for priced in filter(None, [book, interstate]):
+    """Each limit that a tariff, or the interstate one beside it, exceeds in one zone and territory."""
+    books = [book, interstate] if interstate else [book]
+    for priced in books:
         for check, cap in CAPS.items():
-            rule, price = limits.get(check), _price(library, priced, cap, day, place)
+            rule = limits.get(check)
+            price = _price(library, priced, cap, day, place)
             if rule and rule.limit is not None and price is not None and price > rule.limit:
+                where = _where(library, [priced], cap, day, place)
                 yield (
-                    f"{priced.name}: the {cap.what} rate of {plain(price)} is above the limit of "
+                    f"{priced.name}{where}: the {cap.what} rate of {plain(price)} is above the limit of "
                     f"{plain(rule.limit)} from {rule.effective} ({rule.citation})."
                 )
-    if interstate and (rule := limits.get("terminating_parity")):
-        ours, theirs = (_price(library, priced, PARITY, day, place) for priced in (book, interstate))
+    parity = limits.get("terminating_parity")
+    if interstate and parity:
+        ours = _price(library, book, PARITY, day, place)
+        theirs = _price(library, interstate, PARITY, day, place)
         if ours is not None and theirs is not None and ours > theirs:
+            where = _where(library, books, PARITY, day, place)
             yield (
-                f"{book.name}: terminating intrastate rates of {plain(ours)} a minute are above the "
-                f"{plain(theirs)} of {interstate.name}, which is barred from {rule.effective} ({rule.citation})."
+                f"{book.name}{where}: terminating intrastate rates of {plain(ours)} a minute are above the "
+                f"{plain(theirs)} of {interstate.name}, which is barred from {parity.effective} ({parity.citation})."
             )
 
 
