@@ -1,11 +1,11 @@
 """Tariffs to and from YAML. Every value is read as text, so no rate passes through a float."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date, time
 from functools import cache, partial
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 from django.core.exceptions import ValidationError
@@ -13,6 +13,7 @@ from django.db import models, transaction
 
 from common.errors import Refused
 from common.fields import ScaledField
+from common.models import Record
 from common.reading import cells
 from common.saving import Outcome, upsert, validate
 from tariffs.models import Element, Rate, Revision, Tariff, Terms
@@ -22,6 +23,9 @@ from tariffs.services import put_rate, rate_key, terms_changed
 from tariffs.standard import DATA
 from tariffs.yaml_documents import read_documents
 
+T = TypeVar("T")
+M = TypeVar("M", bound=models.Model)
+Values = dict[str, Any]  # an entry of a file, by the names of its model's fields
 FORMAT = "1"
 SHIPPED = DATA / "tariffs"
 NOT_IN_FILES = {"id", "tariff", "terms", "corrects", "superseded", "used"}
@@ -39,7 +43,7 @@ def shipped_titles() -> dict[str, str]:
     return {name: yaml.safe_load((SHIPPED / f"{name}.yaml").read_bytes())["name"] for name in shipped_names()}
 
 
-def _file_fields(model: type[models.Model]) -> dict[str, Any]:
+def _file_fields(model: type[models.Model]) -> dict[str, models.Field]:
     return {field.name: field for field in model._meta.concrete_fields if field.name not in NOT_IN_FILES}
 
 
@@ -52,27 +56,38 @@ def _dumped(record: models.Model) -> dict[str, Any]:
             continue
         if isinstance(field, ScaledField):
             value = field.text(value)
-        values[name] = value.case_number if name == "revision" else str(value) if isinstance(value, time) else value
+        elif isinstance(value, Revision):
+            value = value.case_number
+        elif isinstance(value, time):
+            value = str(value)
+        values[name] = value
     return values
 
 
-def dump_tariff(tariff: Tariff) -> str:
-    def terms_with_tables(terms: Terms) -> dict[str, Any]:
-        tables = {name: [_dumped(row) for row in getattr(terms, name).all()] for name in SCHEDULES}
-        return _dumped(terms) | {name: rows for name, rows in tables.items() if rows}
+def _dumped_terms(terms: Terms) -> dict[str, Any]:
+    tables = {name: [_dumped(row) for row in getattr(terms, name).all()] for name in SCHEDULES}
+    return _dumped(terms) | {name: rows for name, rows in tables.items() if rows}
 
+
+def _contents(rows: Iterable[models.Model]) -> list[str]:
+    """What a table says, in a form that compares equal whatever its order."""
+    return sorted(str(_dumped(row)) for row in rows)
+
+
+def dump_tariff(tariff: Tariff) -> str:
+    """The tariff as YAML that `load_tariff_file` reads."""
     document = {
         "format": int(FORMAT),
         **_dumped(tariff),
         "revisions": [_dumped(row) for row in tariff.revisions.order_by("effective", "case_number")],
         "elements": [_dumped(row) for row in tariff.elements.all()],
-        "terms": [terms_with_tables(row) for row in tariff.terms.all()],
+        "terms": [_dumped_terms(row) for row in tariff.terms.all()],
         "rates": sorted((_dumped(row) for row in tariff.rates.filter(superseded=False)), key=str),
     }
     return yaml.safe_dump(document, sort_keys=False, allow_unicode=True, width=110)
 
 
-def _parse(field: Any, text: str) -> Any:
+def _parse(field: models.Field, text: str) -> object:
     if not text:
         return "" if field.empty_strings_allowed else None
     if isinstance(field, models.BooleanField):
@@ -97,7 +112,7 @@ class _Loader:
     def __init__(self, *, correct: bool) -> None:
         self.correct = correct
         self.problems: list[tuple[int, str]] = []
-        self.seen: set[tuple[Any, ...]] = set()
+        self.seen: set[tuple[object, ...]] = set()
         self.tariff = Tariff()
         self.added_rates: list[tuple[Rate, yaml.Node]] = []
 
@@ -124,26 +139,33 @@ class _Loader:
                 named[key.value] = value
         return named
 
-    def values(self, model: type[models.Model], nodes: Mapping[str, yaml.Node]) -> dict[str, Any]:
+    def value(self, field: models.Field | None, node: yaml.Node) -> object:
+        if field is None:
+            raise Refused("there is no such field")
+        if not isinstance(node, yaml.ScalarNode):
+            raise Refused("a single value is expected")
+        if field.name != "revision":
+            return _parse(field, node.value)
+        revision = self.tariff.revisions.filter(case_number=node.value).first()
+        if revision is None:
+            raise Refused(f"{node.value!r} is not among the revisions")
+        return revision
+
+    def values(self, model: type[models.Model], nodes: Mapping[str, yaml.Node]) -> Values:
+        """A field that is left out, or cannot be read, has its default."""
         fields = _file_fields(model)
         values = {name: field.get_default() for name, field in fields.items()}
         for name, node in nodes.items():
             try:
-                if name not in fields or not isinstance(node, yaml.ScalarNode):
-                    raise Refused("a single value is expected" if name in fields else "there is no such field")
-                if name == "revision":
-                    values[name] = self.tariff.revisions.filter(case_number=node.value).first()
-                    if not values[name]:
-                        raise Refused(f"{node.value!r} is not among the revisions")
-                else:
-                    values[name] = _parse(fields[name], node.value)
+                values[name] = self.value(fields.get(name), node)
             except Refused as refusal:
                 self.fault(node, f"{name}: {refusal}")
         return values
 
     def record(
-        self, model: type[models.Model], node: yaml.Node, save: Callable[..., Any], nested: Any = ()
-    ) -> tuple[Any, dict[str, yaml.Node]]:
+        self, model: type[models.Model], node: yaml.Node, save: Callable[[Values], T], nested: Collection[str] = ()
+    ) -> tuple[T | None, dict[str, yaml.Node]]:
+        """Read one entry, apart from its `nested` lists. Gives what `save` made of it, or None, and its nodes."""
         known = len(self.problems)
         nodes = self.mapping(node)
         values = self.values(model, {name: value for name, value in nodes.items() if name not in nested})
@@ -152,20 +174,24 @@ class _Loader:
             with transaction.atomic():
                 return save(values), nodes
         except Refused as refusal:
-            for message in (f"{refusal.field}: {text}" if refusal.field else text for text in refusal.messages):
+            for text in refusal.messages:
+                message = f"{refusal.field}: {text}" if refusal.field else text
                 name = message.partition(": ")[0]
                 # What only follows from a value that could not be read is left out.
                 if not unread or (name in _file_fields(model) and name not in unread):
                     self.fault(nodes.get(name, node), message)
             return None, nodes
 
-    def once(self, *key: Any) -> None:
+    def once(self, *key: object) -> None:
+        """Refuse an entry that the file already had."""
         if key in self.seen:
             raise Refused("an earlier entry has the same key")
         self.seen.add(key)
 
-    def keyed(self, model: type[models.Model], key: str) -> Callable[[dict[str, Any]], Any]:
-        def save(values: dict[str, Any]) -> Any:
+    def keyed(self, model: type[M], key: str) -> Callable[[Values], M]:
+        """A `save` for `record`, which adds or updates the row that the field `key` names."""
+
+        def save(values: Values) -> M:
             if model is Element:
                 values["code"] = values["code"] or code_from(values["name"])
             self.once(model, values[key])
@@ -174,7 +200,7 @@ class _Loader:
 
         return save
 
-    def rate(self, node: yaml.Node, values: dict[str, Any]) -> Outcome:
+    def rate(self, node: yaml.Node, values: Values) -> Outcome:
         rate = Rate(tariff=self.tariff, **values)
         if not isinstance(rate.effective, date):
             raise Refused("the rate has no effective date")
@@ -192,9 +218,15 @@ class _Loader:
             for name, messages in error.message_dict.items():
                 self.fault(self.mapping(node).get(name, node), f"{name}: {messages[0]}")
 
-    def elements(self, nodes: Iterator[yaml.Node]) -> None:
-        saved = [(self.record(Element, node, self.keyed(Element, "code"))[0], node) for node in nodes]
-        if all(element for element, _ in saved):
+    def elements(self, nodes: Iterable[yaml.Node]) -> None:
+        saved, all_saved = [], True
+        for node in nodes:
+            element, _ = self.record(Element, node, self.keyed(Element, "code"))
+            if element:
+                saved.append((element, node))
+            else:
+                all_saved = False
+        if all_saved:
             known = known_elements(self.tariff)
             for element, node in saved:
                 self.check(node, partial(element.check_references, known))
@@ -203,30 +235,40 @@ class _Loader:
         terms, nodes = self.record(Terms, node, self.keyed(Terms, "effective"), SCHEDULES)
         if not terms:  # a stand-in, as for the tariff
             terms = Terms.objects.get_or_create(tariff=self.tariff, effective=date.min)[0]
-        for name, model in SCHEDULES.items():
+        for name in SCHEDULES:
+            self.schedule(terms, name, nodes)
 
-            def check(values: dict[str, Any], model: Any = model) -> Any:
-                validate(row := model(terms=terms, **values))
-                return row
+    def schedule(self, terms: Terms, name: str, nodes: Mapping[str, yaml.Node]) -> None:
+        """Replace one table of the terms, unless the file's is the same."""
+        model = SCHEDULES[name]
 
-            rows = [self.record(model, entry, check)[0] for entry in self.entries(nodes.get(name))]
-            if all(rows) and (fault := schedule_fault(name, rows, self.tariff)):
-                self.fault(nodes[name], f"{name}: {fault}")
-            old = getattr(terms, name).all()
-            if all(rows) and sorted(str(_dumped(r)) for r in rows) != sorted(str(_dumped(r)) for r in old):
-                old.delete()
-                for row in rows:
-                    row.save()
+        def unsaved_row(values: Values) -> Record:
+            row = model(**values | {"terms": terms})
+            validate(row)
+            return row
+
+        read = [self.record(model, entry, unsaved_row)[0] for entry in self.entries(nodes.get(name))]
+        rows = [row for row in read if row]
+        if len(rows) < len(read):
+            return
+        if fault := schedule_fault(name, rows, self.tariff):
+            self.fault(nodes[name], f"{name}: {fault}")
+        old = getattr(terms, name).all()
+        if _contents(rows) != _contents(old):
+            old.delete()
+            for row in rows:
+                row.save()
 
     def load(self, root: yaml.Node) -> None:
         version = self.mapping(root).get("format")
         if version is None or version.value != FORMAT:
             self.fault(version or root, f"a tariff file must say `format: {FORMAT}`")
             return
-        self.tariff, nodes = self.record(Tariff, root, self.keyed(Tariff, "slug"), ("format", *SECTIONS))
-        if not self.tariff:  # a stand-in, rolled back with the rest, lets the other faults be found
-            self.tariff = Tariff.objects.get_or_create(slug="this tariff")[0]
-            self.tariff.kind, self.tariff.mirrors_territory = "", True  # it refuses no element or term
+        tariff, nodes = self.record(Tariff, root, self.keyed(Tariff, "slug"), ("format", *SECTIONS))
+        if not tariff:  # a stand-in, rolled back with the rest, lets the other faults be found
+            tariff = Tariff.objects.get_or_create(slug="this tariff")[0]
+            tariff.kind, tariff.mirrors_territory = "", True  # it refuses no element or term
+        self.tariff = tariff
         for node in self.entries(nodes.get("revisions")):
             self.record(Revision, node, self.keyed(Revision, "case_number"))
         self.elements(self.entries(nodes.get("elements")))

@@ -9,6 +9,7 @@ from fractions import Fraction
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from common.codes import named_code
 from common.errors import Refused
 from common.money import half_up
 from common.saving import lock, save_record, update
@@ -20,7 +21,7 @@ from tariffs.rules.effect import REFERENCES
 from tariffs.rules.grid import Cell, Grid, Splits, cells_of
 from tariffs.rules.precedence import Clash, clashes
 from tariffs.rules.regrid import rates_for
-from tariffs.services import put_rate, require_draft
+from tariffs.services import check_draft, put_rate
 
 Prices = Mapping[str, Mapping[Cell, Decimal]]  # by element code
 # What a step-down can change: the columns of the grid, or else the units.
@@ -59,7 +60,7 @@ def _store(tariff: Tariff, rates: Collection[book.Rate], draft: Revision | None)
     ]
     for row in rows:
         if draft and row.twins().exclude(revision=draft).exists():
-            raise Refused(f"The tariff already has a rate for {row.element} from {row.effective}. Choose another day.")
+            raise Refused(f"The tariff already has a rate for {row}. Choose another day.")
         put_rate(row, alone=False)
     for row in rows:
         try:
@@ -80,7 +81,7 @@ def set_rates(
     """Give these cells their prices from a day on, and keep all others. Returns the number of rates written."""
     lock(tariff)
     if draft:
-        require_draft(draft)
+        check_draft(lock(draft))
     rates: list[book.Rate] = []
     for grid in own_grids(tariff, day, draft):
         code = grid.element.code
@@ -94,7 +95,8 @@ def set_rates(
 def drop_elements(tariff: Tariff, codes: Collection[str]) -> None:
     """Remove elements that never had a rate, such as those of a template that the tariff does not have."""
     if priced := tariff.rates.filter(element__in=codes).first():
-        raise Refused(f"{priced.element} has rates, so it cannot be removed. Discontinue it in a revision.")
+        name = named_code(priced.element).label
+        raise Refused(f"{name} has rates, so it cannot be removed. Discontinue it in a revision.")
     for element in tariff.elements.all():
         if element.code in codes:
             element.delete()
@@ -112,6 +114,7 @@ class Step:
     elements: Collection[str] = ()  # none stands for all
 
     def prices(self, grid: Grid) -> dict[Cell, Decimal]:
+        """The new price of each cell that the step changes."""
         element = grid.element
         if self.elements and element.code not in self.elements:
             return {}
@@ -119,7 +122,8 @@ class Step:
         prices = {}
         for cell in cells_of(element, grid.rows()):
             chosen = cell.column in STEP_COLUMNS.get(self.scope, ()) or element.unit in STEP_UNITS.get(self.scope, ())
-            if chosen and (price := grid.price(cell)):
+            price = grid.price(cell) if chosen else None
+            if price:
                 # A rate that is filed with more decimals keeps them.
                 filed_places = -int(price.normalize().as_tuple().exponent)
                 prices[cell] = half_up(Fraction(price) * self.factor, max(places, filed_places))
@@ -148,9 +152,11 @@ def revision_clashes(revision: Revision) -> list[Clash]:
     found: list[Clash] = []
     for code, element in after[slug].elements.items():
         rates = [rate for rate in after[slug].rates.get(code, ()) if rate.id in revised]
+        if not rates:
+            continue
         by_territory = element.pricing == "mirror" and after[slug].mirrors_territory
         for territory in territories if by_territory else [""]:
-            old, new = (Grid(one, one[slug], element, revision.effective, territory) for one in (before, after))
-            if rates:
-                found += [clash for clash in clashes(old, new, rates) if clash not in found]
+            old = Grid(before, before[slug], element, revision.effective, territory)
+            new = Grid(after, after[slug], element, revision.effective, territory)
+            found += [clash for clash in clashes(old, new, rates) if clash not in found]
     return found

@@ -61,10 +61,12 @@ def _define_element(tariff: Tariff, code: str, row: Row, report: Report) -> None
 def _precedence(row: Row) -> tuple[bool, int]:
     """Exceptions load before the rates that they qualify, and tiers after the rates below them."""
     conditions = ("direction", "zone", "toll_free", "period", "miles_from", "miles_to")
-    return bool(row.cells.get("over_minutes")), -sum(1 for name in conditions if row.cells.get(name))
+    named = [name for name in conditions if row.cells.get(name)]
+    return bool(row.cells.get("over_minutes")), -len(named)
 
 
-def load_rate(row: Row, report: Report) -> tuple[Hashable, Outcome]:
+def _tariff_of(row: Row, report: Report) -> Tariff:
+    """A name that no tariff has becomes a new rate sheet."""
     name = row.get("tariff", slug)
     tariff = Tariff.objects.filter(slug__iexact=name).first()
     if not tariff and name in shipped_names():
@@ -72,6 +74,24 @@ def load_rate(row: Row, report: Report) -> tuple[Hashable, Outcome]:
     if not tariff:
         tariff = save_record(Tariff(slug=name, name=row.cells["tariff"], kind="sheet"))
         report.warnings.append(f"There was no tariff {name!r}, so a new rate sheet has that name.")
+    return tariff
+
+
+def _keep_further_price(rate: Rate, report: Report) -> None:
+    """Take the price for each additional unit from the rate that this one replaces or follows."""
+    alike = {name: getattr(rate, name) for name in RATE_KEY if name != "effective"}
+    earlier = rate.tariff.rates.filter(superseded=False, effective__lte=rate.effective, **alike)
+    before = earlier.order_by("effective").last()
+    if before is None or before.further is None:
+        return
+    rate.further = before.further
+    if before.effective != rate.effective:
+        price = rate_text(before.further)
+        report.warnings.append(f"{rate.tariff.slug}: each further {rate.element} stays at {price}.")
+
+
+def load_rate(row: Row, report: Report) -> tuple[Hashable, Outcome]:
+    tariff = _tariff_of(row, report)
     values = row.values(
         element=cells.word,
         effective=cells.day,
@@ -86,13 +106,8 @@ def load_rate(row: Row, report: Report) -> tuple[Hashable, Outcome]:
         further=row.number,
     )
     rate = Rate(tariff=tariff, **{name: value for name, value in values.items() if value is not None})
-    if "further" not in values:  # it keeps the further price of the row that it replaces or follows
-        alike = {name: getattr(rate, name) for name in RATE_KEY if name != "effective"}
-        earlier = Rate.objects.filter(tariff=tariff, superseded=False, effective__lte=rate.effective, **alike)
-        if before := earlier.order_by("effective").last():
-            rate.further = before.further
-            if before.further is not None and before.effective != rate.effective:
-                report.warnings.append(f"{name}: each further {rate.element} stays at {rate_text(before.further)}.")
+    if "further" not in values:
+        _keep_further_price(rate, report)
     _define_element(tariff, rate.element, row, report)
     _add_if_standard(tariff, rate.element, report)
     return rate_key(rate), put_rate(rate, correct=report.correct)

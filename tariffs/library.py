@@ -1,31 +1,34 @@
 """The stored tariffs as the plain values that rules take."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from datetime import date
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from django.db.models import Q
+from django.db.models import Manager
 
 from common.errors import Missing
 from tariffs import models
 from tariffs.models.rates import RATE_KEY
 from tariffs.models.schedules import SCHEDULES
+from tariffs.models.tariff import published_or_in
 from tariffs.rules import book, federal, terms
 from tariffs.standard import standard_elements
 
 T = TypeVar("T")
+Dated = TypeVar("Dated", models.Rate, models.Terms)
 
 
-def plain(kind: type[T], record: Any, **given: Any) -> T:
+def plain(kind: type[T], record: object, **given: object) -> T:
     """A dataclass filled from the record's attributes of the same names."""
     names = (field.name for field in fields(kind))  # type: ignore[arg-type]
     return kind(**{name: given[name] if name in given else getattr(record, name) for name in names})
 
 
 def plain_terms(row: models.Terms) -> terms.Terms:
-    def table(kind: type[T], rows: Any) -> tuple[T, ...]:
+    def table(kind: type[T], rows: Manager) -> tuple[T, ...]:
         return tuple(plain(kind, item) for item in rows.all())
 
     return terms.Terms(
@@ -45,66 +48,91 @@ def plain_terms(row: models.Terms) -> terms.Terms:
 
 
 def plain_rate(row: models.Rate) -> book.Rate:
+    """The rate, with the source that invoice lines cite."""
     source = f"{row.tariff.slug}, effective {row.effective}"
     source += f", case {row.revision.case_number}" if row.revision else ""
     source += ", corrected" if row.corrects_id else ""
     return plain(book.Rate, row, sheet=row.tariff.slug, source=source)
 
 
-def _counting(draft: models.Revision | None = None) -> Q:
-    return Q(revision=None) | Q(revision__status="published") | Q(revision=draft)
-
-
-def _as_if_from(rows: Any, draft: models.Revision | None, day: date | None, key: tuple[str, ...]) -> list[Any]:
-    """The rows as if the draft took effect on an earlier day, over whatever came in between."""
+def _as_if_from(rows: Iterable[Dated], draft: models.Revision | None, day: date | None, *key: str) -> list[Dated]:
+    """The rows as if the draft took effect on an earlier day, over whatever with the same `key` came in between."""
+    rows = list(rows)
     if not (draft and day):
-        return list(rows)
-    revised = {attrgetter(*key)(row) for row in rows if row.revision_id == draft.pk}
+        return rows
+    key_of = attrgetter(*key)
+    revised = {key_of(row) for row in rows if row.revision_id == draft.pk}
     kept = []
     for row in rows:
         if row.revision_id == draft.pk:
             row.effective = day
-        elif attrgetter(*key)(row) in revised and row.effective >= day:
+        elif key_of(row) in revised and row.effective >= day:
             continue
         kept.append(row)
     return kept
 
 
-def load_library(draft: models.Revision | None = None, as_if_from: date | None = None) -> book.Library:
-    """All that is published, and one draft revision if given."""
-    counting = _counting(draft)
-    rate_rows = models.Rate.objects.filter(counting, superseded=False).select_related("tariff", "revision")
-    rate_key = ("tariff_id", *(name for name in RATE_KEY if name != "effective"))
-    terms_rows = models.Terms.objects.filter(counting).order_by("effective").prefetch_related(*SCHEDULES)
-    rates: dict[int, dict[str, list[book.Rate]]] = defaultdict(lambda: defaultdict(list))
-    for rate in _as_if_from(rate_rows, draft, as_if_from, rate_key):
-        rates[rate.tariff_id][rate.element].append(plain_rate(rate))
+def _rates(draft: models.Revision | None, as_if_from: date | None) -> dict[int, dict[str, list[book.Rate]]]:
+    """By tariff id, and then by element code."""
+    rows = models.Rate.objects.filter(published_or_in(draft), superseded=False).select_related("tariff", "revision")
+    conditions = (name for name in RATE_KEY if name != "effective")
+    rates: dict[int, dict[str, list[book.Rate]]] = defaultdict(dict)
+    for row in _as_if_from(rows, draft, as_if_from, "tariff_id", *conditions):
+        rates[row.tariff_id].setdefault(row.element, []).append(plain_rate(row))
+    return rates
+
+
+def _elements(draft: models.Revision | None, as_if_from: date | None) -> dict[int, dict[str, book.Element]]:
+    """By tariff id, and then by code."""
     elements: dict[int, dict[str, book.Element]] = defaultdict(dict)
-    for element in models.Element.objects.filter(counting).select_related("revision"):
-        starts = element.revision.effective if element.revision else date.min
-        starts = as_if_from if as_if_from and element.revision == draft and draft else starts
-        elements[element.tariff_id][element.code] = plain(book.Element, element, starts=starts)
+    for row in models.Element.objects.filter(published_or_in(draft)).select_related("revision"):
+        if row.revision is None:
+            starts = date.min
+        elif as_if_from and row.revision == draft:
+            starts = as_if_from
+        else:
+            starts = row.revision.effective
+        elements[row.tariff_id][row.code] = plain(book.Element, row, starts=starts)
+    return elements
+
+
+def _dated_terms(draft: models.Revision | None, as_if_from: date | None) -> dict[int, list[terms.Terms]]:
+    """By tariff id."""
+    rows = models.Terms.objects.filter(published_or_in(draft)).order_by("effective").prefetch_related(*SCHEDULES)
     dated: dict[int, list[terms.Terms]] = defaultdict(list)
-    for row in _as_if_from(terms_rows, draft, as_if_from, ("tariff_id",)):
+    for row in _as_if_from(rows, draft, as_if_from, "tariff_id"):
         dated[row.tariff_id].append(plain_terms(row))
+    return dated
+
+
+def _sheet_elements(elements: Iterable[book.Element]) -> dict[str, book.Element]:
+    """What a rate sheet may price without listing it: the standard elements, and any that a tariff mirrors."""
     mirrored = {
-        code: replace(element, pricing="own", section="", starts=date.min)
-        for some in elements.values()
-        for code, element in some.items()
-        if element.pricing == "mirror" and code not in standard_elements()
+        element.code: replace(element, pricing="own", section="", starts=date.min)
+        for element in elements
+        if element.pricing == "mirror" and element.code not in standard_elements()
     }
+    return standard_elements() | mirrored
+
+
+def load_library(draft: models.Revision | None = None, as_if_from: date | None = None) -> book.Library:
+    """All that is published, and one draft revision if given. `as_if_from` moves the draft to that day."""
+    rates = _rates(draft, as_if_from)
+    elements = _elements(draft, as_if_from)
+    dated = _dated_terms(draft, as_if_from)
+    for_sheets = _sheet_elements(element for some in elements.values() for element in some.values())
     books = {}
     for tariff in models.Tariff.objects.all():
-        listed = {code: e for code, e in (standard_elements() | mirrored).items() if code in rates[tariff.pk]}
-        own = (listed if tariff.kind == "sheet" else {}) | elements[tariff.pk]
-        books[tariff.slug] = plain(
-            book.Book, tariff, elements=own, rates=dict(rates[tariff.pk]), dated_terms=dated[tariff.pk]
-        )
+        own, priced = elements[tariff.pk], rates[tariff.pk]
+        if tariff.kind == "sheet":
+            own = {code: element for code, element in for_sheets.items() if code in priced} | own
+        books[tariff.slug] = plain(book.Book, tariff, elements=own, rates=priced, dated_terms=dated[tariff.pk])
     return book.Library(books, standard_elements())
 
 
 def terms_on(tariff: models.Tariff, day: date) -> models.Terms:
-    if row := tariff.terms.filter(_counting(), effective__lte=day).order_by("effective").last():
+    """The published terms in effect on a day. Raises Missing if there are none."""
+    if row := tariff.terms.filter(published_or_in(), effective__lte=day).order_by("effective").last():
         return row
     raise Missing(f"{tariff} has no terms in effect on {day}. Add them on the tariff's page.")
 

@@ -1,9 +1,8 @@
 """Changing rates, and drafting and publishing revisions."""
 
 from collections.abc import Callable, Collection
-from dataclasses import asdict
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
@@ -18,10 +17,11 @@ from tariffs.models.schedules import SCHEDULES
 from tariffs.standard import standard_elements
 
 M = TypeVar("M", bound=models.Model)
-terms_changed = Signal()  # with `tariff`, so that what was worked out from its terms is worked out again
+terms_changed = Signal()  # with `tariff`, so that whatever was calculated from its terms is calculated again
 
 
-def copy_of(record: M, **changes: Any) -> M:
+def copy_of(record: M, **changes: object) -> M:
+    """An unsaved copy of the record, with these changes."""
     fields = (field for field in record._meta.concrete_fields if not field.primary_key)
     copy = type(record)(**{field.attname: getattr(record, field.attname) for field in fields})
     for name, value in changes.items():
@@ -29,18 +29,23 @@ def copy_of(record: M, **changes: Any) -> M:
     return copy
 
 
+def check_correctable(rate: Rate) -> None:
+    if rate.superseded:
+        raise Refused("This rate was already corrected. Correct the one that replaced it.")
+
+
 @transaction.atomic
-def correct_rate(rate: Rate, /, **price: Any) -> Rate:
+def correct_rate(rate: Rate, /, **price: Decimal | bool | None) -> Rate:
     """Supersede a wrong rate with one of the same date. Issued bills keep the old one until re-rated."""
-    if lock(rate).superseded:
-        raise Refused("This rate was already corrected; correct the one that replaced it.")
+    check_correctable(lock(rate))
     if all(getattr(rate, name) == value for name, value in price.items()):
-        raise Refused("That is the rate as it stands.", "rate")
+        raise Refused("That is the rate as it stands. Enter the correct one.", "rate")
     update(rate, superseded=True)
     return save_record(copy_of(rate, corrects=rate, superseded=False, used=False, **price))
 
 
 def _require(check: Callable[[], None]) -> None:
+    """Run a model's check, and turn its error into a refusal."""
     try:
         check()
     except ValidationError as error:
@@ -76,7 +81,8 @@ def put_rate(rate: Rate, *, correct: bool = False, alone: bool = True) -> Outcom
     return Outcome.CHANGED
 
 
-def rate_key(rate: Rate) -> tuple[Any, ...]:
+def rate_key(rate: Rate) -> tuple[object, ...]:
+    """What no two current rates may share: the tariff, the element, the date and the conditions."""
     return (rate.tariff_id, *(getattr(rate, name) for name in RATE_KEY))
 
 
@@ -90,7 +96,7 @@ def mark_rates_used(prices: Collection[tuple[int, Decimal]]) -> None:
         raise Refused("A rate changed while this bill was being calculated. Recalculate it.")
 
 
-def _copy_terms(terms: Terms, **changes: Any) -> Terms:
+def _copy_terms(terms: Terms, **changes: object) -> Terms:
     copy = save_record(copy_of(terms, **changes))
     for name in SCHEDULES:
         for row in getattr(terms, name).all():
@@ -122,19 +128,19 @@ def add_standard_elements(tariff: Tariff, codes: Collection[str]) -> None:
     for code in filter(None, codes):
         if not tariff.elements.filter(code=code).exists():
             standard = standard_elements()[code]
-            save_record(Element(tariff=tariff, **{k: v for k, v in asdict(standard).items() if k != "starts"}))
+            save_record(Element.from_plain(tariff, standard))
             add_standard_elements(tariff, [standard.per_mile_element, standard.install_element])
 
 
-def require_draft(revision: Revision) -> None:
-    if lock(revision).status != "draft":
-        raise Refused(f"{revision} is already published.")
+def check_draft(revision: Revision) -> None:
+    if revision.status != "draft":
+        raise Refused(f"{revision} is already published. For another change, draft a new revision.")
 
 
 @transaction.atomic
 def revise_terms(revision: Revision) -> Terms:
     """The revision's own terms, which start as a copy of those in force."""
-    require_draft(revision)
+    check_draft(lock(revision))
     in_force = terms_on(revision.tariff, revision.effective)
     return revision.terms.first() or _copy_terms(in_force, revision=revision, effective=revision.effective)
 
@@ -148,14 +154,19 @@ def redate_revision(revision: Revision) -> None:
             save_record(row)
 
 
-@transaction.atomic
-def publish_revision(revision: Revision) -> None:
-    require_draft(revision)
+def check_publishable(revision: Revision) -> None:
+    check_draft(revision)
     if not (revision.rates.exists() or revision.terms.exists() or revision.elements.exists()):
-        raise Refused("This revision changes nothing yet.")
+        raise Refused("This revision changes nothing yet. Enter its rates or terms first.")
     priced = revision.rates.values("element")
     if unpriced := revision.elements.filter(pricing="own").exclude(code__in=priced).first():
-        raise Refused(f"The new element {unpriced.code} has no rate. Add one to the revision.")
+        raise Refused(f"The new element {unpriced.name} has no rate. Add one to the revision.")
+
+
+@transaction.atomic
+def publish_revision(revision: Revision) -> None:
+    """Make bills use the revision from its effective date. This cannot be undone."""
+    check_publishable(lock(revision))
     redate_revision(revision)
     for rate in revision.rates.all():
         _require(rate.check_neighbors)

@@ -13,7 +13,6 @@ from common.errors import Refused
 from common.saving import save_record
 from tariffs.files import shipped_names
 from tariffs.models import Element, Tariff, Terms
-from tariffs.models.rates import ELEMENT_FIELDS
 from tariffs.rules import book
 from tariffs.standard import DATA, standard_elements
 
@@ -55,7 +54,7 @@ def start_tariff(tariff: Tariff, names: Sequence[str], effective: date) -> Tarif
     if unknown := [name for name in names if name not in templates()]:
         raise Refused(f"{unknown[0]!r} is not one of {', '.join(templates())}.")
     if tariff.slug in shipped_names() or Tariff.objects.filter(slug__iexact=tariff.slug).exists():
-        raise Refused("Another tariff has this short name.", "slug")
+        raise Refused("Another tariff has this short name. Enter another, or leave it blank.", "slug")
     tariff.slug = tariff.slug or free_slug(tariff.name)
     save_record(tariff)
     elements: dict[str, book.Element] = {}
@@ -65,7 +64,7 @@ def start_tariff(tariff: Tariff, names: Sequence[str], effective: date) -> Tarif
         for element in template.elements:
             elements.setdefault(element.code, element)
     for element in elements.values():
-        save_record(Element(tariff=tariff, **{name: getattr(element, name) for name in ELEMENT_FIELDS}))
+        save_record(Element.from_plain(tariff, element))
     if tariff.kind != "sheet":
         save_record(Terms(tariff=tariff, effective=effective, **terms))
     return tariff

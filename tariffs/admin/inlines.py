@@ -1,23 +1,41 @@
 """Elements and rates, as edited on a tariff's page and on a revision's."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.helpers import InlineAdminFormSet
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.http import HttpRequest
 
-from common.codes import named_code
-from tariffs.models import Element, Rate, Revision
-from tariffs.models.rates import RATE_KEY, USED, known_codes, known_elements
+from tariffs.models import Element, Rate, Revision, Tariff
+from tariffs.models.rates import RATE_KEY, USED, known_elements
 
 DATE_PICKER: Any = {models.DateField: {"widget": forms.DateInput({"type": "date"}, "%Y-%m-%d")}}
 RETAIL_CONDITIONS = ("period", "miles_from", "miles_to")
 ACCESS_CONDITIONS = ("direction", "zone", "toll_free", "miles_from", "miles_to", "over_minutes")
 NARROW = {"zone": 3, "miles_from": 3, "miles_to": 3, "over_minutes": 7}
+MOST_ROWS_UNFOLDED = 10
+
+
+class FoldingAdmin(admin.ModelAdmin):
+    """Folds a long table, and unfolds any that has an error. Django would hide an error of the table as a whole."""
+
+    def get_inline_formsets(self, *args: Any, **kwargs: Any) -> list[InlineAdminFormSet]:
+        tables = super().get_inline_formsets(*args, **kwargs)
+        for table in tables:
+            if table.formset.total_error_count():
+                table.classes = ""
+            elif table.formset.initial_form_count() > MOST_ROWS_UNFOLDED:
+                table.classes = "collapse"
+        return tables
+
+
+def _tariff_of(parent: Tariff | Revision) -> Tariff:
+    return parent.tariff if isinstance(parent, Revision) else parent
 
 
 def _as_formset_error(check: Callable[[], None]) -> None:
@@ -53,7 +71,7 @@ class ElementFormSet(ChildFormSet):
         super().clean()
         for element in self.deleted():
             if element.pk and element.tariff.rates.filter(element=element.code).exists():
-                raise ValidationError(f"{element.code} has rates. Delete them first, or discontinue it in a revision.")
+                raise ValidationError(f"{element.name} has rates. Delete them first, or discontinue it in a revision.")
         codes = [element.code for element in self.kept()]
         for element in self.kept():
             if codes.count(element.code) > 1:
@@ -64,23 +82,25 @@ class ElementFormSet(ChildFormSet):
             self.check_references()
 
     def check_references(self) -> None:
-        known = known_elements(getattr(self.instance, "tariff", self.instance))
+        known = known_elements(_tariff_of(self.instance))
         known |= {element.code: element.plain() for element in self.kept()}
         for element in self.deleted():
             known.pop(element.code, None)
-        for element in self.kept() if self.deleted() else self.edited():
+        affected = self.kept() if self.deleted() else self.edited()
+        for element in affected:
             _as_formset_error(partial(element.check_references, known))
 
 
 class RateFormSet(ChildFormSet):
-    def add_fields(self, form: Any, index: int | None) -> None:
+    @cached_property
+    def element_names(self) -> dict[str, str]:
+        """By code."""
+        return {code: element.name for code, element in known_elements(_tariff_of(self.instance)).items()}
+
+    def add_fields(self, form: forms.ModelForm, index: int | None) -> None:
         super().add_fields(form, index)
-        if not hasattr(self, "codes"):
-            self.codes = known_codes(getattr(self.instance, "tariff", self.instance))
         if "element" in form.fields:
-            form.fields["element"].widget = forms.Select(
-                choices=[("", ""), *((c, named_code(c).label) for c in self.codes)]
-            )
+            form.fields["element"].widget = forms.Select(choices=[("", ""), *self.element_names.items()])
 
     def clean(self) -> None:
         super().clean()
@@ -90,7 +110,7 @@ class RateFormSet(ChildFormSet):
         if len(set(keys)) < len(keys):
             raise ValidationError("Two rates have the same element, date and conditions.")
         for rate in self.kept():
-            if rate.element and rate.element not in self.codes:
+            if rate.element and rate.element not in self.element_names:
                 raise ValidationError(f"The tariff has no element {rate.element}. Save the element first.")
         if not any(self.errors):
             self.check_neighbors()
@@ -127,8 +147,8 @@ class RateInline(admin.TabularInline):
     readonly_fields = ["frozen"]
     view_on_site = False
 
-    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
-        retail = getattr(obj, "tariff", obj).kind == "retail"
+    def get_fields(self, request: HttpRequest, obj: Tariff | Revision | None = None) -> list[Any]:
+        retail = obj is not None and _tariff_of(obj).kind == "retail"
         conditions = RETAIL_CONDITIONS if retail else ACCESS_CONDITIONS
         price = [*conditions, "rate", "further", "discontinued"]
         return ["element", *price] if isinstance(obj, Revision) else ["element", "effective", *price, "frozen"]
@@ -137,10 +157,10 @@ class RateInline(admin.TabularInline):
     def frozen(self, rate: Rate) -> str:
         return "Yes" if rate.used else ""
 
-    def get_queryset(self, request: HttpRequest) -> Any:
+    def get_queryset(self, request: HttpRequest) -> models.QuerySet[Rate]:
         return super().get_queryset(request).filter(superseded=False).select_related("tariff")
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+    def formfield_for_dbfield(self, db_field: models.Field, request: HttpRequest, **kwargs: Any) -> forms.Field | None:
         if db_field.name in NARROW:
             kwargs["widget"] = forms.TextInput({"size": NARROW[db_field.name]})
         return super().formfield_for_dbfield(db_field, request, **kwargs)

@@ -4,9 +4,10 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.db import models
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
-from tariffs.admin.inlines import DATE_PICKER
+from tariffs.admin.inlines import DATE_PICKER, FoldingAdmin
 from tariffs.idle import NO_PERIODS, NO_TERMS
 from tariffs.models import Tariff, Terms
 from tariffs.models.schedules import SCHEDULES, schedule_fault
@@ -43,7 +44,8 @@ class ChainWidget(forms.MultiWidget):
         return (value or "").split()
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
-        return " ".join(dict.fromkeys(filter(None, super().value_from_datadict(data, files, name))))
+        chosen = [source for source in super().value_from_datadict(data, files, name) if source]
+        return " ".join(dict.fromkeys(chosen))
 
 
 class TermsForm(forms.ModelForm):
@@ -87,7 +89,7 @@ def _kind(request: HttpRequest, terms: Terms | None) -> str:
 
 
 @admin.register(Terms)
-class TermsAdmin(admin.ModelAdmin):
+class TermsAdmin(FoldingAdmin):
     form = TermsForm
     list_display = ["__str__", "effective", "revision"]
     list_filter = ["tariff"]
@@ -107,21 +109,21 @@ class TermsAdmin(admin.ModelAdmin):
             (heading, {"fields": [name for name in names if name not in first], "classes": ["collapse"]})
             for heading, names in subjects.items()
         ]
-        return [(None, {"fields": ["tariff", "effective"]}), ("What every tariff says", {"fields": first}), *folded]
+        return [(None, {"fields": ["tariff", "effective"]}), ("Main terms", {"fields": first}), *folded]
 
     def get_inlines(self, request: HttpRequest, obj: Terms | None) -> list[Any]:
         other_kind = NO_SCHEDULES.get(_kind(request, obj), ())
         in_use = [name for name in SCHEDULES if name not in other_kind or (obj and getattr(obj, name).exists())]
         return [self.schedules[name] for name in in_use]
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
-        if db_field.name.endswith("_chain"):
+    def formfield_for_dbfield(self, db_field: models.Field, request: HttpRequest, **kwargs: Any) -> forms.Field | None:
+        if db_field.name in CHAINS:
             kwargs["widget"] = ChainWidget()
         if db_field.name == "commission":
             kwargs["widget"] = forms.Textarea({"rows": 3, "cols": 60})
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+    def get_readonly_fields(self, request: HttpRequest, obj: Terms | None = None) -> list[str]:
         return ["tariff", "effective"] if obj and obj.revision else []
 
     def response_post_save_change(self, request: HttpRequest, obj: Terms) -> HttpResponseRedirect:
@@ -136,10 +138,9 @@ class TermsAdmin(admin.ModelAdmin):
         self.message_user(request, "The terms are saved.", messages.SUCCESS)
         return self.response_post_save_change(request, obj)
 
-    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+    def save_related(self, request: HttpRequest, form: forms.ModelForm, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
-        if any(
-            form.cleaned_data.get(name, "") != getattr(form.instance, name) for name in CHAINS if name in form.fields
-        ):
+        entered = {name: form.cleaned_data[name] for name in CHAINS if name in form.cleaned_data}
+        if any(chain != getattr(form.instance, name) for name, chain in entered.items()):
             self.message_user(request, "The default PIU is now the last source of the PIU for every kind of call.")
         terms_changed.send(Tariff, tariff=form.instance.tariff)

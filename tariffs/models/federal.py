@@ -25,7 +25,7 @@ class FederalLimit(Record):
     )
     effective = models.DateField(help_text="The limit applies from this day until a later one replaces it.")
     limit = RateField(
-        null=True, blank=True, validators=NOT_NEGATIVE, help_text="Enter dollars, or for a ratio its first number."
+        null=True, blank=True, validators=NOT_NEGATIVE, help_text="Enter dollars, or 6 for a ratio of 6:1."
     )
     minutes = models.PositiveIntegerField(
         null=True, blank=True, help_text="A ratio counts only from this many terminating minutes a month."

@@ -16,11 +16,11 @@ from common.fields import NOT_NEGATIVE, RateField, choices
 from common.models import Record
 from common.pages.base import url_for
 from common.saving import changed_fields, stored
-from tariffs.models.tariff import Revision, Tariff
+from tariffs.models.tariff import Revision, Tariff, published_or_in
 from tariffs.rules import book, effect
 from tariffs.standard import standard_elements
 
-CODE = [RegexValidator("^[a-z][a-z0-9_]*$", "Use small letters, digits and _, as in local_switching.")]
+CODE = [RegexValidator("^[a-z][a-z0-9_]*$", "Use lowercase letters, digits and _, as in local_switching.")]
 PERIODS = choices("day", "evening", night="Night and weekend")
 UNITS = {
     "minute": "minute",
@@ -79,7 +79,7 @@ ELEMENT_FIELDS = [field.name for field in fields(book.Element) if field.name != 
 RATE_PRICE = ("rate", "further", "discontinued")
 USED = (
     "A bill used this rate, so it cannot be changed or deleted. For a new price, add a rate with a later date. "
-    "If it was wrong, use Correct on the tariff's page and then re-rate the invoices."
+    "If it was wrong, choose Correct a rate on the tariff's page and then re-rate the invoices."
 )
 
 
@@ -176,8 +176,12 @@ class Element(Record):
         """Refuse an element that its tariff, or the elements that it names, cannot back."""
         tariff = self.tariff
         if self.pricing == "mirror" and not (tariff.mirrors or tariff.mirrors_territory):
-            raise ValidationError({"pricing": f"{self.code} is mirrored. Name the sheet that the tariff mirrors."})
+            raise ValidationError({"pricing": f"{self.name} is mirrored. Name the sheet that the tariff mirrors."})
         refuse(effect.reference_faults(self.plain(), known_elements(tariff) if others is None else others))
+
+    @classmethod
+    def from_plain(cls, tariff: Tariff, element: book.Element) -> "Element":
+        return cls(tariff=tariff, **{name: getattr(element, name) for name in ELEMENT_FIELDS})
 
     def plain(self) -> book.Element:
         return book.Element(**{name: getattr(self, name) for name in ELEMENT_FIELDS})
@@ -214,6 +218,7 @@ class Rate(Record):
         null=True, blank=True, validators=NOT_NEGATIVE, help_text="Enter it in dollars. Enter 0 if there is no charge."
     )
     further = RateField(
+        "each additional",
         null=True,
         blank=True,
         validators=NOT_NEGATIVE,
@@ -235,6 +240,7 @@ class Rate(Record):
         return url_for("tariff", self.tariff_id)
 
     def twins(self) -> "models.QuerySet[Rate]":
+        """The tariff's other rates with the same element, date and conditions, drafts included."""
         key = {name: getattr(self, name) for name in RATE_KEY}
         return Rate.objects.filter(tariff_id=self.tariff_id, superseded=False, **key).exclude(pk=self.pk)
 
@@ -242,17 +248,20 @@ class Rate(Record):
         if self.used and changed_fields(self, *RATE_KEY, *RATE_PRICE):
             raise ValidationError(USED)
         if self.discontinued == (self.rate is not None):
-            raise ValidationError("Give a rate (zero is one), or leave it blank and mark it discontinued.")
+            raise ValidationError("Enter a rate (0 for no charge), or leave it blank and select Discontinued.")
         if self.miles_to is not None and self.miles_to < (self.miles_from or 0):
             raise ValidationError({"miles_to": "The band ends before it starts."})
         if self.tariff_id and self.effective and not self.superseded and self.twins().exists():
             raise ValidationError("The tariff, or a draft of it, has a rate with this date and these conditions.")
-        if self.tariff_id and not self.used and (element := element_of(self.tariff, self.element)):
-            refuse(effect.rate_faults(self.plain(), element))
+        if self.tariff_id and not self.used:
+            element = element_of(self.tariff, self.element)
+            if element:
+                refuse(effect.rate_faults(self.plain(), element))
 
     def check_element(self) -> None:
+        """Refuse a code that the tariff does not have, and suggest the nearest."""
         if not element_of(self.tariff, self.element):
-            close = difflib.get_close_matches(self.element, known_codes(self.tariff), 1)
+            close = difflib.get_close_matches(self.element, list(known_elements(self.tariff)), 1)
             hint = f"did you mean {close[0]}?" if close else "add the element to the tariff first"
             raise ValidationError({"element": f"{self.tariff} has no element {self.element!r}; {hint}"})
 
@@ -262,7 +271,7 @@ class Rate(Record):
 
     def neighbors(self) -> "models.QuerySet[Rate]":
         """The element's other rates that count together with this one."""
-        counting = Q(revision=None) | Q(revision__status="published") | Q(revision=self.revision_id)
+        counting = published_or_in(self.revision_id)
         return self.tariff.rates.filter(counting, element=self.element, superseded=False).exclude(pk=self.pk)
 
     def _may_clash(self) -> bool:
@@ -286,8 +295,9 @@ class Rate(Record):
 
 
 def refuse(faults: Iterable[effect.Fault]) -> None:
-    if first := next(iter(faults), None):
-        raise ValidationError(dict([first]))
+    """Raise the first fault, if there is one, as an error of its field."""
+    for field, reason in faults:
+        raise ValidationError({field: reason})
 
 
 def known_elements(tariff: Tariff) -> dict[str, book.Element]:
@@ -300,11 +310,8 @@ def known_elements(tariff: Tariff) -> dict[str, book.Element]:
     return known
 
 
-def known_codes(tariff: Tariff) -> list[str]:
-    return list(known_elements(tariff))
-
-
 def element_of(tariff: Tariff, code: str) -> book.Element | None:
+    """One of `known_elements`, without loading them all where that can be avoided."""
     if own := tariff.elements.filter(code=code).first():
         return own.plain()
     return known_elements(tariff).get(code) if tariff.kind == "sheet" else None

@@ -1,5 +1,6 @@
 """The tables inside a tariff's terms."""
 
+from calendar import monthrange
 from collections.abc import Sequence
 from decimal import Decimal
 from operator import attrgetter
@@ -17,11 +18,14 @@ from tariffs.models.terms import Terms
 
 WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 MONTHS = "January February March April May June July August September October November December"
+LEAP_YEAR = 2024
 
 
 class CreditStep(Record):
     terms = models.ForeignKey(Terms, models.CASCADE, related_name="credit_steps")
-    from_minutes = models.PositiveIntegerField(help_text="The step holds from this length up to the next step.")
+    from_minutes = models.PositiveIntegerField(
+        help_text="The step applies to outages of this many minutes or more, up to the next step."
+    )
     exclusive = models.BooleanField("only over", default=False, help_text="Exactly that length is not enough.")
     days = ScaledField(
         default=Decimal(0), validators=NOT_NEGATIVE, help_text="Enter the days credited. 30 days is a month."
@@ -113,12 +117,15 @@ class OrderInterval(Record):
         verbose_name = "standard order interval"
 
     def __str__(self) -> str:
-        return f"{f'Up to {self.up_to_trunks}' if self.up_to_trunks else 'Any number of'} trunks: {self.days} days"
+        how_many = f"Up to {self.up_to_trunks}" if self.up_to_trunks else "Any number of"
+        return f"{how_many} trunks: {self.days} days"
 
 
 class RatePeriod(Record):
     terms = models.ForeignKey(Terms, models.CASCADE, related_name="rate_periods")
-    period = models.CharField(max_length=7, choices=PERIODS, help_text="Hours in no row are night and weekend.")
+    period = models.CharField(
+        max_length=7, choices=PERIODS, help_text="Hours that no row covers take the night and weekend rate."
+    )
     weekdays = models.CharField(
         max_length=7,
         choices={"01234": "Monday to Friday", "012346": "Sunday to Friday", "0123456": "Every day"}
@@ -135,7 +142,10 @@ class RatePeriod(Record):
         return f"{self.get_period_display()}: {self.get_weekdays_display()}, {self.starts:%H:%M} to {self.ends:%H:%M}"
 
     def clean(self) -> None:
-        if self.starts and self.ends and (self.ends.hour or self.ends.minute) and self.ends <= self.starts:
+        if not (self.starts and self.ends):
+            return
+        ends_at_midnight = (self.ends.hour, self.ends.minute) == (0, 0)
+        if self.ends <= self.starts and not ends_at_midnight:
             raise ValidationError({"ends": "A period that crosses midnight needs a row for each side."})
 
 
@@ -165,9 +175,13 @@ class Holiday(Record):
         return f"{self.name}: {when} {self.get_month_display()}"
 
     def clean(self) -> None:
-        by_weekday = [self.week is not None, self.weekday is not None]
-        if by_weekday != [self.day is None] * 2 or not 1 <= (self.day or 1) <= 31:
-            raise ValidationError("Give either a day of the month, or a week and a weekday.")
+        given = {name for name in ("day", "week", "weekday") if getattr(self, name) is not None}
+        if given not in ({"day"}, {"week", "weekday"}):
+            raise ValidationError("Enter either a day of the month, or a week and a weekday.")
+        if self.day is not None and self.month in range(1, 13):
+            _, last_day = monthrange(LEAP_YEAR, self.month)
+            if not 1 <= self.day <= last_day:
+                raise ValidationError({"day": f"Enter a day from 1 to {last_day} for {self.get_month_display()}."})
 
 
 def schedule_fault(name: str, rows: Sequence[Record], tariff: Tariff) -> str:

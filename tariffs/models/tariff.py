@@ -3,6 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.db.models import Q
 
 from common.fields import choices
 from common.models import Record
@@ -25,12 +26,10 @@ class Tariff(Record):
     state = models.CharField(
         max_length=2,
         blank=True,
-        validators=[RegexValidator("^[A-Z]{2}$", "Write two capitals, such as OH.")],
+        validators=[RegexValidator("^[A-Z]{2}$", "Enter two capital letters, such as OH.")],
         help_text="Enter the state where it is filed, such as OH. Retail calls that leave this state are interstate.",
     )
-    mirrors = models.SlugField(
-        blank=True, help_text="Enter the short name of the rate sheet that prices mirrored elements."
-    )
+    mirrors = models.SlugField(blank=True, help_text="Choose the rate sheet that prices its mirrored elements.")
     mirrors_territory = models.BooleanField(
         "mirrors by territory", default=False, help_text="Use the sheet that each office names as its territory."
     )
@@ -88,3 +87,8 @@ class Revision(Record):
         before = stored(self)
         if before and before.status == "published" and changed_fields(self, "status", "effective"):
             raise ValidationError(f"{self} is published, so it cannot become a draft or take another date.")
+
+
+def published_or_in(draft: Revision | int | None = None) -> Q:
+    """A filter for the rates, elements or terms that bills use, and those of one draft if it is given."""
+    return Q(revision=None) | Q(revision__status="published") | Q(revision=draft)

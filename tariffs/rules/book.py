@@ -22,9 +22,11 @@ class Tie(Missing):
 
 
 def band_words(miles_from: int | None, miles_to: int | None) -> str:
+    """A mileage band as a tariff prints it, or blank if there is none."""
     if miles_to is None:
         return "" if miles_from is None else f"{miles_from} miles or more"
-    return f"{miles_to} miles" if miles_to == (miles_from or 0) else f"{miles_from or 0}-{miles_to} miles"
+    first = miles_from or 0
+    return f"{first} miles" if first == miles_to else f"{first}-{miles_to} miles"
 
 
 def tier_words(over_minutes: int | None) -> str:
@@ -33,6 +35,8 @@ def tier_words(over_minutes: int | None) -> str:
 
 @dataclass(frozen=True)
 class Element:
+    """Something that a tariff charges for. Each field is explained on the model of the same name."""
+
     code: str
     name: str
     unit: str
@@ -65,6 +69,8 @@ class Use:
 
 @dataclass(frozen=True)
 class Rate:
+    """An element's price from a day on. A blank condition fits every call."""
+
     id: int
     sheet: str
     element: str
@@ -112,8 +118,20 @@ class Rate:
         )
 
 
+def precedence(rate: Rate) -> tuple[int, date]:
+    """Of the rates that fit a call, the one for which this is greatest is charged."""
+    return len(rate.conditions), rate.effective
+
+
+def _is_ended(rate: Rate, discontinued: Iterable[Rate]) -> bool:
+    """Discontinuing an exception ends only that one. Discontinuing the general rate ends all that are older."""
+    return any(end.effective > rate.effective and end.conditions in ((), rate.conditions) for end in discontinued)
+
+
 @dataclass(frozen=True)
 class Book:
+    """One tariff or rate sheet, with its rates and terms of every date."""
+
     slug: str
     name: str
     kind: str
@@ -151,22 +169,13 @@ class Book:
         """The rate that names the most conditions wins, and of those the newest."""
         dated = (rate for rate in self.rates.get(code, ()) if rate.effective <= day)
         fitting = [rate for rate in dated if not rate.over_minutes and rate.fits(use)]
-        # A discontinued exception gives way to the general rate.
-        ended = {(rate.conditions, rate.effective) for rate in fitting if rate.rate is None}
-        all_ended = max((since for conditions, since in ended if not conditions), default=date.min)
-        live = [
-            rate
-            for rate in fitting
-            if rate.rate is not None
-            and rate.effective >= all_ended
-            and not any(conditions == rate.conditions and since > rate.effective for conditions, since in ended)
-        ]
+        discontinued = [rate for rate in fitting if rate.rate is None]
+        live = [rate for rate in fitting if rate.rate is not None and not _is_ended(rate, discontinued)]
         if not live:
-            return next((rate for rate in fitting if rate.rate is None), None)
-        best = max(live, key=lambda rate: (len(rate.conditions), rate.effective))
+            return discontinued[0] if discontinued else None
+        best = max(live, key=precedence)
         for rival in live:
-            tied = (len(rival.conditions), rival.effective) == (len(best.conditions), best.effective)
-            if tied and rival.rate != best.rate:
+            if precedence(rival) == precedence(best) and rival.rate != best.rate:
                 both = f"one for {', '.join(best.conditions)} and one for {', '.join(rival.conditions)}"
                 tied_rates = f"has two rates for {in_words(code)} that fit equally well on {day}: {both}"
                 raise Tie(self.gap(f"{tied_rates}. Add a rate that names both."))
@@ -206,6 +215,8 @@ def _listing_order(rate: Rate) -> tuple[object, ...]:
 
 @dataclass(frozen=True)
 class Library:
+    """Every tariff and rate sheet, by short name, so that a mirrored rate can be followed to its sheet."""
+
     books: Mapping[str, Book]
     standard: Mapping[str, Element] = field(default_factory=dict)  # what a code means where no tariff says
     _found: dict[tuple[str, str, date, Use], Rate] = field(default_factory=dict, init=False, repr=False, compare=False)
@@ -214,6 +225,7 @@ class Library:
         return self.books[slug]
 
     def mirrored(self, book: Book, territory: str) -> str:
+        """The short name of the sheet that the tariff mirrors in this territory, or blank."""
         return territory if book.mirrors_territory else book.mirrors
 
     def sheets(self, book: Book, territory: str) -> list[Book]:
@@ -222,6 +234,7 @@ class Library:
         return [book, mirror] if mirror else [book]
 
     def sources(self, book: Book, element: Element, territory: str = "") -> list[Book]:
+        """Where the element's rate is looked for, in order."""
         return self.sheets(book, territory) if element.pricing == "mirror" else [book]
 
     def in_force(self, book: Book, element: Element, day: date, territory: str = "") -> list[Rate]:
@@ -244,8 +257,10 @@ class Library:
         return any(rate.direction == "terminating" and rate.rate is not None for rate in rates)
 
     def rate(self, book: Book, element: Element, day: date, use: Use) -> Rate:
+        """The rate that a bill takes. Raises Missing, with the reason, if there is none."""
         key = book.slug, element.code, day, use
-        if not (found := self._found.get(key)):
+        found = self._found.get(key)
+        if found is None:
             found = self._found[key] = self._find(book, element, day, use)
         return found
 
@@ -265,16 +280,21 @@ class Library:
             slug = name = self.mirrored(book, use.territory)
             if not slug:
                 return _why_no_sheet(book, what, use.office)
-        varies = sheets[-1].in_force(element.code, day)
-        zoned = any(rate.zone for rate in varies)
+        entered = sheets[-1].in_force(element.code, day)
+        zoned = any(rate.zone for rate in entered)
         if zoned and not use.zone:
             words = f"{name} prices {what} by zone, and {use.office or 'the office'} has none. Enter the office's zone."
             return Gap(words, "office", clli=use.office) if use.office else words
-        wanted = [use.direction, f"zone {use.zone}" if zoned else "", use.period, "toll-free" if use.toll_free else ""]
-        wanted.append("" if use.miles is None else f"{use.miles} miles")
-        case = f" ({', '.join(filter(None, wanted))})" if varies else ""
+        case = f" ({_use_words(use, zoned=zoned)})" if entered else ""
         words = f"There is no rate for {what}{case} in {name} on {day}. Add it under Tariffs."
         return Gap(words, "rate", slug=slug, day=day.isoformat())
+
+
+def _use_words(use: Use, *, zoned: bool) -> str:
+    zone = f"zone {use.zone}" if zoned else ""
+    toll_free = "toll-free" if use.toll_free else ""
+    miles = "" if use.miles is None else f"{use.miles} miles"
+    return ", ".join(filter(None, [use.direction, zone, use.period, toll_free, miles]))
 
 
 def _why_no_sheet(book: Book, what: str, office: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from common.dates import DAY
-from tariffs.rules.book import Book, Rate
+from tariffs.rules.book import Book, Rate, precedence
 
 MARKS = {"I": "increase", "R": "reduction", "N": "new", "D": "discontinued", "C": "changed"}
 
@@ -32,6 +32,6 @@ def rate_changes(book: Book, revised: Iterable[Rate]) -> list[RateChange]:
     for new in revised:
         earlier = book.in_force(new.element, new.effective - DAY)
         covering = (rate for rate in earlier if set(rate.conditions) <= set(new.conditions))
-        old = max(covering, key=lambda rate: (len(rate.conditions), rate.effective), default=None)
+        old = max(covering, key=precedence, default=None)
         changes.append(RateChange(_mark(old, new), new, old))
     return changes

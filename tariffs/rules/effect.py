@@ -44,7 +44,7 @@ def _traffic_faults(element: Element) -> Iterator[Fault]:
 
 
 def element_faults(element: Element, kind: str) -> Iterator[Fault]:
-    """`kind` is its tariff's."""
+    """What contradicts the element's unit, or the `kind` of its tariff."""
     unit, usage = element.unit, element.unit in USAGE_UNITS
     yield from _traffic_faults(element)
     if kind == "retail" and usage:
@@ -73,9 +73,10 @@ def element_faults(element: Element, kind: str) -> Iterator[Fault]:
 
 
 def reference_faults(element: Element, elements: Mapping[str, Element]) -> Iterator[Fault]:
-    """`elements` are all that its tariff knows."""
+    """What is wrong with the other elements that it names. `elements` are all that its tariff knows."""
     for name, (units, words) in REFERENCES.items():
-        if not (code := getattr(element, name)):
+        code = getattr(element, name)
+        if not code:
             continue
         if code not in elements:
             yield name, f"The tariff has no element {code}, which {element.code} names."
@@ -108,6 +109,7 @@ def _call_faults(rate: Rate, element: Element) -> Iterator[Fault]:
 
 
 def rate_faults(rate: Rate, element: Element) -> Iterator[Fault]:
+    """The conditions of a rate that its element can never meet."""
     name, unit = element.name, element.unit
     yield from _call_faults(rate, element)
     if rate.zone and unit in ALL_RETAIL_UNITS:
@@ -117,7 +119,7 @@ def rate_faults(rate: Rate, element: Element) -> Iterator[Fault]:
     if rate.banded and unit not in BANDED_UNITS:
         yield "miles_from", f"{name} has no miles, so it cannot have a mileage band."
     if rate.further is not None and (unit != "each" or rate.rate is None):
-        yield "further", "Only a nonrecurring charge that has a rate has one for each further unit."
+        yield "further", "Only a nonrecurring charge that has a rate has one for each additional unit."
     if rate.over_minutes is not None and unit not in MINUTE_UNITS:
         yield "over_minutes", f"Volume tiers are for access minutes, and {name} is not charged by them."
     elif rate.over_minutes == 0:
@@ -134,9 +136,10 @@ def _overlap(one: Rate, other: Rate) -> bool:
 
 
 def neighbor_faults(rate: Rate, element: Element, others: Sequence[Rate]) -> Iterator[Fault]:
-    """`others` are the element's other rates in the same tariff."""
-    if other := next((other for other in others if _overlap(rate, other)), None):
-        yield "miles_from", f"The band of {rate.scope[-1]} overlaps that of {other.scope[-1]}."
+    """What conflicts with `others`, which are the element's other rates in the same tariff."""
+    overlapping = [other for other in others if _overlap(rate, other)]
+    if overlapping:
+        yield "miles_from", f"The band of {rate.scope[-1]} overlaps that of {overlapping[0].scope[-1]}."
     below = (one for one in others if one.scope == rate.scope and not one.over_minutes and one.rate is not None)
     if rate.over_minutes and not any(below):
         yield "over_minutes", "A tier needs a rate with the same conditions for the minutes below it."

@@ -34,6 +34,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Cell:
+    """One price of the grid. Its column is a key of USAGE_COLUMNS or OTHER_COLUMNS."""
+
     row: Row
     column: str
 
@@ -42,6 +44,7 @@ class Cell:
         return ", ".join(filter(None, [USAGE_COLUMNS.get(self.column, "").lower(), self.row.words]))
 
     def use(self, element: Element, territory: str = "") -> Use:
+        """A call or circuit that would take this cell's price."""
         direction = {"originating": "originating", "toll_free": "originating", "terminating": "terminating"}
         toll_free = self.column == "toll_free" or element.traffic == "toll_free"
         row = self.row
@@ -90,7 +93,8 @@ def _stretches(bands: set[Band]) -> list[tuple[Band | None, int | None]]:
 
 def rows_of(rates: Iterable[Rate], splits: Splits | None = None) -> list[Row]:
     """Every case that these rates tell apart, the general before the particular."""
-    live, more = [rate for rate in rates if rate.rate is not None], splits or Splits()
+    live = [rate for rate in rates if rate.rate is not None]
+    more = splits or Splits()
     zones = sorted({"", *(rate.zone for rate in live), *more.zones})
     bands = {(rate.miles_from or 0, rate.miles_to) for rate in live if rate.banded} | set(more.bands)
     periods = ALL_PERIODS if any(rate.period for rate in live) else ("",)
@@ -136,14 +140,18 @@ class Grid:
         if not cell.row.over_minutes or base.rate is None:
             return base
         tiers = self.library[base.sheet].tiers(base, self.day)
-        return [base, *(tier for tier in tiers if (tier.over_minutes or 0) <= cell.row.over_minutes)][-1]
+        reached = [tier for tier in tiers if (tier.over_minutes or 0) <= cell.row.over_minutes]
+        return reached[-1] if reached else base
+
+    def rate_unless_tied(self, cell: Cell) -> Rate | None:
+        try:
+            return self.rate(cell)
+        except Tie:
+            return None
 
     def price(self, cell: Cell) -> Decimal | None:
         """None where there is no rate, it is discontinued, or two tie."""
-        try:
-            rate = self.rate(cell)
-        except Tie:
-            return None
+        rate = self.rate_unless_tied(cell)
         if rate is None:
             return None
         return rate.further if cell.column == "further" else rate.rate

@@ -11,5 +11,7 @@ class Point(NamedTuple):
 
 def airline_miles(a: Point, b: Point) -> int:
     """V&H distance, rounded up at both steps (IntelePeer 2.8.2)."""
-    tenth = -(-((a.v - b.v) ** 2 + (a.h - b.h) ** 2) // 10)
-    return isqrt(tenth - 1) + 1 if tenth else 0
+    squares = (a.v - b.v) ** 2 + (a.h - b.h) ** 2
+    tenth = (squares + 9) // 10
+    root = isqrt(tenth)
+    return root if root * root == tenth else root + 1

@@ -17,13 +17,6 @@ class Clash:
     zones: frozenset[str]  # all that the element's rates name, since a blank zone stands for the others
 
 
-def _rate_or_none(grid: Grid, cell: Cell) -> Rate | None:
-    try:
-        return grid.rate(cell)
-    except Tie:
-        return None
-
-
 def clashes(before: Grid, after: Grid, revised: Sequence[Rate]) -> Iterator[Clash]:
     """The cases in which the revised rates of one element do something that they do not spell out."""
     element = after.element
@@ -34,7 +27,7 @@ def clashes(before: Grid, after: Grid, revised: Sequence[Rate]) -> Iterator[Clas
         fitting = [rate for rate in revised if rate.fits(use) and not rate.over_minutes]
         if not fitting or cell.column == "further":
             continue
-        old = _rate_or_none(before, cell)
+        old = before.rate_unless_tied(cell)
         try:
             taken = after.rate(cell)
         except Tie:
@@ -64,7 +57,7 @@ def is_eclipsed(element: Element, rate: Rate, others: Sequence[Rate]) -> bool:
         for cell in cells_of(element, grid.rows()):
             if not rate.fits(cell.use(element)):
                 continue
-            winner = _rate_or_none(grid, cell)
+            winner = grid.rate_unless_tied(cell)
             if winner is None or winner == rates[0]:
                 return False
             if winner.effective == rate.effective:  # it is a fallback, stated with its exceptions

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from common.errors import Refused
-from tariffs.rules.book import Library, Rate, Tie
+from tariffs.rules.book import Library, Rate
 from tariffs.rules.grid import USAGE_COLUMNS, Cell, Grid, Row, cells_of, columns_of
 
 # The direction and toll-free conditions that could price a column, the plainest first.
@@ -17,12 +17,17 @@ WAYS = {
 }
 
 
+def _first_tier(cell: Cell) -> Cell:
+    return Cell(replace(cell.row, over_minutes=None), cell.column)
+
+
 class _Plan:
     """The rates chosen so far, and the grid as it would be with them."""
 
     def __init__(self, grid: Grid, wanted: Mapping[Cell, Decimal], added: Sequence[Rate] = ()) -> None:
         self.start, self.wanted, self.added = grid, wanted, added
-        code, replaced = grid.element.code, {(rate.effective, rate.conditions) for rate in added}
+        code = grid.element.code
+        replaced = {(rate.effective, rate.conditions) for rate in added}
         kept = [rate for rate in grid.book.rates.get(code, ()) if (rate.effective, rate.conditions) not in replaced]
         book = replace(grid.book, rates={**grid.book.rates, code: [*kept, *added]})
         library = Library({**grid.library.books, book.slug: book}, grid.library.standard)
@@ -38,10 +43,12 @@ class _Plan:
         return {c.column for c in cells if c not in self.wanted or self.grid.price(c) == self.wanted[c]}
 
     def candidates(self, cell: Cell) -> Iterator[Rate]:
+        """The rates that could give the cell its price, those with the fewest conditions first."""
         grid, row = self.grid, cell.row
         column = "rate" if cell.column == "further" else cell.column
-        if (price := self.wanted.get(Cell(row, column))) is None:
-            raise Refused(f"{grid.element.name} needs a rate for the first, beside that for each further one.")
+        price = self.wanted.get(Cell(row, column))
+        if price is None:
+            raise Refused(f"{grid.element.name} has a rate for each additional unit. Enter one for the first too.")
         first, last = row.band or (None, None)
         further = self.wanted.get(Cell(row, "further"))
         plain = Rate(0, grid.book.slug, grid.element.code, grid.day, price, further, zone=row.zone, period=row.period)
@@ -57,10 +64,7 @@ class _Plan:
 
     def _tier(self, cell: Cell, tier: Rate) -> Rate:
         """A tier has the conditions of the rate below it."""
-        try:
-            base = self.grid.rate(Cell(replace(cell.row, over_minutes=None), cell.column))
-        except Tie:
-            base = None
+        base = self.grid.rate_unless_tied(_first_tier(cell))
         if base is None:
             raise Refused(f"{self.grid.element.name} ({cell.words}) needs a rate for the minutes below that tier.")
         conditions = ("direction", "zone", "toll_free", "miles_from", "miles_to")
@@ -68,13 +72,16 @@ class _Plan:
 
 
 def _settle_row(plan: _Plan, row: Row) -> _Plan:
+    """Add a rate for each wrong cell of the row, if possible one that leaves its right cells alone."""
     for cell in cells_of(plan.grid.element, [row]):
-        if cell.column in (right := plan.right(row)):
+        right = plan.right(row)
+        if cell.column in right:
             continue
         tries = [plan.with_rate(rate) for rate in plan.candidates(cell)]
         helpful = [one for one in tries if cell.column in one.right(row)]
         harmless = [one for one in helpful if right <= one.right(row)]
-        plan = next(iter(harmless or helpful), plan)
+        if helpful:
+            plan = harmless[0] if harmless else helpful[0]
     return plan
 
 
@@ -91,12 +98,13 @@ def _wanted(grid: Grid, rows: Sequence[Row], changes: Mapping[Cell, Decimal]) ->
     wanted: dict[Cell, Decimal] = {}
     below: dict[Cell, Decimal] = {}  # by the cell of the first tier
     for cell in cells_of(grid.element, rows):
-        first_tier = Cell(replace(cell.row, over_minutes=None), cell.column)
+        first_tier = _first_tier(cell)
         price = grid.price(cell)
         rate = None if price is None else grid.rate(cell)
         if cell != first_tier and not (rate and rate.over_minutes == cell.row.over_minutes):
             price = below.get(first_tier)
-        if (price := changes.get(cell, price)) is not None:
+        price = changes.get(cell, price)
+        if price is not None:
             wanted[cell] = below[first_tier] = price
     return wanted
 

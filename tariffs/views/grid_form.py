@@ -43,18 +43,19 @@ class GridRow:
 def _numbers(text: str, field: str) -> list[int]:
     words = text.replace(",", " ").split()
     if not all(re.fullmatch("[0-9]{1,9}", word) for word in words):
-        raise Refused("Give whole numbers, separated by spaces.", field)
+        raise Refused("Enter whole numbers, separated by spaces.", field)
     return [int(word) for word in words]
 
 
 def parse_splits(element: Element, zones: str, bands: str, tiers: str) -> Splits:
+    """The rows that a user asks for, from the text of the three fields."""
     tiers = re.sub(r"(?<=[0-9]),(?=[0-9]{3}(?![0-9]))", "", tiers)  # thousands separators, which no mileage has
     named = tuple(zones.upper().replace("ZONE", "").replace(",", " ").split())
     splits = Splits(named, bands_ending_at(_numbers(bands, "split_bands")), tuple(_numbers(tiers, "split_tiers")))
     if not (splits.zones or splits.bands or splits.tiers):
-        raise Refused("Give its zones, its mileage bands or its volume tiers.", "split_element")
+        raise Refused("Enter its zones, its mileage bands or its volume tiers.", "split_element")
     if max(len(splits.zones), len(splits.bands), len(splits.tiers)) > MOST_SPLITS:
-        raise Refused(f"Give at most {MOST_SPLITS} of each at a time.", "split_element")
+        raise Refused(f"Enter at most {MOST_SPLITS} of each at a time.", "split_element")
     if not all(re.fullmatch("[A-Z0-9-]{1,10}", zone) for zone in splits.zones):
         raise Refused("A zone is up to ten letters or digits.", "split_zones")
     if splits.zones and element.unit in ALL_RETAIL_UNITS:
@@ -72,7 +73,21 @@ def _field_name(element: Element, cell: Cell) -> str:
     return f"cell:{element.code}:{row.zone}:{band}:{row.period}:{row.over_minutes or ''}:{cell.column}"
 
 
+def _price_field(element: Element, cell: Cell, shown: str) -> NumberInput:
+    column = OTHER_COLUMNS["further"].lower() if cell.column == "further" else ""
+    label = ", ".join(filter(None, [element.name, cell.words, column]))
+    field = NumberInput(decimal_places=8, validators=NOT_NEGATIVE, required=False, initial=shown)
+    field.widget.attrs |= {"class": "form-control form-control-sm num", "aria-label": label, "size": 10}
+    return field
+
+
 class GridForm(forms.Form):
+    """Each price comes back with the text that was shown in its cell, so that only edits are saved.
+
+    `moved` is set if the rates are no longer those that were shown. `splitting` is set if more rows are asked for,
+    in which case the form is only shown again.
+    """
+
     effective = forms.DateField(
         label="Changed rates apply from",
         help_text="The grid shows the rates of this day. To correct a mistake, enter the day it began.",
@@ -106,10 +121,15 @@ class GridForm(forms.Form):
         self.splitting = "split" in self.posted or any(self.posted.get(name) for name in SPLIT_FIELDS)
         self._read_splits()
         self._add_cells()
-        unpriced = set() if draft else set(tariff.elements.values_list("code", flat=True))
-        for code in unpriced.intersection(self.grids).difference(tariff.rates.values_list("element", flat=True)):
-            box = forms.CheckboxInput({"class": "form-check-input", "aria-label": f"Remove {names[code]}"})
-            self.fields[f"drop:{code}"] = forms.BooleanField(required=False, widget=box)
+        if not draft:
+            self._add_drop_boxes(tariff)
+
+    def _add_drop_boxes(self, tariff: Tariff) -> None:
+        """An element that never had a rate can be removed."""
+        unpriced = tariff.elements.filter(code__in=self.grids).exclude(code__in=tariff.rates.values("element"))
+        for element in unpriced:
+            box = forms.CheckboxInput({"class": "form-check-input", "aria-label": f"Remove {element.name}"})
+            self.fields[f"drop:{element.code}"] = forms.BooleanField(required=False, widget=box)
 
     def _day(self) -> date:
         """A day that cannot be read is reported by its field."""
@@ -126,42 +146,49 @@ class GridForm(forms.Form):
         """Those of earlier sendings come back as hidden fields."""
         self.split_texts = self.posted.getlist("splits")[-200:]
         asked = "|".join(self.posted.get(name, "").replace("|", " ") for name in SPLIT_FIELDS)
-        for text in [*self.split_texts, asked] if self.splitting else self.split_texts:
-            code, zones, bands, tiers = f"{text}|||".split("|")[:4]
+        texts = [*self.split_texts, asked] if self.splitting else self.split_texts
+        for text in texts:
             try:
-                if code not in self.grids:
-                    raise Refused("Choose the element that needs more rows.", "split_element")
-                more, so_far = (
-                    parse_splits(self.grids[code].element, zones, bands, tiers),
-                    self.splits.get(code, Splits()),
-                )
+                self._add_split(text)
             except Refused as refusal:
                 self.split_refusal = refusal
-                continue
-            self.splits[code] = Splits(so_far.zones + more.zones, more.bands or so_far.bands, so_far.tiers + more.tiers)
         if self.splitting and not self.split_refusal:
             self.split_texts.append(asked)
             for name in SPLIT_FIELDS:
                 self.posted[name] = ""
 
+    def _add_split(self, text: str) -> None:
+        """`text` is the values of SPLIT_FIELDS, joined by bars."""
+        code, zones, bands, tiers = f"{text}|||".split("|")[:4]
+        if code not in self.grids:
+            raise Refused("Choose the element that needs more rows.", "split_element")
+        more = parse_splits(self.grids[code].element, zones, bands, tiers)
+        so_far = self.splits.get(code, Splits())
+        self.splits[code] = Splits(so_far.zones + more.zones, more.bands or so_far.bands, so_far.tiers + more.tiers)
+
     def _add_cells(self) -> None:
-        """A cell that the user left alone always shows the rate now in force."""
         for code, grid in self.grids.items():
             for cell in cells_of(grid.element, grid.rows(self.splits.get(code))):
                 if len(self.cells) == MOST_CELLS:
                     raise Refused(f"The grid would have more than {MOST_CELLS:,} rates. Use Import rates.")
-                name, price = _field_name(grid.element, cell), grid.price(cell)
-                text = self.shown[name] = "" if price is None else rate_text(price)
-                field = NumberInput(decimal_places=8, validators=NOT_NEGATIVE, required=False, initial=text)
-                column = OTHER_COLUMNS["further"].lower() if cell.column == "further" else ""
-                label = ", ".join(filter(None, [grid.element.name, cell.words, column]))
-                field.widget.attrs |= {"class": "form-control form-control-sm num", "aria-label": label, "size": 10}
-                self.fields[name], self.cells[name] = field, (grid, cell)
-                if name not in self.posted or not self._edited(name):
-                    self.moved |= self.posted.get(f"shown:{name}", text) != text
-                    self.posted[name] = text
+                self._add_cell(grid, cell)
         gone = (name for name in self.posted if name.startswith("cell:") and name not in self.cells)
-        self.moved |= not self.splitting and any(self._edited(name) for name in gone)
+        if not self.splitting and any(self._edited(name) for name in gone):
+            self.moved = True
+
+    def _add_cell(self, grid: Grid, cell: Cell) -> None:
+        """A cell that the user left alone always shows the rate now in force."""
+        name = _field_name(grid.element, cell)
+        price = grid.price(cell)
+        text = "" if price is None else rate_text(price)
+        self.fields[name] = _price_field(grid.element, cell, text)
+        self.cells[name] = grid, cell
+        self.shown[name] = text
+        if name in self.posted and self._edited(name):
+            return
+        if self.posted.get(f"shown:{name}", text) != text:
+            self.moved = True
+        self.posted[name] = text
 
     def _edited(self, name: str) -> bool:
         return str(self.posted[name]).strip() != self.posted.get(f"shown:{name}", "")
@@ -194,11 +221,12 @@ class GridForm(forms.Form):
 
     def _rows(self, grid: Grid, columns: Sequence[str]) -> Iterator[GridRow]:
         element = grid.element
-        rows, drop = grid.rows(self.splits.get(element.code)), f"drop:{element.code}"
+        rows = grid.rows(self.splits.get(element.code))
+        drop = f"drop:{element.code}"
+        box = self[drop] if drop in self.fields else None
         for row in rows:
             names = [_field_name(element, Cell(row, column)) for column in columns]
             fields = [self[name] if name in self.cells else None for name in names]
-            box = self[drop] if drop in self.fields else None
             yield GridRow(element, UNITS[element.unit], row_label(row, rows), fields, row == rows[0], box)
 
     def tables(self) -> Iterator[tuple[str, list[str], list[GridRow]]]:
@@ -210,6 +238,10 @@ class GridForm(forms.Form):
 
     def can_drop(self) -> bool:
         return any(name.startswith("drop:") for name in self.fields)
+
+    def splits_open(self) -> bool:
+        """Whether the fields for more rows are unfolded: while in use or in error, and for a new tariff."""
+        return self.splitting or bool(self.split_refusal) or not any(self.shown.values())
 
     def split_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in SPLIT_FIELDS]

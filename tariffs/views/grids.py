@@ -12,11 +12,12 @@ from common.pages.actions import ActionPage
 from common.pages.base import url_for
 from tariffs.grids import drop_elements, set_rates
 from tariffs.models import Revision, Tariff
+from tariffs.services import check_draft
 from tariffs.views.grid_form import GridForm
 from tariffs.views.rerating import offer_rerating
 
 HOW = (
-    "Rates are in dollars, and 0 is a rate. A blank toll-free cell takes the originating rate, "
+    "Rates are in dollars. Enter 0 for no charge. A blank toll-free cell takes the originating rate, "
     "and a blank zone, band or tier takes the general one."
 )
 
@@ -34,8 +35,9 @@ class GridPage(ActionPage):
 
     def save_rates(self, form: GridForm, tariff: Tariff, draft: Revision | None = None) -> None:
         if not (form.prices() or form.dropped()):
-            raise Refused("No rate was changed.")
-        self.done = f"{count(set_rates(tariff, form.day, form.prices(), form.splits, draft), 'rate')} saved."
+            raise Refused("No rate was changed, so there is nothing to save.")
+        saved = set_rates(tariff, form.day, form.prices(), form.splits, draft)
+        self.done = f"{count(saved, 'rate')} saved."
 
 
 class TariffEditRates(GridPage):
@@ -45,9 +47,10 @@ class TariffEditRates(GridPage):
     intro = f"{HOW} Bills use them at once; to see their effect first, draft a revision."
 
     def initial(self) -> dict[str, Any]:
-        today, terms = timezone.localdate(), self.record.terms.first()
+        today = timezone.localdate()
         if first := self.record.rates.order_by("effective").first():
             return {"effective": max(today, first.effective)}
+        terms = self.record.terms.first()
         return {"effective": terms.effective if terms else today}
 
     def form_options(self) -> dict[str, Any]:
@@ -58,7 +61,8 @@ class TariffEditRates(GridPage):
         self.save_rates(form, self.record)
         drop_elements(self.record, form.dropped())
         offer_rerating(self.request, self.record, form.day)
-        if is_new and (terms := self.record.terms.first()):
+        terms = self.record.terms.first()
+        if is_new and terms:
             self.done += " Now check the terms against your tariff."
             return url_for("admin:tariffs_terms_change", terms)
         return None
@@ -71,8 +75,7 @@ class RevisionEditRates(GridPage):
     intro = f"{HOW} The cells that you change become the draft's rates, and all others keep their price."
 
     def form_options(self) -> dict[str, Any]:
-        if self.record.status != "draft":
-            raise Refused(f"{self.record} is already published.")
+        check_draft(self.record)
         return {"tariff": self.record.tariff, "draft": self.record}
 
     def perform(self, form: GridForm) -> None:

@@ -1,10 +1,10 @@
 """A tariff's rates and terms in force, as tables."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from itertools import compress
-from typing import Any
+from typing import NamedTuple
 
 from django.utils.text import capfirst
 
@@ -16,54 +16,142 @@ from tariffs.library import load_library
 from tariffs.models import Tariff, Terms
 from tariffs.models.rates import CONDITIONS, UNITS
 from tariffs.models.schedules import SCHEDULES
-from tariffs.models.terms import SOURCES, topics
-from tariffs.rules.book import USAGE_UNITS, Tie
+from tariffs.models.terms import CHAINS, SOURCES, topics
+from tariffs.rules.book import MONTHLY_UNITS, USAGE_UNITS, Book, Element, Rate, Tie
+from tariffs.rules.effect import ALL_RETAIL_UNITS
 from tariffs.rules.grid import OTHER_COLUMNS, USAGE_COLUMNS, Cell, Grid, Row, columns_of
+
+KINDS = {
+    "Usage rates": (*USAGE_UNITS, *ALL_RETAIL_UNITS),
+    "Monthly rates": MONTHLY_UNITS,
+    "Nonrecurring charges": ("each",),
+}
+HEADINGS = {
+    "element": "Element",
+    "section": "Section",
+    "per": "Per",
+    "applies": "Applies to",
+    "case": Named("Case", "Zone, band or tier"),
+    "rate": "Rate",
+    "further": Named("Each further", "Each additional"),
+}
+# An export has the effective date inside the source. A page gives it a column, which keeps its rows short.
+EXPORT_HEADINGS = HEADINGS | {"source": "Source"}
+PAGE_HEADINGS = HEADINGS | {"effective": "Effective", "remark": "Source"}
+NO_RATES = "There are no rates yet. Enter them with Edit rates, or import them."
+
+
+@dataclass(frozen=True)
+class RateLine:
+    """A rate in force, or an element that has none."""
+
+    element: str
+    section: str
+    per: str
+    applies: str
+    case: str = ""
+    rate: Decimal | None = None
+    further: Decimal | None = None
+    effective: date | None = None
+    source: str = ""
+    remark: str = ""  # the source without its date
+
+
+class TermLine(NamedTuple):
+    label: str
+    value: object
+    meaning: str
 
 
 def price(rate: Decimal | None) -> Decimal | None:
+    """The rate with as many decimals as tariffs print."""
     return None if rate is None else Decimal(rate_text(rate))
 
 
-def _source(source: str, tariff: Tariff, names: dict[str, str]) -> Named:
-    """A tariff's own rate need not name it."""
-    slug, _, rest = source.partition(", ")
-    return Named(source, str(capfirst(rest))) if slug == tariff.slug else with_names(source, names)
+def _applies(element: Element, book: Book) -> str:
+    if element.special_access:
+        return "Special access"
+    words = [] if element.applies == "all" else [CONDITIONS[element.applies]]
+    if not element.split and book.kind != "retail":
+        words.append("Not split by PIU")
+    return ", ".join(words)
 
 
-def rates_in_force(tariff: Tariff, day: date, territory: Tariff | None = None) -> Sheet:
-    library = load_library()
-    book, place = library[tariff.slug], territory.slug if territory else ""
-    names = {slug: one.name for slug, one in library.books.items()}
-    rows: list[list[Any]] = []
-    for element in book.elements_on(day, UNITS):
-        applies = "" if element.applies == "all" else CONDITIONS[element.applies]
-        if element.special_access:
-            applies = "Special access"
-        elif not element.split and book.kind != "retail":
-            applies = ", ".join(filter(None, [applies, "Not split by PIU"]))
-        head = [element.name, element.section, UNITS[element.unit], applies]
-        rates = library.in_force(book, element, day, place)
-        for rate in rates:
-            case = ", ".join([*rate.conditions, "discontinued"] if rate.rate is None else rate.conditions)
-            rows.append([*head, case, price(rate.rate), price(rate.further), _source(rate.source, tariff, names)])
-        if not rates:
-            sheet = library.mirrored(book, place)
-            mirror = (
-                f"Mirrors {names.get(sheet, sheet)}: no rate entered"
-                if sheet
-                else "Mirrors the sheet of the office's territory"
-            )
-            why = {"icb": "Individual case basis", "mirror": mirror, "own": "No rate entered"}[element.pricing]
-            rows.append([*head, "", None, None, why])
-    case_heading, further = Named("Case", "Zone, band or tier"), Named("Each further", "Each additional")
-    headers = ["Element", "Section", "Per", "Applies to", case_heading, "Rate", further, "Source"]
-    filled = [not rows or any(row[at] not in ("", None) for row in rows) for at in range(len(headers))]
-    headers, rows = list(compress(headers, filled)), [list(compress(row, filled)) for row in rows]
-    examples = " and ".join(sheet.name for sheet in library.sheets(book, place) if sheet.example)
-    note = examples and f"The rates of {examples} are made up, as examples."
-    empty = "There are no rates yet. Enter them with Edit rates, or import them."
-    return Sheet(f"Rates in force on {day}", headers, rows, empty=empty, note=note)
+class RatesInForce:
+    """A tariff's rates on one day, its own and those that it mirrors."""
+
+    def __init__(self, tariff: Tariff, day: date, territory: Tariff | None = None) -> None:
+        self.library = load_library()
+        self.book = self.library[tariff.slug]
+        self.day = day
+        self.territory = territory.slug if territory else ""
+        self.names = {slug: book.name for slug, book in self.library.books.items()}
+
+    def whole(self) -> Sheet:
+        """One table, for an export."""
+        sheet = self._sheet("Rates", self._lines(UNITS), EXPORT_HEADINGS)
+        return replace(sheet, note=self.example_note())
+
+    def by_kind(self) -> list[Sheet]:
+        """A table for each kind of charge that the tariff has, for a page."""
+        sheets = []
+        for kind, units in KINDS.items():
+            headings = dict(PAGE_HEADINGS)
+            if len(units) == 1:  # the title says it
+                del headings["per"]
+            sheets.append(self._sheet(kind, self._lines(units), headings))
+        first, *others = [sheet for sheet in sheets if sheet.rows] or [self.whole()]
+        return [replace(first, note=self.example_note()), *others]
+
+    def example_note(self) -> str:
+        examples = [sheet.name for sheet in self.library.sheets(self.book, self.territory) if sheet.example]
+        return f"The rates of {' and '.join(examples)} are made up, as examples." if examples else ""
+
+    def _sheet(self, kind: str, lines: Sequence[RateLine], headings: Mapping[str, str]) -> Sheet:
+        """A column that is blank in every line is left out."""
+        filled = [name for name in headings if any(getattr(line, name) not in ("", None) for line in lines)]
+        columns = filled or list(headings)
+        rows = [[getattr(line, name) for name in columns] for line in lines]
+        return Sheet(f"{kind} in force on {self.day}", [headings[name] for name in columns], rows, empty=NO_RATES)
+
+    def _lines(self, units: Iterable[str]) -> list[RateLine]:
+        lines = []
+        for element in self.book.elements_on(self.day, units):
+            line = RateLine(element.name, element.section, UNITS[element.unit], _applies(element, self.book))
+            rates = self.library.in_force(self.book, element, self.day, self.territory)
+            lines += [self._with_rate(line, rate) for rate in rates]
+            if not rates:
+                why = self._why_no_rate(element)
+                lines.append(replace(line, source=why, remark=why))
+        return lines
+
+    def _with_rate(self, line: RateLine, rate: Rate) -> RateLine:
+        conditions = [*rate.conditions, "discontinued"] if rate.rate is None else rate.conditions
+        _, dated, *filing = rate.source.split(", ")
+        if rate.sheet == self.book.slug:  # a tariff's own rate need not name it
+            source = Named(rate.source, str(capfirst(", ".join([dated, *filing]))))
+            remark = str(capfirst(", ".join(filing)))
+        else:
+            source = with_names(rate.source, self.names)
+            remark = ", ".join([self.names[rate.sheet], *filing])
+        return replace(
+            line,
+            case=", ".join(conditions),
+            rate=price(rate.rate),
+            further=price(rate.further),
+            effective=rate.effective,
+            source=source,
+            remark=remark,
+        )
+
+    def _why_no_rate(self, element: Element) -> str:
+        if element.pricing == "icb":
+            return "Individual case basis"
+        if element.pricing == "own":
+            return "No rate entered"
+        if sheet := self.library.mirrored(self.book, self.territory):
+            return f"Mirrors {self.names.get(sheet, sheet)}: no rate entered"
+        return "Mirrors the sheet of the office's territory"
 
 
 def _cell(grid: Grid, cell: Cell) -> Decimal | str | None:
@@ -81,7 +169,7 @@ def _cell(grid: Grid, cell: Cell) -> Decimal | str | None:
     return "Discontinued" if rate.rate is None else price(rate.rate)
 
 
-def _grid_rows(grid: Grid, columns: Iterable[str]) -> Iterator[list[Any]]:
+def _grid_rows(grid: Grid, columns: Iterable[str]) -> Iterator[list[object]]:
     rows = grid.rows()
     for row in rows:
         prices = [_cell(grid, Cell(row, column)) for column in columns]
@@ -90,14 +178,14 @@ def _grid_rows(grid: Grid, columns: Iterable[str]) -> Iterator[list[Any]]:
 
 def row_label(row: Row, rows: Sequence[Row]) -> str:
     """A row that names nothing holds what the others leave."""
-    words = row.words
+    words = [row.words] if row.words else []
     if not row.over_minutes and any(other.over_minutes for other in rows):
-        words = ", ".join(filter(None, [words, "first tier"]))
+        words.append("first tier")
     if not row.band and any(other.band for other in rows):
-        words = ", ".join(filter(None, [words, "other mileages"]))
+        words.append("other mileages")
     if not row.zone and any(other.zone for other in rows):
-        words = ", ".join(filter(None, ["other zones", words]))
-    return str(capfirst(words or "all"))
+        words.insert(0, "other zones")
+    return str(capfirst(", ".join(words) or "all"))
 
 
 def rate_grids(tariff: Tariff, day: date, territory: Tariff | None = None) -> Iterator[Sheet]:
@@ -121,17 +209,21 @@ def rate_grids(tariff: Tariff, day: date, territory: Tariff | None = None) -> It
         yield Sheet(f"Other rates on {day}", [*head, *OTHER_COLUMNS.values()], other)
 
 
-def _term(terms: Terms, name: str) -> tuple[str, Any, str]:
+def _term(terms: Terms, name: str) -> TermLine:
     value = value_of(terms, name)
-    if name.endswith("_chain") and value:
+    if name in CHAINS and value:
         value = "\n".join(f"{at}. {SOURCES[source]}" for at, source in enumerate(value.split(), 1))
-    return label_of(Terms, name), value, str(field_at(Terms, name).help_text)
+    return TermLine(label_of(Terms, name), value, str(field_at(Terms, name).help_text))
 
 
-def terms_in_words(terms: Terms) -> dict[str, list[tuple[str, Any, str]]]:
+def _schedule(terms: Terms, name: str) -> TermLine:
+    label = str(SCHEDULES[name]._meta.verbose_name_plural).capitalize()
+    rows = getattr(terms, name).all()
+    return TermLine(label, "\n".join(map(str, rows)), "")
+
+
+def terms_in_words(terms: Terms) -> dict[str, list[TermLine]]:
+    """Every term that the tariff's kind uses, under the heading of its subject."""
     words = {heading: [_term(terms, name) for name in names] for heading, names in topics(terms.tariff.kind).items()}
-    words["Schedules"] = [
-        (str(model._meta.verbose_name_plural).capitalize(), "\n".join(map(str, getattr(terms, name).all())), "")
-        for name, model in SCHEDULES.items()
-    ]
+    words["Schedules"] = [_schedule(terms, name) for name in SCHEDULES]
     return words

@@ -13,8 +13,10 @@ from tariffs.models import Tariff
 
 
 def offer_rerating(request: HttpRequest, tariff: Tariff, since: date) -> None:
+    """Warn of the issued invoices that used the tariff from that day on, with a link to re-rate them."""
     invoices = invoices_using(tariff, since)
-    if not (oldest := invoices.first()):
+    oldest = invoices.first()
+    if not oldest:
         return
     words = f"{count(invoices.count(), 'issued invoice')} used this tariff from {since} on, and will not change"
     url = url_for("rerate", first=oldest.period, reason=f"A rate of {tariff} was corrected"[:200])

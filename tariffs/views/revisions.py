@@ -1,7 +1,7 @@
 """Drafting a revision, seeing what it changes, and publishing it."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -47,20 +47,32 @@ def _priced(rate: PlainRate | None) -> Decimal | str | None:
     return price(rate.rate) if rate else None
 
 
-def revision_changes(revision: Revision) -> Sheet:
+def _changed_rates(revision: Revision) -> Iterator[list[object]]:
     book = load_library(revision)[revision.tariff.slug]
-    rows: list[list[Any]] = [["N", f"Element: {e.name}", None, f"per {UNITS[e.unit]}"] for e in revision.elements.all()]
-    for change in rate_changes(book, map(plain_rate, revision.rates.filter(superseded=False))):
+    revised = [plain_rate(rate) for rate in revision.rates.filter(superseded=False)]
+    for change in rate_changes(book, revised):
         rate = change.rate
         name = book.elements[rate.element].name if rate.element in book.elements else rate.element
-        rows.append([change.mark, ", ".join([name, *rate.conditions]), _priced(change.before), _priced(rate)])
+        yield [change.mark, ", ".join([name, *rate.conditions]), _priced(change.before), _priced(rate)]
+
+
+def _changed_terms(revision: Revision) -> Iterator[list[object]]:
     for terms in revision.terms.all():
-        old, new = terms_in_words(terms_on(revision.tariff, revision.effective - DAY)), terms_in_words(terms)
-        for heading in new:
-            pairs = zip(old[heading], new[heading], strict=True)
-            rows += [["C", f"{heading}: {was[0]}", was[1], now[1]] for was, now in pairs if was != now]
-    legend = "The symbols are " + ", ".join(f"({mark}) {meaning}" for mark, meaning in MARKS.items()) + "."
-    return Sheet("Changes", ["Mark", "What", "Before", "After"], rows, empty="It changes nothing yet.", note=legend)
+        old = terms_in_words(terms_on(revision.tariff, revision.effective - DAY))
+        for heading, lines in terms_in_words(terms).items():
+            for was, now in zip(old[heading], lines, strict=True):
+                if was != now:
+                    yield ["C", f"{heading}: {was.label}", was.value, now.value]
+
+
+def revision_changes(revision: Revision) -> Sheet:
+    """Its new elements, rates and terms, each with the symbol that a filing puts in the margin."""
+    added = [["N", f"Element: {one.name}", None, f"per {UNITS[one.unit]}"] for one in revision.elements.all()]
+    rows: list[Sequence[object]] = [*added, *_changed_rates(revision), *_changed_terms(revision)]
+    symbols = ", ".join(f"({mark}) {meaning}" for mark, meaning in MARKS.items())
+    note = f"The symbols are {symbols}." if rows else ""
+    empty = "It changes nothing yet. Enter its rates with Edit rates."
+    return Sheet("Changes", ["Symbol", "What", "Before", "After"], rows, empty=empty, note=note)
 
 
 OUTCOMES = {
@@ -77,7 +89,7 @@ def _rate_words(rate: PlainRate | None) -> str:
     return f"{amount} ({', '.join(rate.scope) or 'all'})"
 
 
-def clash_row(clash: Clash) -> list[Any]:
+def clash_row(clash: Clash) -> list[str]:
     calls = str(capfirst(clash.cell.words or "all others"))
     return [clash.element.name, calls, _rate_words(clash.old), _rate_words(clash.new), OUTCOMES[clash.outcome]]
 
@@ -104,6 +116,8 @@ class RevisionDetail(DetailPage):
     def actions(self) -> Iterable[Link]:
         if self.record.status == "draft":
             yield link("Edit rates", "revision_edit_rates", self.record)
+            if self.record.tariff.kind != "sheet":
+                yield link("Revise the terms", "revision_terms", self.record)
             yield link("Edit in admin", "admin:tariffs_revision_change", self.record)
             yield link("Publish", "revision_publish", self.record, tone="primary")
 
@@ -123,6 +137,9 @@ class RevisionPublish(ActionPage):
     submit = "Publish"
     done = "The revision is published."
 
+    def check_possible(self) -> None:
+        services.check_publishable(self.record)
+
     def panels(self) -> Iterator[Panel]:
         yield revision_changes(self.record)
         yield from precedence_panels(self.record)
@@ -137,7 +154,11 @@ class RevisionTerms(ActionPage):
     title = "Revise the terms in {record}"
     intro = "The revision gets a copy of the terms in force, for you to change."
     submit = "Continue"
-    done = "Change what the revision changes, and save."
+    done = "Edit the terms that this revision changes, and save."
+
+    def check_possible(self) -> None:
+        services.check_draft(self.record)
+        terms_on(self.record.tariff, self.record.effective)  # refuses if there are none to copy
 
     def perform(self, form: BaseForm) -> str:
         return url_for("admin:tariffs_terms_change", services.revise_terms(self.record))
@@ -155,22 +176,22 @@ class ShareField(forms.CharField):
         try:
             return Fraction(cells.number(text, 4)) / 100
         except Refused:
-            raise forms.ValidationError("Give a percent such as 25, or a fraction such as 1/3.") from None
+            raise forms.ValidationError("Enter a percent such as 25, or a fraction such as 1/3.") from None
+
+
+SCOPES = {
+    "terminating": "Terminating usage",
+    "originating": "Originating usage, toll-free included",
+    "toll_free": "Toll-free usage and queries",
+    "usage": "All usage",
+    "monthly": "Monthly charges",
+    "nonrecurring": "Nonrecurring charges",
+}
 
 
 class StepDownForm(forms.Form):
     change = forms.ChoiceField(choices={"cut": "Cut", "raise": "Raise"})
-    scope = forms.ChoiceField(
-        label="These rates",
-        choices={
-            "terminating": "Terminating usage",
-            "originating": "Originating usage, toll-free included",
-            "toll_free": "Toll-free usage and queries",
-            "usage": "All usage",
-            "monthly": "Monthly charges",
-            "nonrecurring": "Nonrecurring charges",
-        },
-    )
+    scope = forms.ChoiceField(label="These rates", choices=SCOPES)
     share = ShareField(label="By", help_text="Enter a percent such as 25, or a fraction such as 1/3.")
     effective = forms.DateField(help_text="The rates in force on this day are changed from then on.")
     case_number = forms.CharField(
@@ -190,9 +211,23 @@ class StepDownForm(forms.Form):
     )
 
     def clean(self) -> None:
-        share, cut = self.cleaned_data.get("share"), self.cleaned_data.get("change") == "cut"
-        if share is not None and not 0 < share <= (1 if cut else 10):
-            self.add_error("share", f"This must be more than 0 and at most {'100' if cut else '1,000'} percent.")
+        share = self.cleaned_data.get("share")
+        most_percent = 100 if self.cleaned_data.get("change") == "cut" else 1000
+        if share is not None and not 0 < share * 100 <= most_percent:
+            self.add_error("share", f"This must be more than 0 and at most {most_percent:,} percent.")
+
+    def step(self) -> Step:
+        given = self.cleaned_data
+        factor = 1 - given["share"] if given["change"] == "cut" else 1 + given["share"]
+        return Step(given["scope"], factor, given["places"], given["elements"])
+
+    def summary(self) -> str:
+        """Such as "Cut terminating usage by 1/3", with the share as it was typed."""
+        size = self.data["share"].strip().removesuffix("%")
+        if "/" not in size:
+            size += "%"
+        change, scope = self.cleaned_data["change"], self.cleaned_data["scope"]
+        return f"{change.capitalize()} {SCOPES[scope].lower()} by {size}"
 
 
 class TariffStepDown(ActionPage):
@@ -208,14 +243,10 @@ class TariffStepDown(ActionPage):
         return {"issued": timezone.localdate(), "places": 6}
 
     def adjust(self, form: Any) -> None:
-        form.fields["elements"].choices = [(g.element.code, g.element.name) for g in own_grids(self.record, date.max)]
+        grids = own_grids(self.record, date.max)
+        form.fields["elements"].choices = {grid.element.code: grid.element.name for grid in grids}
 
-    def perform(self, form: Any) -> Revision:
-        given = form.cleaned_data
-        factor = 1 - given["share"] if given["change"] == "cut" else 1 + given["share"]
-        which = dict(form.fields["scope"].choices)[given["scope"]].lower()
-        size = form.data["share"].strip().removesuffix("%")
-        summary = f"{given['change'].capitalize()} {which} by {size if '/' in size else size + '%'}"
-        filing = {name: given[name] for name in ("case_number", "issued", "effective")}
-        revision = Revision(tariff=self.record, summary=summary[:200], **filing)
-        return draft_step_down(revision, Step(given["scope"], factor, given["places"], given["elements"]))
+    def perform(self, form: StepDownForm) -> Revision:
+        filing = {name: form.cleaned_data[name] for name in ("case_number", "issued", "effective")}
+        revision = Revision(tariff=self.record, summary=form.summary()[:200], **filing)
+        return draft_step_down(revision, form.step())

@@ -7,13 +7,14 @@ from typing import Any
 
 from auditlog.models import LogEntry
 from django import forms
-from django.db.models import Q
+from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
 from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils import timezone
 
 from common import storage
+from common.codes import label_of_text
 from common.errors import Missing, Refused
 from common.pages.actions import ActionPage
 from common.pages.base import FilePage, download, link, pdf_download, url_for
@@ -29,16 +30,34 @@ from tariffs.library import terms_on
 from tariffs.models import Element, Rate, Revision, Tariff, Terms
 from tariffs.models.schedules import SCHEDULES
 from tariffs.starting import start_tariff, templates
-from tariffs.views.in_force import rate_grids, rates_in_force, terms_in_words
+from tariffs.views.in_force import RatesInForce, rate_grids, terms_in_words
 from tariffs.views.revisions import RevisionList
+
+BY_TERRITORY = "Each office's territory"
 
 
 class TariffList(ListPage):
     model = Tariff
-    columns = ("slug", "name", "kind", "state", "mirrors", "example")
+    columns = ("name", "kind", "state", "mirrors", "example", "slug")
     filters = ("kind",)
     search = ("slug", "name")
     empty = "There are no tariffs yet. Load a shipped one to try the product, or start your own from a template."
+
+    @classmethod
+    def rows(cls) -> QuerySet:
+        mirrored = Tariff.objects.filter(slug=OuterRef("mirrors"))
+        return super().rows().annotate(mirrors_name=Subquery(mirrored.values("name")))
+
+    @classmethod
+    def cell(cls, record: Any, path: str) -> Any:
+        if path != "mirrors":
+            return super().cell(record, path)
+        return BY_TERRITORY if record.mirrors_territory else record.mirrors_name or record.mirrors
+
+    def export(self, records: Iterable[Model], shown: list[str], extension: str) -> HttpResponseBase:
+        """An export starts with the short name, by which files name a tariff."""
+        others = [path for path in shown if path != "slug"]
+        return super().export(records, ["slug", *others], extension)
 
     def buttons(self) -> Iterable[Link]:
         yield link("Import rates", "import_table", "rates")
@@ -50,40 +69,62 @@ class TariffList(ListPage):
 class TariffDetail(DetailPage):
     model = Tariff
     title = "{record.name}"
-    fields = ("slug", "kind", "state", "mirrors", "notes")
+    fields = ("kind", "state")
+
+    def more_facts(self) -> Iterator[tuple[str, object]]:
+        tariff = self.record
+        if tariff.mirrors_territory:
+            yield "Mirrors", BY_TERRITORY
+        elif tariff.mirrors:
+            yield "Mirrors", Tariff.objects.filter(slug=tariff.mirrors).first() or tariff.mirrors
+        yield "Short name", tariff.slug
+        yield "Notes", tariff.notes
 
     def actions(self) -> Iterable[Link]:
         yield link("Rates on a date", "tariff_rates", self.record)
         yield link("Rate grid", "tariff_grid", self.record)
         yield link("Correct a rate", "rate_list", tariff=self.record)
-        yield link("YAML", "tariff_dump", self.record)
+        yield link("Download as YAML", "tariff_dump", self.record)
         yield link("Draft a revision", "admin:tariffs_revision_add", tariff=self.record)
         yield link("Draft a step-down", "tariff_step_down", self.record)
         yield link("Edit in admin", "admin:tariffs_tariff_change", self.record)
         yield link("Edit rates", "tariff_edit_rates", self.record, tone="primary")
 
     def top(self) -> Iterator[Alert]:
-        if idle := list(islice(idle_parts(self.record), 20)):
+        idle = [label_of_text(text) for text in islice(idle_parts(self.record), 20)]
+        if idle:
             yield Alert("\n".join(idle), links=[link("Edit in admin", "admin:tariffs_tariff_change", self.record)])
 
     def panels(self) -> Iterator[Panel]:
-        tariff, today = self.record, timezone.localdate()
-        first_day = tariff.rates.order_by("effective").values_list("effective", flat=True).first()
-        yield replace(rates_in_force(tariff, max(today, first_day or today)), rows_at_first=12)
-        yield RevisionList.panel("Revisions", tariff=tariff)
-        if tariff.kind == "sheet":
-            return
-        first = tariff.terms.filter(revision=None).first()
+        yield from self.rates()
+        yield RevisionList.panel("Revisions", tariff=self.record)
+        if self.record.kind != "sheet":
+            yield self.terms()
+
+    def rates(self) -> Iterator[Sheet]:
+        """Today's, or the first if the tariff starts later."""
+        today = timezone.localdate()
+        earliest = self.record.rates.order_by("effective").first()
+        day = max(today, earliest.effective) if earliest else today
+        first, *others = RatesInForce(self.record, day).by_kind()
+        yield replace(first, rows_at_first=8)
+        yield from (replace(sheet, folded=True) for sheet in others)
+
+    def terms(self) -> Panel:
+        """Today's, or the first if the tariff starts later."""
+        today = timezone.localdate()
+        earliest = self.record.terms.filter(revision=None).first()
+        day = max(today, earliest.effective) if earliest else today
         try:
-            terms = terms_on(tariff, max(today, first.effective) if first else today)
+            terms = terms_on(self.record, day)
         except Missing as missing:
-            yield Alert(str(missing), links=[link("Add terms", "admin:tariffs_terms_add", tariff=tariff)])
-            return
+            return Alert(str(missing), links=[link("Add terms", "admin:tariffs_terms_add", tariff=self.record)])
         links = [link("Edit terms", "admin:tariffs_terms_change", terms)]
         title = "Terms in force" if terms.effective <= today else f"Terms from {terms.effective}"
-        yield Custom("tariffs/terms.html", {"title": title, "subjects": terms_in_words(terms), "links": links})
+        return Custom("tariffs/terms.html", {"title": title, "subjects": terms_in_words(terms), "links": links})
 
     def history(self) -> Sheet:
+        """With that of its elements, rates, revisions and terms, deleted ones included."""
         entries = Q(content_type__model="tariff", object_id=self.record.pk)
         for model in (Element, Rate, Revision, Terms):
             kind = Q(content_type__model=model._meta.model_name)
@@ -105,10 +146,10 @@ class TerritoryForm(DayForm):
     territory = forms.ModelChoiceField(Tariff.objects.filter(kind="sheet"), required=False)
 
 
-class TariffRates(ReportPage):
+class RatesOnDay(ReportPage):
+    """A report on one tariff for a day, and for a territory if its rates depend on that."""
+
     model = Tariff
-    title = "Rates of {record.name}"
-    exports = ("csv", "xlsx", "pdf")
     form_class = TerritoryForm
 
     def form_type(self) -> type[DayForm]:
@@ -117,27 +158,25 @@ class TariffRates(ReportPage):
     def defaults(self) -> dict[str, Any]:
         return {"day": timezone.localdate()}
 
-    def report(self, **options: Any) -> Iterator[Panel]:
-        yield rates_in_force(self.record, **options)
+
+class TariffRates(RatesOnDay):
+    title = "Rates of {record.name}"
+    exports = ("csv", "xlsx", "pdf")
+
+    def report(self, **options: Any) -> list[Sheet]:
+        rates = RatesInForce(self.record, **options)
+        return [rates.whole()] if self.exporting else rates.by_kind()
 
     def export(self, extension: str, options: dict[str, Any]) -> HttpResponseBase:
         if extension != "pdf":
             return super().export(extension, options)
-        context = {"tariff": self.record, "sheet": rates_in_force(self.record, **options)}
+        context = {"tariff": self.record, "sheet": RatesInForce(self.record, **options).whole()}
         return pdf_download(render_pdf("tariffs/rates_pdf.html", context), f"{self.record.slug}-{options['day']}")
 
 
-class TariffGrid(ReportPage):
-    model = Tariff
+class TariffGrid(RatesOnDay):
     title = "Rate grid of {record.name}"
-    intro = "The rate that a bill takes for each kind of call, after all exceptions."
-    form_class = TerritoryForm
-
-    def form_type(self) -> type[DayForm]:
-        return TerritoryForm if self.record.mirrors_territory else DayForm
-
-    def defaults(self) -> dict[str, Any]:
-        return {"day": timezone.localdate()}
+    intro = "These are the rates that a bill takes for each kind of call, after all exceptions."
 
     def buttons(self) -> Iterable[Link]:
         yield link("Edit rates", "tariff_edit_rates", self.record, tone="primary")

@@ -70,7 +70,7 @@ def test_a_used_rate_is_neither_edited_nor_deleted_but_a_later_one_is_added(admi
     values = shown(admin, url)
     first = row(values, "element", "composite_access")
     for change in ({f"{first}rate": "0.001"}, {f"{first}effective": "2009-01-01"}, {f"{first}DELETE": "on"}):
-        assert "use Correct on the tariff's page and then re-rate" in words(admin.post(url, values | change))
+        assert "Correct a rate on the tariff's page and then re-rate" in words(admin.post(url, values | change))
     later = {"rates-TOTAL_FORMS": 7, "rates-6-element": "composite_access", "rates-6-rate": "0.001"}
     assert "same element, date" in words(
         admin.post(
@@ -94,7 +94,7 @@ def test_a_used_rate_is_neither_edited_nor_deleted_but_a_later_one_is_added(admi
 @pytest.mark.parametrize(
     ("field", "value", "message"),
     [
-        ("DELETE", "on", "composite_access has rates"),
+        ("DELETE", "on", "Composite switched access has rates"),
         ("code", "other", "Rates refer to this code"),
         ("replaces", "nothing", "The tariff has no element nothing"),
         ("unit", "retail_minute", "Choose the retail service"),
@@ -107,6 +107,27 @@ def test_an_element_that_could_not_be_billed_as_meant_is_refused(admin, granite,
     values = shown(admin, page_of(granite))
     change = {row(values, "code", "composite_access") + field: value}
     assert message in words(admin.post(page_of(granite), values | change))
+
+
+def folded(response):
+    return [table.formset.prefix for table in response.context["inline_admin_formsets"] if table.is_collapsible]
+
+
+def test_long_tables_are_folded_unless_they_have_an_error(admin):
+    admin.post(reverse("tariff_load"), {"shipped": "access-one"})
+    url = page_of(Tariff.objects.get())
+    assert folded(admin.get(url)) == ["elements", "rates"]
+    values = shown(admin, url)
+    deleting = {row(values, "code", "local_switching") + "DELETE": "on"}
+    assert folded(admin.post(url, values | deleting)) == ["rates"]
+
+
+def test_the_mirrored_sheet_is_chosen_by_name_and_one_that_is_not_loaded_is_kept(admin, granite):
+    Tariff.objects.create(slug="ilec", name="The incumbent", kind="sheet")
+    Tariff.objects.filter(pk=granite.pk).update(mirrors="later")
+    page = admin.get(page_of(granite)).text
+    assert '<option value="ilec">The incumbent</option>' in page
+    assert '<option value="later" selected>' in page
 
 
 def test_moving_a_drafts_date_moves_its_rates_and_terms(admin, granite):
@@ -134,7 +155,7 @@ def test_a_published_revision_is_read_only(admin, granite):
 def test_a_chain_is_chosen_from_menus_and_its_default_needs_a_figure(admin, granite):
     url = page_of(granite.terms.get())
     values = shown(admin, url) | {"toll_free_chain_0": "filed_originating", "toll_free_chain_2": "default"}
-    assert "A chain uses the default PIU" in words(admin.post(url, values))
+    assert "Enter the default PIU" in words(admin.post(url, values))
     admin.post(url, values | {"default_piu": 50})
     assert granite.terms.get().toll_free_chain == "filed_originating default"
 
@@ -143,7 +164,7 @@ def test_the_terms_page_opens_with_a_dozen_terms_and_refuses_one_that_qualifies_
     url = page_of(granite.terms.get())
     _, essential, *folded = admin.get(url).context["adminform"]
     assert (len(essential.fields), {subject.classes for subject in folded}) == (12, {"collapse"})
-    assert "Give the interest on overpayments first" in words(
+    assert "Enter the interest on overpayments first" in words(
         admin.post(url, shown(admin, url) | {"interest_compounds": "on"})
     )
     chains = {f"{name}_chain_0": "filed" for name in ("originating", "terminating", "toll_free")}

@@ -71,7 +71,7 @@ def test_the_grid_takes_bands_and_drops_the_elements_that_the_tariff_lacks(admin
         ({"cell:composite_access:::::originating": "-1"}, "cannot be negative"),
         ({"cell:composite_access:::::originating": ""}, "Enter 0 for no charge"),
         ({"split_element": "toll_free_query", "split_bands": "8"}, "has no miles"),
-        ({"split_element": "composite_access", "split_tiers": "many"}, "Give whole numbers"),
+        ({"split_element": "composite_access", "split_tiers": "many"}, "Enter whole numbers"),
         ({"effective": "2001-01-01", "cell:toll_free_query:::::toll_free": "1"}, "not those that the grid showed"),
         ({"effective": "2008-09-23", "cell:toll_free_query:::::toll_free": "1"}, "A bill used this rate"),
     ],

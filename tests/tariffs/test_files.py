@@ -111,7 +111,7 @@ def test_a_faulty_file_gets_all_its_errors_with_their_lines_and_loads_nothing(lo
         ("line 16: element", "did you mean switching?"),
         ("line 17: effective", "2026-02-30"),
         ("line 18: rate", "negative"),
-        ("line 19", "zero is one"),
+        ("line 19", "0 for no charge"),
         ("line 20: revision", "not among the revisions"),
     ]
     assert [

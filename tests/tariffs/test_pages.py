@@ -6,8 +6,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from common.sheets import xlsx_bytes
+from customers.models import Office
 from tariffs.models import Rate, Tariff
+from tariffs.models.rates import UNITS
 from tariffs.services import publish_revision
+from tariffs.views.in_force import KINDS
 from tests.support.books import load, pdf_text
 from tests.support.shipped import ship
 from tests.support.tariffs import draft, words
@@ -44,9 +47,9 @@ def test_a_mirrored_element_shows_its_sheets_rates_beside_the_tariffs_own_except
     """
     )
     page = words(viewer.get(Tariff.objects.get(slug="horizon").get_absolute_url()))
-    assert "terminating 0.000000 Effective 2025-07-01" in page
-    assert "0.004000 Frontier North, effective 2025-07-01" in page
-    assert "Mirrors frontier-north" in page
+    assert "terminating 0.000000 2025-07-01" in page
+    assert "0.004000 2025-07-01 Frontier North" in page
+    assert "Mirrors Frontier North Short name horizon" in page
     assert "Returned check charge ($) 30.00" in page
 
 
@@ -57,7 +60,9 @@ def test_a_tariff_that_mirrors_by_territory_shows_the_chosen_one_and_says_if_it_
     tariffs = Tariff.objects.in_bulk(field_name="slug")
     url = reverse("tariff_rates", args=[tariffs["intelepeer"].pk])
     page = words(viewer.get(url, {"day": "2026-03-01", "territory": tariffs["embarq"].pk}))
-    assert all(text in page for text in ("0.008000 Embarq", "Mirrors Embarq: no rate entered", "Embarq are made up"))
+    assert all(
+        text in page for text in ("0.008000 2025-07-01 Embarq", "Mirrors Embarq: no rate entered", "Embarq are made up")
+    )
 
 
 def test_a_tariffs_history_holds_the_changes_of_its_rates(viewer, granite):
@@ -94,5 +99,50 @@ def test_a_tariff_goes_out_and_comes_back_through_the_site(signed_in, granite):
     )
     dump.name = "g2.yaml"
     assert "Choose either" in words(admin.post(reverse("tariff_load")))
-    assert "0.004773 Effective" in words(admin.post(reverse("tariff_load"), {"file": dump}, follow=True))
+    assert "0.004773 2008-09-23" in words(admin.post(reverse("tariff_load"), {"file": dump}, follow=True))
     assert signed_in("Clerk").post(reverse("tariff_load"), {"shipped": "horizon"}).status_code == 403
+
+
+def exported(client, url, **query):
+    return client.get(url, {"export": "csv", **query}).getvalue().decode("utf-8-sig").splitlines()
+
+
+def test_the_list_shows_names_first_and_its_export_keeps_the_short_names(viewer):
+    ship("horizon")
+    url = reverse("tariff_list")
+    assert "Horizon Services, P.U.C.O. No. 1 Access OH Frontier North No horizon" in words(viewer.get(url))
+    assert exported(viewer, url, kind="access") == [
+        "Short name,Name,Kind,State,Mirrors,Example rates",
+        'horizon,"Horizon Services, P.U.C.O. No. 1",Access,OH,frontier-north,no',
+    ]
+
+
+def test_rates_are_shown_by_kind_of_charge_and_exported_as_one_table(viewer, granite):
+    url = reverse("tariff_rates", args=[granite.pk])
+    sheets = viewer.get(url, {"day": "2026-03-01"}).context["panels"]
+    assert [(sheet.title, len(sheet.rows)) for sheet in sheets] == [
+        ("Usage rates in force on 2026-03-01", 4),
+        ("Nonrecurring charges in force on 2026-03-01", 2),
+    ]
+    headings, *rows = exported(viewer, url, day="2026-03-01")
+    assert (headings, len(rows)) == ("Element,Section,Per,Applies to,Rate,Source", 6)
+    assert rows[0].endswith('0.004773,"granite, effective 2008-09-23"')
+
+
+def test_every_unit_is_in_one_of_the_tables_of_rates():
+    assert sorted(unit for units in KINDS.values() for unit in units) == sorted(UNITS)
+
+
+@pytest.mark.parametrize("typed", ["toll_free_query", "Toll-free query"])
+def test_the_list_of_rates_finds_an_element_by_its_code_or_as_it_is_shown(viewer, granite, typed):
+    _, row = exported(viewer, reverse("rate_list"), element=typed)
+    assert row.startswith("toll_free_query,granite,")
+
+
+def test_a_federal_warning_names_the_zone_only_if_the_rate_depends_on_it(company, viewer):
+    """Access One's zone 2: 0.000244 + 0.000044 + 0.000042 for transport, and 0.001334 for tandem switching."""
+    ship("access-one")
+    Office.objects.update(zone="2")
+    page = words(viewer.get(Tariff.objects.get(slug="access-one").get_absolute_url()))
+    assert "No. 2 (zone 2): the toll-free tandem and transport rate of 0.001664 is above" in page
+    assert "No. 2: the toll-free query rate" in page

@@ -87,6 +87,9 @@ def tariff(*, element="", rates=(), terms="", kind="access"):
         ({"terms": "term_discounts: [{months: 36, percent: 10}]"}, "has no such element"),
         ({"terms": "credit_steps: [{from_minutes: 1, days: 1, by_the_hour: exact}]"}, "not both"),
         ({"terms": "order_intervals: [{days: 1}, {days: 2}]"}, "same limit"),
+        ({"terms": "holidays: [{name: X, month: 7, day: 0}]"}, "a day from 1 to 31 for July"),
+        ({"terms": "holidays: [{name: X, month: 11, day: 31}]"}, "a day from 1 to 30 for November"),
+        ({"terms": "holidays: [{name: X, month: 5, week: -1}]"}, "or a week and a weekday"),
     ],
 )
 def test_what_could_not_take_effect_is_refused(load_file, parts, reason):
@@ -106,8 +109,9 @@ def test_what_released_files_may_hold_to_no_effect_loads_with_a_warning(load_fil
     loaded = load_file(tariff(terms="interest_compounds: true, holidays: [{name: X, month: 1, day: 1}]"))
     warnings = manage("load_tariff", tmp_path / "mine.yaml").err
     page = words(signed_in("Viewer").get(loaded.get_absolute_url()))
+    assert "interest_compounds in the terms from 2026-01-01 has no effect" in warnings
+    assert '"That interest is compounded monthly" in the terms from 2026-01-01 has no effect' in page
     for text in (warnings, page):
-        assert "interest_compounds in the terms from 2026-01-01 has no effect" in text
         assert "holidays in the terms from 2026-01-01 have no effect" in text
 
 

@@ -75,7 +75,7 @@ def test_a_revision_is_published_once_and_only_when_complete(granite):
     with pytest.raises(Refused, match="changes nothing yet"):
         publish_revision(revision)
     port = Element.objects.create(tariff=granite, revision=revision, code="port", name="Port", unit="month")
-    with pytest.raises(Refused, match="port has no rate"):
+    with pytest.raises(Refused, match="Port has no rate"):
         publish_revision(revision)
     Element.objects.filter(pk=port.pk).update(pricing="icb")
     publish_revision(revision)
@@ -99,7 +99,7 @@ def test_a_rate_that_a_bill_used_changes_only_by_a_correction_that_keeps_it(comp
     bill("2026-03")
     used = Rate.objects.filter(used=True)
     assert [rate.element for rate in used] == ["composite_access"]
-    with pytest.raises(CommandError, match=r"use Correct on the tariff's page and then re-rate.*--correct"):
+    with pytest.raises(CommandError, match=r"Correct a rate on the tariff's page and then re-rate.*--correct"):
         load(rates=WRONG)
     for write in (lambda: used.update(rate=Decimal(1)), lambda: used.update(used=False), used.delete):
         with pytest.raises(IntegrityError, match="a rate that a bill used cannot change"), transaction.atomic():
@@ -109,6 +109,7 @@ def test_a_rate_that_a_bill_used_changes_only_by_a_correction_that_keeps_it(comp
     assert "That is the rate as it stands" in words(admin.post(correct, {"rate": "0.004773"}))
     assert "The rate is corrected" in words(admin.post(correct, {"rate": "0.005"}, follow=True))
     assert "already corrected" in words(admin.post(correct, {"rate": "0.006"}))
+    assert "already corrected" in words(admin.get(correct))
     rows = Rate.objects.filter(element="composite_access").values_list("rate", "superseded", "effective")
     assert list(rows) == [(Decimal("0.004773"), True, date(2008, 9, 23)), (Decimal("0.005"), False, date(2008, 9, 23))]
 
@@ -117,3 +118,18 @@ def test_a_file_corrects_a_used_rate_when_told_to(granite):
     granite.rates.update(used=True)
     load("--correct", rates=WRONG)
     assert granite.rates.get(element="composite_access", superseded=False).corrects.rate == Decimal("0.004773")
+
+
+def test_a_step_that_a_revision_is_not_ready_for_or_past_says_so_in_place_of_its_form(granite, signed_in):
+    admin = signed_in("Tariff admin")
+    empty = draft("granite", "2026-09-01", case="empty")
+    published = draft("granite", "2026-03-16", composite_access="0.002")
+    publish_revision(published)
+    for page, revision, reason in [
+        ("revision_publish", empty, "Enter its rates or terms first"),
+        ("revision_publish", published, "is already published"),
+        ("revision_terms", published, "is already published"),
+    ]:
+        shown = admin.get(reverse(page, args=[revision.pk]))
+        assert reason in words(shown)
+        assert 'name="once"' not in shown.text

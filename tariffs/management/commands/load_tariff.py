@@ -26,7 +26,8 @@ class Command(commands.Command):
                 is_file = Path(name).is_file()
                 tariffs += load_tariff_file(Path(name), correct=correct) if is_file else load_shipped(name)
         for tariff in tariffs:
-            sizes = count(tariff.elements.count(), "element"), count(tariff.rates.count(), "rate")
-            self.stdout.write(f"{tariff.slug}: {', '.join(sizes)}")
+            elements = count(tariff.elements.count(), "element")
+            rates = count(tariff.rates.count(), "rate")
+            self.stdout.write(f"{tariff.slug}: {elements}, {rates}")
             for text in idle_parts(tariff):
                 self.stderr.write(f"Warning: {tariff.slug}: {text}")

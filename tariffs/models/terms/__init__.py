@@ -7,6 +7,7 @@ from django.db import models
 
 from common.models import Record
 from common.pages.base import url_for
+from common.saving import default_of
 from tariffs.models.tariff import Revision, Tariff
 from tariffs.models.terms.fields import SOURCES, validate_chain
 from tariffs.models.terms.needs import NEEDS, Need
@@ -52,7 +53,7 @@ class Terms(
     tariff = models.ForeignKey(
         Tariff, models.CASCADE, related_name="terms", help_text="Choose the tariff that these terms belong to."
     )
-    effective = models.DateField(help_text="They hold from this day until a later set takes effect.")
+    effective = models.DateField(help_text="They apply from this day until a later set takes effect.")
     revision = models.ForeignKey(Revision, models.CASCADE, "terms", null=True, blank=True)
 
     class Meta:
@@ -68,7 +69,7 @@ class Terms(
 
     def is_set(self, name: str) -> bool:
         """Whether the term has another value than its default."""
-        return getattr(self, name) != self._meta.get_field(name).get_default()  # type: ignore[union-attr]
+        return getattr(self, name) != default_of(Terms, name)
 
     def unmet(self, needs: Iterable[Need]) -> dict[str, str]:
         """The terms that are set and lack what they need, each with the reason."""
@@ -82,15 +83,15 @@ class Terms(
         """A default PIU that no chain names is the last source of all three."""
         named = self.names_default_piu
         if named and self.default_piu is None:
-            raise ValidationError({"default_piu": "A chain uses the default PIU, so give it."})
+            raise ValidationError({"default_piu": "Enter the default PIU, since it is a source under Jurisdiction."})
         if self.default_piu is not None and not named:
             for name in CHAINS:
                 setattr(self, name, f"{getattr(self, name)} default".strip())
 
     def of_another_kind(self) -> dict[str, str]:
         """The terms that are set, and that only the other kind of tariff uses."""
-        kind, used = self.tariff.kind, {name for names in topics(self.tariff.kind).values() for name in names}
-        idle = (name for names in topics().values() for name in names if name not in used)
+        kind = self.tariff.kind
+        idle = (field.name for subject in NOT_FOR.get(kind, ()) for field in subject._meta.fields)
         reason = f"This term has no effect in {'a retail' if kind == 'retail' else 'an access'} tariff."
         return {name: reason for name in idle if self.is_set(name) and not name.endswith("_section")}
 

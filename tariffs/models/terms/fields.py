@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import BaseValidator, MaxValueValidator
@@ -25,7 +24,7 @@ def validate_chain(chain: str) -> None:
         raise ValidationError(f"{unknown[0]!r} is not one of {', '.join(SOURCES)}.")
 
 
-def chain(label: str, help_text: str, default: str) -> Any:
+def chain(label: str, help_text: str, default: str) -> models.CharField:
     text = f"{help_text} The first source that has a figure is used; with none, the bill is held."
     return models.CharField(
         label, max_length=80, blank=True, default=default, validators=[validate_chain], help_text=text
@@ -34,31 +33,32 @@ def chain(label: str, help_text: str, default: str) -> Any:
 
 def number(
     label: str, help_text: str, default: int | None = None, validators: Sequence[BaseValidator] = AT_MOST_9999
-) -> Any:
+) -> models.PositiveIntegerField:
+    """It may be left blank unless it has a default."""
     optional = default is None
     return models.PositiveIntegerField(
         label, default=default, null=optional, blank=optional, validators=list(validators), help_text=help_text
     )
 
 
-def flag(label: str, help_text: str, *, default: bool = False) -> Any:
+def flag(label: str, help_text: str, *, default: bool = False) -> models.BooleanField:
     return models.BooleanField(label, default=default, help_text=help_text)
 
 
-def option(label: str, help_text: str, **options: str) -> Any:
+def option(label: str, help_text: str, **options: str) -> models.CharField:
     """The first option is the default."""
     default = next(iter(options))
     return models.CharField(label, max_length=20, choices=choices(**options), default=default, help_text=help_text)
 
 
-def percent(label: str, help_text: str) -> Any:
+def percent(label: str, help_text: str) -> ScaledField:
     return ScaledField(label, default=Decimal(0), validators=PERCENT, help_text=help_text)
 
 
-def fee(label: str, help_text: str) -> Any:
+def fee(label: str, help_text: str) -> MoneyField:
     return MoneyField(label, default=Decimal(0), validators=NOT_NEGATIVE, help_text=help_text)
 
 
-def section(subject: str) -> Any:
+def section(subject: str) -> models.CharField:
     help_text = "Enter its number in the tariff, such as 2.4.1. Bills and notices cite it."
     return models.CharField(f"section on {subject}", max_length=30, blank=True, help_text=help_text)

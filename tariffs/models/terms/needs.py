@@ -41,7 +41,7 @@ NEEDS = [
     Need(
         ("dispute_months",),
         lambda terms: terms.dispute_days is None,
-        "Give the window in days or in months, not both.",
+        "Enter the time limit for claims in days or in months, not both.",
     ),
     Need(
         ("maintenance_hours",),
@@ -60,14 +60,19 @@ NEEDS = [
     ),
 ]
 
-# These only qualify another term. Released files may carry them idle, so a file gets a warning and the form refuses.
+# These only qualify another term. Files of earlier releases may set them to no effect,
+# so a file gets only a warning, while the form refuses.
 QUALIFIERS = [
     Need(
         ("late_method",),
         lambda terms: _compounds(terms) or terms.late_percent > 0,
         "There is no late payment charge to accrue.",
     ),
-    Need(("dispute_from",), lambda terms: terms.dispute_days is not None, "This applies only to a window in days."),
+    Need(
+        ("dispute_from",),
+        lambda terms: terms.dispute_days is not None,
+        "This applies only if the time limit for claims is in days.",
+    ),
     Need(
         ("receipt_days",),
         lambda terms: terms.dispute_from == "receipt",
@@ -76,13 +81,17 @@ QUALIFIERS = [
     Need(
         ("interest_compounds", "interest_grace_days", "interest_on_corrections"),
         lambda terms: terms.interest_percent > 0,
-        "Give the interest on overpayments first.",
+        "Enter the interest on overpayments first.",
     ),
-    Need(("call_in_discount",), lambda terms: terms.call_in_term, "The rest of a term may not be declared due."),
+    Need(
+        ("call_in_discount",),
+        lambda terms: terms.call_in_term,
+        "This applies only if the rest of a contract's term may be declared due.",
+    ),
     Need(
         ("deposit_interest_days",),
         lambda terms: terms.deposit_interest_percent > 0,
-        "Give the interest on deposits first.",
+        "Enter the interest on deposits first.",
     ),
     Need(
         ("third_party_if_credited",),
@@ -92,12 +101,12 @@ QUALIFIERS = [
     Need(
         ("merge_hours",),
         lambda terms: terms.merge_minutes is not None,
-        "Give the least length of interruptions that count as one.",
+        "Enter how many minutes interruptions must last to count as one.",
     ),
     Need(
         ("cancel_contract_only",),
         lambda terms: terms.cancel_outage_hours is not None or terms.cancel_credit_hours is not None,
-        "Give the hours after which a customer may cancel.",
+        "Enter the hours after which a customer may cancel.",
     ),
     Need(
         ("advance_from_months", "advance_to_months", "advance_trunks", "advance_bhmc", "advance_due_days"),

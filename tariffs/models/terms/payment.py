@@ -10,7 +10,7 @@ from tariffs.models.terms.fields import fee, flag, number, option, percent, sect
 
 DAILY_FACTOR = [
     MinValueValidator(Decimal("0.00000001"), "This must be more than zero."),
-    MaxValueValidator(Decimal("0.01"), "Give the factor, such as 0.000407, and not a percent."),
+    MaxValueValidator(Decimal("0.01"), "Enter the factor, such as 0.000407, and not a percent."),
 ]
 
 

@@ -21,7 +21,7 @@ class Jurisdiction(models.Model):
         factor="By a factor, like undetermined calls",
         call_by_call="Call by call",
     )
-    use_lrn = flag("the LRN places a terminating caller", "Where it is not valid, the calling number does.")
+    use_lrn = flag("a terminating caller is located by its LRN", "Without a valid LRN, the calling number is used.")
     originating_chain = chain(
         "originating PIU comes from",
         "This is used for originating calls whose jurisdiction is unknown.",
@@ -118,7 +118,7 @@ class Retail(models.Model):
         6,
     )
     transfer_hold_over = MoneyField(
-        "a toll-free transfer is held over ($)",
+        "a toll-free transfer is held if arrears exceed ($)",
         null=True,
         blank=True,
         validators=NOT_NEGATIVE,
