@@ -1,25 +1,92 @@
-"""The admin's pages for API tokens, and for linking single sign-ons to users."""
+"""The admin's pages for users and their ways in: API tokens, single sign-ons and second factors."""
 
 from typing import Any
 
+import allauth.account.admin
+import allauth.mfa.admin
+import allauth.socialaccount.admin  # noqa: F401
+from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
+from allauth.socialaccount.models import SocialAccount, SocialApp, SocialToken
 from django import forms
 from django.contrib import admin
+from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import User
+from django.db.models import ManyToManyField, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from accessbilling import admin_log  # noqa: F401
 from accessbilling.models import ApiToken, UnlinkedSignOn
 from accessbilling.single_sign_on import link_sign_on
 
+# The libraries' own pages, which importing them registers. The provider is set in the environment, its tokens are not
+# kept, and an email address is edited on its user's page. The others are replaced below.
+admin.site.unregister([SocialApp, SocialToken, EmailAddress, User, Authenticator, SocialAccount])
 
-@admin.register(ApiToken)
-class ApiTokenAdmin(admin.ModelAdmin):
-    """Lets an admin revoke anyone's token. Users make their own."""
 
-    list_display = readonly_fields = fields = ("name", "user", "created")
+@admin.register(User)
+class UserAdmin(auth_admin.UserAdmin):
+    list_display = ("username", "first_name", "last_name", "email", "group_names", "is_superuser", "is_active")
+    list_filter = ("groups", "is_active", "is_superuser")
+    filter_horizontal = ("user_permissions",)
+    readonly_fields = ("last_login", "date_joined")
+    fieldsets = (
+        (None, {"fields": ("username", "password", ("first_name", "last_name"), "email")}),
+        ("Access", {"fields": ("is_active", "groups", "is_superuser", ("last_login", "date_joined"))}),
+        ("Permissions beyond the groups", {"fields": ("is_staff", "user_permissions"), "classes": ["collapse"]}),
+    )
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return super().get_queryset(request).prefetch_related("groups")
+
+    @admin.display(description="Groups")
+    def group_names(self, user: User) -> str:
+        return ", ".join(group.name for group in user.groups.all())
+
+    def formfield_for_manytomany(
+        self, db_field: ManyToManyField, request: HttpRequest, **kwargs: Any
+    ) -> forms.ModelMultipleChoiceField | None:
+        if db_field.name == "groups":
+            kwargs["widget"] = forms.CheckboxSelectMultiple
+        return super().formfield_for_manytomany(db_field, request, **kwargs)
+
+
+class RevokingAdmin(admin.ModelAdmin):
+    """For what users set up themselves. An admin can see it and delete it, but cannot add or edit it."""
+
+    list_title = ""
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
+
+    def has_change_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return False
+
+    def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        return super().changelist_view(request, {"title": self.list_title})
+
+
+@admin.register(ApiToken)
+class ApiTokenAdmin(RevokingAdmin):
+    list_title = "Delete an API token to revoke it"
+    list_display = fields = ("name", "user", "created")
+
+
+@admin.register(Authenticator)
+class AuthenticatorAdmin(RevokingAdmin):
+    """Its secret is never shown."""
+
+    list_title = "Delete a user's authenticators if their phone and recovery codes are lost"
+    list_display = fields = ("user", "type", "created_at", "last_used_at")
+    search_fields = ("user__username",)
+
+
+@admin.register(SocialAccount)
+class LinkedSignOnAdmin(RevokingAdmin):
+    list_title = "Delete a single sign-on to unlink it from its user"
+    list_display = fields = ("user", "uid", "date_joined", "last_login")
+    search_fields = ("user__username", "uid")
 
 
 class LinkForm(forms.ModelForm):

@@ -2,14 +2,23 @@
 
 from typing import Any
 
+from django.apps import apps
 from django.contrib import admin
 from django.contrib.admin.apps import SimpleAdminConfig
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 
-# What the sign-in library calls its own pages. Its providers are set in the environment, so their pages are not listed.
-APP_NAMES = {"account": "Sign-in addresses", "mfa": "Two-factor sign-in", "socialaccount": "Single sign-on"}
-NOT_LISTED = ("SocialApp", "SocialToken")
+# The sections of the admin's first page, in order, under the names that breadcrumbs show too.
+SECTIONS = {
+    "tariffs": "Tariffs",
+    "usage": "Usage",
+    "auth": "Users and groups",
+    "accessbilling": "API tokens and sign-ons",
+    "socialaccount": "Single sign-on",
+    "mfa": "Two-factor sign-in",
+    "auditlog": "Audit log",
+}
+PAGE_NAMES = {"SocialAccount": "Linked sign-ons"}
 
 
 def may_administer(user: Any) -> bool:
@@ -25,11 +34,12 @@ class AdminSite(admin.AdminSite):
         return may_administer(request.user)
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
-        apps = super().get_app_list(request, app_label)
-        for app in apps:
-            app["name"] = APP_NAMES.get(app["app_label"], app["name"])
-            app["models"] = [model for model in app["models"] if model["object_name"] not in NOT_LISTED]
-        return apps
+        places = {label: place for place, label in enumerate(SECTIONS)}
+        listed = super().get_app_list(request, app_label)
+        for app in listed:
+            for model in app["models"]:
+                model["name"] = PAGE_NAMES.get(model["object_name"], model["name"])
+        return sorted(listed, key=lambda app: places.get(app["app_label"], len(places)))
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         from django.contrib.auth.views import redirect_to_login
@@ -41,3 +51,8 @@ class AdminSite(admin.AdminSite):
 
 class LazyAdminConfig(SimpleAdminConfig):
     default_site = "accessbilling.adminsite.AdminSite"
+
+    def ready(self) -> None:
+        super().ready()
+        for label, name in SECTIONS.items():
+            apps.get_app_config(label).verbose_name = name

@@ -11,6 +11,12 @@ from tariffs.admin.tariff import links
 from usage.models import Layout, LayoutColumn
 from usage.reading.profile import NEEDS, is_complete
 
+FOLDED = {
+    "Lines and delimiters": ["delimiter", "backslash", "skip_lines", "record_length", "least_cells", "blanks"],
+    "Record types": ["call_types", "other_types", "toll_free_types", "pack_header", "pack_trailer"],
+    "The file's codes": ["answered_codes", "originating", "terminating", "direct", "tandem"],
+}
+
 
 class ColumnSet(forms.BaseInlineFormSet):
     def clean(self) -> None:
@@ -29,9 +35,15 @@ class ColumnInline(admin.TabularInline):
 
 @admin.register(Layout)
 class LayoutAdmin(admin.ModelAdmin):
-    list_display = ["slug", "name", "style"]
+    list_display = ["name", "style", "slug"]
     inlines = [ColumnInline]
     save_as = save_on_top = True
+
+    def get_fieldsets(self, request: HttpRequest, obj: Layout | None = None) -> list[Any]:
+        folded = {name for names in FOLDED.values() for name in names}
+        first = [name for name in self.get_fields(request, obj) if name not in folded]
+        rest = [(heading, {"fields": names, "classes": ["collapse"]}) for heading, names in FOLDED.items()]
+        return [(None, {"fields": first}), *rest]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return [] if not obj else ["preview", "slug"] if obj.slug == "csv" else ["preview"]
