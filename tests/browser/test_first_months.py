@@ -74,7 +74,7 @@ def test_a_short_payment_a_claim_and_a_wrong_rate_are_settled_on_the_third_bill(
     done("claim")
 
     clerk.menu("Tariffs", "Tariffs")
-    clerk.press("access-one")
+    clerk.press("Access One, Ohio Tariff No. 2")
     clerk.press("Correct a rate")
     clerk.click(clerk.page.locator("tr", has_text="Local switching").get_by_role("link", name="Correct"))
     clerk.fill({"Rate": "0.005"})
