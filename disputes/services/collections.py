@@ -98,7 +98,7 @@ def mail_notice(notice: Notice) -> None:
 
 def check_can_suspend(notice: Notice) -> None:
     if not notice.earliest:
-        raise Refused("A reminder is not a notice of disconnection. Send one before you suspend service.")
+        raise Refused("A reminder is not a notice of disconnection, which you must send before you suspend service.")
     if notice.account.status == "suspended":
         raise Refused("The account is already suspended.")
     if Suspension.objects.filter(notice=notice).exists():

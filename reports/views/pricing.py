@@ -85,7 +85,8 @@ class WhatIf(ReportPage):
         figures = [Named("As it stands", "At the rates in force"), Named("Supposed", "At the other rates"), "Change"]
         empty = "No account's charges would change."
         yield Sheet("By account", ["Account", *figures], by_account, sum_columns(by_account, 4), empty)
-        yield Sheet("By account and element", ["Account", "Element", *figures], by_element, empty="None.")
+        headers = ["Account", "Element", *figures]
+        yield Sheet("By account and element", headers, by_element, empty="None.", rows_at_first=12)
 
 
 def _figures(amounts: Iterable[Amounts]) -> list[Decimal]:
