@@ -102,11 +102,16 @@ def _check_still_right(rerating: Adjustment) -> None:
         raise Refused(f"{rerating.invoice} or its facts have changed since. Decline this, and re-rate it again.")
 
 
+def check_undecided(adjustment: Adjustment) -> None:
+    if adjustment.status != "awaiting_approval":
+        raise Refused(f"This adjustment is already {adjustment.status}, so there is nothing to decide.")
+
+
 @transaction.atomic
 def decide_adjustment(adjustment: Adjustment, user: User, *, approve: bool) -> None:
+    """Post or decline a credit that is over the approval limit."""
     ledger.lock_books()
-    if lock(adjustment).status != "awaiting_approval":
-        raise Refused(f"It is already {adjustment.status}.")
+    check_undecided(lock(adjustment))
     if not approve:
         update(adjustment, status="declined", approved_by=user)
         return
@@ -119,12 +124,16 @@ def decide_adjustment(adjustment: Adjustment, user: User, *, approve: bool) -> N
     _post(adjustment, user)
 
 
+def check_names_only_invoice(adjustment: Adjustment) -> None:
+    if not adjustment.names_only_invoice:
+        raise Refused("Only a credit or extra charge that names a whole invoice can be for a different error.")
+
+
 @transaction.atomic
 def mark_unrelated(adjustment: Adjustment, *, unrelated: bool) -> None:
     """Say whether it was for another error than any later correction of its invoice."""
     ledger.lock_books()
-    if not lock(adjustment).names_only_invoice:
-        raise Refused("Only a credit or extra charge that names a whole invoice can be for a different error.")
+    check_names_only_invoice(lock(adjustment))
     if adjustment.unrelated != unrelated:
         update(adjustment, unrelated=unrelated)
         refresh_open_items(adjustment.account)

@@ -240,10 +240,19 @@ def why_it_waits(line: BankLine) -> str:
     return line.why
 
 
+def check_not_matched(line: BankLine) -> None:
+    if line.status == "matched":
+        raise Refused("This line is already matched. To change that, undo the match first.")
+
+
+def check_matched(line: BankLine) -> None:
+    if line.status != "matched":
+        raise Refused("This line is not matched, so there is nothing to undo.")
+
+
 def _lock_waiting(line: BankLine) -> None:
     ledger.lock_books()
-    if lock(line).status == "matched":
-        raise Refused("This line is already matched.")
+    check_not_matched(lock(line))
 
 
 def _return(payments: Sequence[Payment], line: BankLine, bank_fee: Decimal | None, *, fee_waived: bool) -> None:
@@ -309,8 +318,7 @@ def match_line(
 def unmatch_line(line: BankLine) -> None:
     """Make it wait again. What it posted is taken back, unless another line tells of the same money."""
     ledger.lock_books()
-    if lock(line).status != "matched":
-        raise Refused("This line is not matched.")
+    check_matched(lock(line))
     payments = list(line.payments.filter(amount__gt=0))
     leave_waiting(line, "Its match was undone.")
     if line.is_return:

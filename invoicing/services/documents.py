@@ -81,8 +81,8 @@ def joined_pdf(invoices: Iterable[Invoice], user: User | None = None) -> bytes:
     return out.getvalue()
 
 
-def _lock_issued(invoice: Invoice) -> None:
-    if lock(invoice).status != "issued":
+def check_mailable(invoice: Invoice) -> None:
+    if invoice.status != "issued":
         raise Refused("Only an issued invoice can be emailed.")
 
 
@@ -95,7 +95,7 @@ def _queue(mailing: Mailing) -> Mailing:
 @transaction.atomic
 def queue_mailing(invoice: Invoice, user: User | None = None, *, again: bool) -> Mailing | None:
     """Email it to the account, unless it is on its way. Without `again`, nobody who has it gets it a second time."""
-    _lock_issued(invoice)
+    check_mailable(lock(invoice))
     earlier = list(invoice.mailings.filter(copy=False))
     if any(mailing.busy for mailing in earlier):
         return None
@@ -119,7 +119,7 @@ def queue_copy(invoice: Invoice, to: str, user: User | None = None) -> Mailing |
         raise Refused("Enter valid email addresses, separated by commas.", "to") from None
     if not addresses(to) or len(to) > LONGEST_ADDRESS_LIST:
         raise Refused(f"Enter one or more email addresses, in up to {LONGEST_ADDRESS_LIST} characters.", "to")
-    _lock_issued(invoice)
+    check_mailable(lock(invoice))
     if invoice.mailings.filter(copy=True, to=to, job__in=["queued", "running"]).exists():
         return None
     if user and not may_read_calls_of(invoice, user, f"copy for {to}"):
@@ -127,13 +127,17 @@ def queue_copy(invoice: Invoice, to: str, user: User | None = None) -> Mailing |
     return _queue(Mailing(invoice=invoice, to=to, copy=True, requested_by=user))
 
 
+def check_unhandled_failure(mailing: Mailing) -> None:
+    if mailing.job != "failed":
+        raise Refused("This email has not failed, so there is nothing to follow up.")
+    if mailing.handled:
+        raise Refused("This failure was already marked as handled.")
+
+
 @transaction.atomic
 def mark_handled(mailing: Mailing, remedy: str, user: User | None = None) -> None:
     """Take a failure off the home page, because a person got the invoice there in another way."""
-    if lock(mailing).job != "failed":
-        raise Refused("This mailing has not failed.")
-    if mailing.handled:
-        raise Refused("This failure was already marked as handled.")
+    check_unhandled_failure(lock(mailing))
     update(mailing, handled=timezone.now(), handled_by=user, remedy=remedy)
 
 

@@ -16,10 +16,10 @@ from customers.models.company import today
 from customers.services.orders import record_advance
 from invoicing.books.balances import deposits_held
 from invoicing.books.replay import charged_for_service, earlier_lines, issued, open_books
-from invoicing.models import Deposit, Invoice, Payment, Refund
+from invoicing.models import Deposit, Invoice, Payment, Receipt, Refund
 from invoicing.services import ledger
 from invoicing.services.books import refresh_open_items
-from invoicing.services.posting import SHARED, record_payment
+from invoicing.services.posting import SHARED, check_not_replaced, record_payment
 from invoicing.services.reconciling import reconcile_deposit, reconcile_payment
 from tariffs.library import terms_on
 
@@ -43,14 +43,19 @@ def save_payment(payment: Payment) -> Payment:
     return payment
 
 
+def check_returnable(money: Payment | Receipt) -> None:
+    check_not_replaced(money)
+    if money.returned:
+        raise Refused(f"{money} was already returned on {money.returned}.")
+
+
 @transaction.atomic
 def return_payment(
     payment: Payment, returned: date, bank_fee: Decimal | None = None, *, fee_waived: bool = False
 ) -> Payment:
     """Its whole receipt comes back, and draws one fee."""
     ledger.lock_books()
-    if lock(payment).returned:
-        raise Refused(f"It was already returned on {payment.returned}.")
+    check_returnable(lock(payment))
     payment.returned, payment.bank_fee, payment.fee_waived = returned, bank_fee, fee_waived
     return save_payment(payment)
 
@@ -151,11 +156,18 @@ def save_held_deposit(deposit: Deposit) -> Deposit:
     return deposit
 
 
+def check_releasable(deposit: Deposit) -> None:
+    if deposit not in deposits_held(deposit.account):
+        raise Refused("It was already credited on a bill.")
+    if deposit.released:
+        raise Refused(f"It is already being returned, on the first bill dated {deposit.released} or later.")
+
+
 @transaction.atomic
 def release_deposit(deposit: Deposit, day: date) -> None:
+    """Return it early: the first bill dated on or after the day credits it."""
     ledger.lock_books()
-    if lock(deposit).released or deposit not in deposits_held(deposit.account):
-        raise Refused("It is already being returned.")
+    check_releasable(lock(deposit))
     if day < deposit.received:
         raise Refused(f"That is before it was received on {deposit.received}.", "day")
     update(deposit, released=day)

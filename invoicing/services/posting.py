@@ -58,11 +58,16 @@ def new_receipt(first: Payment, reference: str = "") -> Receipt:
     return save_record(Receipt(reference=reference or Counter.free_name("RCT", Receipt), **figures))
 
 
+def check_not_replaced(money: Payment | Receipt) -> None:
+    if money.status == "replaced":
+        raise Refused(f"{money} was replaced, so it cannot be changed.")
+
+
 def record_payment(payment: Payment) -> Payment:
     """Save it as it stands. The other payments of its receipt take its dates, check number and return."""
     before = stored(payment)
-    if before and not before.amount:
-        raise Refused(f"{payment} was replaced, so it cannot be changed.")
+    if before:
+        check_not_replaced(before)
     if payment.invoice and payment.invoice.status == "cancelled" and not (before and before.invoice == payment.invoice):
         raise Refused(f"{payment.invoice} was canceled.", "invoice")
     payment.reference = payment.reference or Counter.free_name("PAY", Payment)

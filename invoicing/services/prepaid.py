@@ -72,13 +72,22 @@ def _last_day(card: Card, day: date) -> date:
     return card.batch.printed_expiry or max(add_months(day, months), card.expires or day)
 
 
+def check_unsold(card: Card) -> None:
+    if card.status != "unsold":
+        raise Refused(f"{card} is already sold.")
+
+
+def check_sold(card: Card) -> None:
+    if card.status == "unsold":
+        raise Refused(f"{card} is not active, because it has not been sold yet.")
+
+
 @transaction.atomic
 def sell_cards(cards: Iterable[Card], day: date, user: User | None = None) -> None:
     """Calls that were loaded before the sale was entered are debited now."""
     ledger.lock_books()
     for card in cards:
-        if lock(card).status != "unsold":
-            raise Refused(f"{card} is already sold.")
+        check_unsold(lock(card))
         if (last := _last_day(card, day)) < day:
             raise Refused(f"{card} expired on its printed date, {last}.", "day")
         update(card, status="active", sold=day, expires=last)
@@ -88,7 +97,7 @@ def sell_cards(cards: Iterable[Card], day: date, user: User | None = None) -> No
 
 def _require_active(card: Card, day: date) -> None:
     """On that day: the card may have expired since."""
-    lock(card)
+    check_sold(lock(card))
     if not (card.sold and card.expires and card.sold <= day <= card.expires):
         raise Refused(f"{card} is not active on {day}.")
 

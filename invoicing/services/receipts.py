@@ -10,10 +10,11 @@ from django.dispatch import Signal
 
 from common.errors import Refused
 from common.money import ZERO, dollars, total
+from common.saving import lock
 from invoicing.models import BankLine, OpenItem, Payment, Receipt
 from invoicing.services import ledger
 from invoicing.services.bank import split_line
-from invoicing.services.payments import future_warnings, return_payment
+from invoicing.services.payments import check_returnable, future_warnings, return_payment
 from invoicing.services.posting import record_receipt
 from invoicing.services.reconciling import reconcile_payment
 
@@ -86,8 +87,8 @@ def return_receipt(
 ) -> Receipt:
     """All of its payments count as never made, and the account of the first is charged one fee."""
     ledger.lock_books()
-    if not (first := receipt.payments.filter(amount__gt=0).order_by("pk").first()):
-        raise Refused(f"{receipt} was replaced, so it cannot come back.")
+    check_returnable(lock(receipt))
+    first = receipt.payments.filter(amount__gt=0).earliest("pk")
     return_payment(first, returned, bank_fee, fee_waived=fee_waived)
     receipt.refresh_from_db()
     return receipt

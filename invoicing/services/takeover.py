@@ -3,8 +3,9 @@
 from datetime import date
 from decimal import Decimal
 
-from django.db import transaction
+from django.db import DEFAULT_DB_ALIAS, transaction
 from django.db.models import ProtectedError
+from django.db.models.deletion import Collector
 
 from common.dates import Month
 from common.errors import Refused
@@ -25,7 +26,28 @@ def _require_unbilled(account: Account) -> None:
         )
 
 
-def _check(item: Invoice) -> None:
+def _require_opening_item(invoice: Invoice) -> None:
+    if invoice.status != "opening":
+        raise Refused(f"{invoice} is not an opening item.")
+
+
+def check_correctable(item: Invoice) -> None:
+    _require_opening_item(item)
+    _require_unbilled(item.account)
+    if item.holds.exists() or item.adjustments.exists():
+        raise Refused(f"{item} has a dispute or an adjustment, so correct it with an adjustment.")
+
+
+def check_removable(item: Invoice) -> None:
+    _require_opening_item(item)
+    _require_unbilled(item.account)
+    try:
+        Collector(using=DEFAULT_DB_ALIAS).collect([item])
+    except ProtectedError:
+        raise Refused(f"A payment, dispute or adjustment names {item}, so it must be kept.") from None
+
+
+def _check_values(item: Invoice) -> None:
     if not item.total:
         raise Refused("Nothing is open on it, so leave it out.", "amount")
     if item.due_date < item.bill_date:
@@ -34,8 +56,6 @@ def _check(item: Invoice) -> None:
     if item.bill_date > latest:
         words = f"That is after {latest}, when this system takes over the bills of BAN {item.account.ban}."
         raise Refused(words, "bill_date")
-    if item.pk and (item.holds.exists() or item.adjustments.exists()):
-        raise Refused(f"{item} has a dispute or an adjustment, so correct it with an adjustment.")
 
 
 @transaction.atomic
@@ -47,13 +67,16 @@ def save_opening_item(
     item = account.invoices.filter(status="opening", number__iexact=number).first()
     if item and (item.bill_date, item.due_date, item.total) == (bill_date, due_date, amount):
         return item, Outcome.UNCHANGED
-    _require_unbilled(account)
+    if item:
+        check_correctable(item)
+    else:
+        _require_unbilled(account)
     outcome = Outcome.CHANGED if item else Outcome.ADDED
     item = item or Invoice(account=account, status="opening", number=number, fingerprint="opening")
     item.period, item.bill_date, item.due_date = Month.of(bill_date), bill_date, due_date
     item.previous_balance = item.payments = item.late = ZERO
     item.services = item.total = item.balance_due = amount
-    _check(item)
+    _check_values(item)
     validate(item)
     item.save()
     source, memo = f"invoice:{item.pk}", f"Opening item {item.number}"
@@ -73,14 +96,9 @@ def add_opening_item(account: Account, number: str, bill_date: date, due_date: d
 
 @transaction.atomic
 def remove_opening_item(item: Invoice) -> None:
-    "Do this for one that was entered by mistake. The ledger keeps the entry and its reversal."
+    """Delete one that was entered by mistake. The ledger keeps the entry and its reversal."""
     ledger.lock_books()
-    if item.status != "opening":
-        raise Refused(f"{item} is not an opening item.")
-    _require_unbilled(item.account)
+    check_removable(item)
     ledger.undo(f"invoice:{item.pk}", f"Opening item {item.number}, removed")
-    try:
-        item.delete()
-    except ProtectedError:
-        raise Refused(f"A payment, dispute or adjustment names {item}, so it must be kept.") from None
+    item.delete()
     refresh_open_items(item.account)

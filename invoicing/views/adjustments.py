@@ -22,9 +22,9 @@ from invoicing.books.standing import Standing
 from invoicing.forms import narrow_invoices
 from invoicing.models import Adjustment, Invoice, InvoiceLine
 from invoicing.rules.differences import Difference
-from invoicing.services.adjustments import decide_adjustment, make_adjustment, mark_unrelated
+from invoicing.services import adjustments
 from invoicing.views.lines import postings_sheet
-from invoicing.views.panels import facts_of
+from invoicing.views.panels import facts_of, record_in_address
 
 
 class AdjustmentList(ListPage):
@@ -85,12 +85,11 @@ class AdjustmentAdd(EditPage):
 
     def panels(self) -> Iterator[Panel]:
         """What was done about the invoice so far, so that nobody does it again."""
-        ids = {name: self.request.GET.get(name, "")[:18] for name in ("invoice", "line")}
-        if ids["line"].isdecimal() and (line := InvoiceLine.objects.filter(pk=ids["line"]).first()):
+        if line := record_in_address(self.request, "line", InvoiceLine):
             yield Alert(
                 f"This is for line {line.position}, {line.description}. Any tax on it follows by itself.", "info"
             )
-        if ids["invoice"].isdecimal() and (invoice := Invoice.objects.filter(pk=ids["invoice"]).first()):
+        if invoice := record_in_address(self.request, "invoice", Invoice):
             yield from corrections_of(invoice)
 
     def save(self, form: Any) -> Adjustment:
@@ -100,7 +99,7 @@ class AdjustmentAdd(EditPage):
         adjustment.kind = "write_off" if what == "write_off" else "adjustment"
         adjustment.amount *= 1 if what == "charge" else -1
         adjustment.billing_error &= what == "credit"
-        make_adjustment(adjustment, self.user, [line] if (line := form.cleaned_data["line"]) else [])
+        adjustments.make_adjustment(adjustment, self.user, [line] if (line := form.cleaned_data["line"]) else [])
         self.done = (
             "Posted." if adjustment.status == "posted" else "It is over the approval limit, so it waits for a manager."
         )
@@ -118,15 +117,16 @@ class AdjustmentDecide(ActionPage):
     form_class = DecisionForm
     submit = "Decide"
 
+    def check_possible(self) -> None:
+        adjustments.check_undecided(self.record)
+
     def panels(self) -> Iterator[Panel]:
-        if self.record.status != "awaiting_approval":
-            yield Alert(f"This adjustment is already {self.record.status}, so there is nothing to decide.")
         yield facts_of(self.record, [*AdjustmentList.columns[:-1], "billing_error", "entered_by"])
         if self.record.changes:
             yield changes_sheet(self.record.parts)
 
     def perform(self, form: BaseForm) -> None:
-        decide_adjustment(self.record, self.user, approve=form.cleaned_data["decision"] == "approve")
+        adjustments.decide_adjustment(self.record, self.user, approve=form.cleaned_data["decision"] == "approve")
 
 
 class UnrelatedForm(forms.Form):
@@ -151,6 +151,9 @@ class AdjustmentUnrelated(ActionPage):
     )
     form_class = UnrelatedForm
 
+    def check_possible(self) -> None:
+        adjustments.check_names_only_invoice(self.record)
+
     def initial(self) -> dict[str, Any]:
         return {"unrelated": "yes" if self.record.unrelated else "no"}
 
@@ -158,7 +161,7 @@ class AdjustmentUnrelated(ActionPage):
         yield facts_of(self.record, AdjustmentList.columns)
 
     def perform(self, form: BaseForm) -> None:
-        mark_unrelated(self.record, unrelated=form.cleaned_data["unrelated"])
+        adjustments.mark_unrelated(self.record, unrelated=form.cleaned_data["unrelated"])
 
 
 @extends(Account, "invoicing.view_adjustment", 11)

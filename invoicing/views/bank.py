@@ -122,6 +122,9 @@ class BankMatch(ActionPage):
     submit = "Match"
     done = "The line is matched."
 
+    def check_possible(self) -> None:
+        bank.check_not_matched(self.record)
+
     def adjust(self, form: Any) -> None:
         payments, offered = form.fields["payments"], bank.offered(self.record)
         payments.queryset = bank.tieable(self.record)
@@ -178,6 +181,9 @@ class BankUnmatch(ActionPage):
     tone = "danger"
     done = "The line waits to be matched again."
 
+    def check_possible(self) -> None:
+        bank.check_matched(self.record)
+
     def perform(self, form: BaseForm) -> None:
         bank.unmatch_line(self.record)
 
@@ -188,6 +194,9 @@ class BankIgnore(ActionPage):
     title = "Set this line aside?"
     intro = "Do this for money that is not a customer's payment. It can still be matched later."
     submit = "Set aside"
+
+    def check_possible(self) -> None:
+        bank.check_not_matched(self.record)
 
     def perform(self, form: BaseForm) -> str:
         bank.ignore_line(self.record)

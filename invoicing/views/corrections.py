@@ -51,9 +51,8 @@ class InvoiceCancel(ActionPage):
     tone = "danger"
     done = "The invoice is canceled."
 
-    def panels(self) -> Iterable[Panel]:
-        check_cancellable(self.record)  # say no before a reason is typed
-        return []
+    def check_possible(self) -> None:
+        check_cancellable(self.record)
 
     def perform(self, form: BaseForm) -> None:
         cancel_invoice(self.record, form.cleaned_data["reason"], self.user)

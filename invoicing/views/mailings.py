@@ -83,6 +83,9 @@ class InvoiceMail(ActionPage):
     submit = "Email"
     done = "The invoice is queued to be emailed."
 
+    def check_possible(self) -> None:
+        documents.check_mailable(self.record)
+
     def panels(self) -> Iterator[Alert]:
         if email := self.record.account.email:
             yield Alert(f"It goes with its PDF and CSV to {email}.", "info")
@@ -110,6 +113,9 @@ class MailingFollowUp(ActionPage):
     form_class = RemedyForm
     submit = "Mark as handled"
     done = "The failure is marked as handled."
+
+    def check_possible(self) -> None:
+        documents.check_unhandled_failure(self.record)
 
     def buttons(self) -> Iterator[Link]:
         if not self.record.copy:

@@ -1,9 +1,10 @@
-"""Panels that several pages of the books share."""
+"""What several pages of invoicing share."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TypeVar
 
 from django.contrib import messages
+from django.db.models import Model
 from django.http import HttpRequest
 
 from common.pages.base import link
@@ -12,8 +13,16 @@ from common.pages.values import label_of, value_of
 from common.sheets import Sheet
 from customers.models import Account
 
+M = TypeVar("M", bound=Model)
 
-def facts_of(record: Any, fields: Iterable[str]) -> Facts:
+
+def record_in_address(request: HttpRequest, name: str, model: type[M]) -> M | None:
+    """The record whose id a link gave under this name, as in `?account=12`."""
+    pk = request.GET.get(name, "")[:18]
+    return model._default_manager.filter(pk=pk).first() if pk.isdecimal() else None
+
+
+def facts_of(record: Model, fields: Iterable[str]) -> Facts:
     return Facts("", [(label_of(type(record), name), value_of(record, name)) for name in fields])
 
 

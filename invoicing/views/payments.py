@@ -23,7 +23,8 @@ from invoicing.books.replay import earlier_lines, open_books
 from invoicing.forms import InvoiceNumberInput, confirm_future, future_input, narrow_invoices
 from invoicing.models import Deposit, Payment, Refund
 from invoicing.services import payments
-from invoicing.views.panels import open_invoices_sheet, tell
+from invoicing.services.posting import check_not_replaced
+from invoicing.views.panels import open_invoices_sheet, record_in_address, tell
 
 PAYMENT_FIELDS = ("account", "received", "amount", "invoice", "check_number", "reference")
 RETURN_FIELDS = ("returned", "bank_fee", "fee_waived")
@@ -108,6 +109,10 @@ class PaymentEdit(EditPage):
         "remainder stays as a credit."
     )
 
+    def check_possible(self) -> None:
+        if self.record:
+            check_not_replaced(self.record)
+
     def initial(self) -> dict[str, Any]:
         return {"received": today()}
 
@@ -117,8 +122,7 @@ class PaymentEdit(EditPage):
             del form.fields[name]
 
     def panels(self) -> Iterator[Panel]:
-        pk = self.request.GET.get("account", "")[:18]
-        if pk.isdecimal() and (account := Account.objects.filter(pk=pk).first()):
+        if account := record_in_address(self.request, "account", Account):
             yield open_invoices_sheet(account)
         if self.record:
             yield from shared_with(self.record, "They all have one date, check number and return.")
@@ -141,6 +145,9 @@ class PaymentMove(ActionPage):
     form_class = MoveForm
     submit = "Move"
     done = "The payment is moved."
+
+    def check_possible(self) -> None:
+        check_not_replaced(self.record)
 
     def initial(self) -> dict[str, Any]:
         return {"invoice": self.record.invoice_id}
@@ -169,6 +176,9 @@ class PaymentSplit(ActionPage):
     submit = "Split"
     done = "The payment is split."
 
+    def check_possible(self) -> None:
+        check_not_replaced(self.record)
+
     def perform(self, form: BaseForm) -> Any:
         amount, invoice, account = (form.cleaned_data[name] for name in ("amount", "invoice", "account"))
         if not (account or invoice):
@@ -191,6 +201,9 @@ class PaymentReturn(ActionPage):
     submit = "Mark it returned"
     done = "The payment is marked returned."
     tone = "danger"
+
+    def check_possible(self) -> None:
+        payments.check_returnable(self.record)
 
     def panels(self) -> Iterable[Panel]:
         return shared_with(self.record, "The whole receipt comes back, and draws one fee.")
@@ -285,6 +298,9 @@ class DepositRelease(ActionPage):
     submit = "Return it"
     form_class = DayForm
     done = "The first bill dated from that day credits it."
+
+    def check_possible(self) -> None:
+        payments.check_releasable(self.record)
 
     def perform(self, form: BaseForm) -> None:
         payments.release_deposit(self.record, form.cleaned_data["day"])

@@ -162,6 +162,10 @@ class CardBatchSell(ActionPage):
     submit = "Sell"
     done = "The cards are sold."
 
+    def check_possible(self) -> None:
+        if not self.record.cards.filter(status="unsold").exists():
+            raise Refused("All cards of this batch are already sold.")
+
     def perform(self, form: BaseForm) -> None:
         unsold = self.record.cards.filter(status="unsold")
         if form.cleaned_data["cards"] > unsold.count():
@@ -200,6 +204,9 @@ class CardSell(CardStep):
     done = "The card is sold."
     submit = "Sell"
 
+    def check_possible(self) -> None:
+        prepaid.check_unsold(self.record)
+
     def perform(self, form: BaseForm) -> None:
         prepaid.sell_cards([self.record], form.cleaned_data["day"], self.user)
 
@@ -214,6 +221,9 @@ class CardRecharge(CardStep):
     form_class = RechargeForm
     submit = "Recharge"
     done = "The card is recharged."
+
+    def check_possible(self) -> None:
+        prepaid.check_sold(self.record)
 
     def perform(self, form: BaseForm) -> None:
         prepaid.recharge_card(self.record, **form.cleaned_data, user=self.user)
@@ -232,6 +242,9 @@ class CardCredit(CardStep):
     form_class = BadCallForm
     submit = "Credit"
     done = "One unit is back on the card."
+
+    def check_possible(self) -> None:
+        prepaid.check_sold(self.record)
 
     def adjust(self, form: Any) -> None:
         if not call_detail.may_read_calls(self.user, f"The calls of {self.record}, to credit one"):

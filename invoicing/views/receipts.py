@@ -22,10 +22,11 @@ from customers.models.company import today
 from invoicing.banking.naming import named_by
 from invoicing.models import BankLine, Receipt
 from invoicing.rules.spreading import exact_match, oldest_first
-from invoicing.services.bank import why_it_waits
+from invoicing.services.bank import check_not_matched, why_it_waits
+from invoicing.services.payments import check_returnable
 from invoicing.services.receipts import return_receipt, take_receipt
 from invoicing.views.bank import remittance_sheet
-from invoicing.views.panels import facts_of, tell
+from invoicing.views.panels import facts_of, record_in_address, tell
 from invoicing.views.payments import ReturnForm
 from invoicing.views.receipt_form import PayerForm, ReceiptForm
 
@@ -84,6 +85,9 @@ class ReceiptReturn(ActionPage):
     done = "The receipt is marked returned."
     tone = "danger"
 
+    def check_possible(self) -> None:
+        check_returnable(self.record)
+
     def perform(self, form: BaseForm) -> None:
         return_receipt(self.record, **form.cleaned_data)
 
@@ -109,6 +113,10 @@ class ReceiptAdd(ActionPage):
     submit = "Record the receipt"
     line: BankLine | None = None
     notice = ""
+
+    def check_possible(self) -> None:
+        if line := record_in_address(self.request, "line", BankLine):
+            check_not_matched(line)
 
     def build(self, values: dict[str, Any], *data: Any) -> ReceiptForm:
         payer = PayerForm(values)

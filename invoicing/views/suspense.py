@@ -1,6 +1,7 @@
 """The fixes that the suspense page offers, each with a preview of its minutes and dollars."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any, ClassVar
 
 from django import forms
@@ -50,16 +51,22 @@ class SuspenseFix(ActionPage):
 
     causes: ClassVar[tuple[str, ...]]
     previews = True
+    nothing_to_fix = "No such calls are in suspense."
+
+    def check_possible(self) -> None:
+        if not self.choices:
+            raise Refused(self.nothing_to_fix)
 
     def buttons(self) -> Iterable[Link]:
         yield link("Suspense", "suspense")
 
+    @cached_property
     def choices(self) -> list[tuple[str, str]]:
         return [(subject, subject) for subject in suspense.subjects(self.causes)]
 
     def adjust(self, form: Any) -> None:
-        form.fields["subject"].choices = self.choices()
-        form.fields["subject"].error_messages["invalid_choice"] = "No such calls are waiting any more."
+        form.fields["subject"].choices = self.choices
+        form.fields["subject"].error_messages["invalid_choice"] = "No such calls are waiting anymore."
 
     def fix(self, values: dict[str, Any]) -> None:
         raise NotImplementedError
@@ -133,6 +140,7 @@ class SuspenseTrunk(MapPage, SuspenseFix):
     submit = "Save the map"
     done = "The trunk is mapped."
 
+    @cached_property
     def choices(self) -> list[tuple[str, str]]:
         feeds = dict(Feed.objects.values_list("pk", "name"))
         trunks = sorted({(one.trunk, feeds[one.feed]) for one in suspense.unmapped_calls()})
@@ -140,7 +148,7 @@ class SuspenseTrunk(MapPage, SuspenseFix):
 
     def initial_subject(self) -> str:
         wanted = self.request.GET.get("trunk")
-        return next((value for value, _ in self.choices() if value.partition("/")[2] == wanted), "")
+        return next((value for value, _ in self.choices if value.partition("/")[2] == wanted), "")
 
     def initial(self) -> dict[str, Any]:
         return {"subject": self.initial_subject()}
@@ -189,6 +197,7 @@ class SuspenseWriteOff(SuspenseFix):
     submit = "Write off"
     tone = "danger"
 
+    @cached_property
     def choices(self) -> list[tuple[str, str]]:
         verdicts = (row.verdict for row in unbillable() if row.verdict.cause in CAN_BE_WRITTEN_OFF)
         return [(text, text) for text in sorted({f"{verdict.cause}: {verdict.subject}" for verdict in verdicts})]
@@ -228,6 +237,7 @@ class SuspenseRestore(SuspenseFix):
     causes = (WRITTEN_OFF,)
     submit = "Undo"
     done = "The calls are no longer written off."
+    nothing_to_fix = "No calls are written off."
 
     def fix(self, values: dict[str, Any]) -> None:
         write_off_calls([one for one, _ in suspense.calls_of(self.causes, values["subject"])], "", self.user)

@@ -7,7 +7,6 @@ from django import forms
 from django.db.models import QuerySet
 from django.forms import BaseForm
 
-from common.errors import Refused
 from common.fields import NumberInput
 from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link, url_for
@@ -16,7 +15,7 @@ from common.pages.lists import ListPage
 from common.sheets import Link
 from customers.models import Account
 from invoicing.models import Invoice, OldCharge
-from invoicing.services.takeover import add_opening_item, remove_opening_item, save_opening_item
+from invoicing.services import takeover
 from invoicing.views.invoices import InvoiceList
 
 
@@ -57,15 +56,17 @@ class OpeningItemEdit(ActionPage):
     form_class = OpeningItemForm
     done = "The opening item is saved."
 
+    def check_possible(self) -> None:
+        if self.record:
+            takeover.check_correctable(self.record)
+
     def heading(self) -> str:
         return f"Correct opening item {self.record}" if self.record else "Add an opening item"
 
     def initial(self) -> dict[str, Any]:
         if not self.record:
             return {}
-        if self.record.status != "opening":
-            raise Refused(f"{self.record} is not an opening item.")
-        return {name: getattr(self.record, name) for name in ("bill_date", "due_date")} | {"amount": self.record.total}
+        return {"bill_date": self.record.bill_date, "due_date": self.record.due_date, "amount": self.record.total}
 
     def adjust(self, form: BaseForm) -> None:
         if self.record:
@@ -74,9 +75,10 @@ class OpeningItemEdit(ActionPage):
     def perform(self, form: BaseForm) -> str:
         values = form.cleaned_data
         if self.record:
-            save_opening_item(self.record.account, self.record.number, **values)
+            takeover.check_correctable(self.record)
+            takeover.save_opening_item(self.record.account, self.record.number, **values)
         else:
-            add_opening_item(**values)
+            takeover.add_opening_item(**values)
         return url_for("opening_item_list")
 
 
@@ -89,8 +91,11 @@ class OpeningItemDelete(ActionPage):
     tone = "danger"
     done = "The opening item is removed."
 
+    def check_possible(self) -> None:
+        takeover.check_removable(self.record)
+
     def perform(self, form: BaseForm) -> str:
-        remove_opening_item(self.record)
+        takeover.remove_opening_item(self.record)
         return url_for("opening_item_list")
 
 
