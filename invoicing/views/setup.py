@@ -1,4 +1,4 @@
-"""Taxes, billing settings, and the general ledger's account names."""
+"""The pages of taxes and billing settings."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -30,6 +30,7 @@ SETTINGS = (
 class TaxList(ListPage):
     model = Tax
     columns = ("name", "percent", "flat", "jurisdiction", "tariff", "starts", "ends")
+    export_labels = {"flat": "Flat"}
     search = ("name",)
     empty = "There are no taxes yet. Add those that you must charge, such as universal service or the PICC."
 
@@ -63,7 +64,9 @@ class SettingsDetail(DetailPage):
 
     def more_facts(self) -> Iterable[tuple[str, Any]]:
         blanks = {"draft_day": "Never", "credit_limit": "None", "keep_calls_months": "Forever"}
-        return [(label_of(self.model, n), words) for n, words in blanks.items() if getattr(self.record, n) is None]
+        for name, words in blanks.items():
+            if getattr(self.record, name) is None:
+                yield label_of(self.model, name), words
 
     def top(self) -> Iterable[Panel]:
         return mail_notice()
@@ -74,7 +77,8 @@ class SettingsEdit(EditPage):
     title = "Billing settings"
     fields = SETTINGS
 
-    def save(self, form: Any) -> Any:
-        if not form.instance.draft_day:  # months without a schedule are not months missed
-            form.instance.scheduled_through = ""
+    def save(self, form: forms.ModelForm) -> BillingSettings:
+        settings = form.instance
+        if not settings.draft_day:  # months without a schedule are not months missed
+            settings.scheduled_through, settings.scheduled_cycles = "", {}
         return super().save(form)

@@ -5,9 +5,11 @@ from datetime import date
 import pytest
 from django.contrib.auth.models import Group, User
 
+from customers.models import Account
 from invoicing.models import BillingSettings, BillRun, Invoice
 from invoicing.services.schedule import keep_schedule
 from tests.support import books
+from tests.support.carriers import send
 from tests.support.month import one_carrier
 
 
@@ -73,3 +75,14 @@ def test_managers_and_admins_hear_once_of_a_held_bill_and_nothing_of_a_clean_run
     assert mail.subject == "[accessbilling] Bill run for April 2026 needs attention"
     assert "BAN H1: " in mail.body
     assert "BAN G1" not in mail.body
+
+
+@pytest.mark.parametrize("bill_day", [1, 10])
+def test_months_without_a_draft_day_are_not_caught_up(signed_in, bill_day):
+    Account.objects.update(bill_day=bill_day)
+    tick("2026-04-12", 2)
+    manager, settings = signed_in("Manager"), BillingSettings.current()
+    send(manager, "billingsettings_edit", settings, swing_percent=25, swing_amount=10)
+    send(manager, "billingsettings_edit", settings, swing_percent=25, swing_amount=10, draft_day=3)
+    tick("2026-08-12", 5)
+    assert [run.period for run in BillRun.objects.order_by("period")] == ["2026-03", "2026-07"]
