@@ -1,4 +1,4 @@
-"""What invoicing tells the apps below it, when they ask."""
+"""The invoicing app, which connects its signal receivers when Django starts."""
 
 from django.apps import AppConfig
 

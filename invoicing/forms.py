@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 
+from common.dates import us_date
 from common.errors import Refused
 from common.saving import finder
 from customers.models import Account
@@ -26,18 +27,21 @@ class BansInput(forms.CharField):
         return ", ".join(account.ban for account in value) if isinstance(value, list) else value
 
     def clean(self, value: Any) -> list[Account]:
-        bans = filter(None, map(str.strip, re.split(r"[,;\n]", super().clean(value))))
+        bans = [ban.strip() for ban in re.split(r"[,;\n]", super().clean(value))]
+        find = finder(Account, "ban")
         try:
-            return list(map(finder(Account, "ban"), bans))
+            return [find(ban) for ban in bans if ban]
         except Refused as refusal:
             raise forms.ValidationError(refusal.messages) from None
 
 
 class InvoiceNumberInput(forms.ModelChoiceField):
+    """Any invoice that can be owed. It ignores the queryset that a model form passes."""
+
     def __init__(self, queryset: Any = None, **options: Any) -> None:
         super().__init__(Invoice.objects.filter(status__in=OWED).select_related("account"), **options)
 
-    def label_from_instance(self, obj: Any) -> str:
+    def label_from_instance(self, obj: Invoice) -> str:
         return f"{obj.number}: {obj.account.ban}, {'opening item' if obj.status == 'opening' else obj.period}"
 
 
@@ -61,16 +65,14 @@ def future_input() -> ConfirmInput:
 
 def confirm_future(form: forms.BaseForm, day: date | None) -> None:
     if day and day > today():
-        confirm(
-            form, "future", f"{day:%b} {day.day}, {day.year} is in the future. Correct the date, or select this box."
-        )
+        confirm(form, "future", f"{us_date(day)} is in the future. Correct the date, or select this box.")
 
 
-def narrow_invoices(form: forms.BaseForm, account: Any = None) -> None:
+def narrow_invoices(form: forms.BaseForm, account: Account | None = None) -> None:
     """Offer only one account's invoices where the page was opened for that account."""
     field: Any = form.fields["invoice"]
     like = InvoiceNumberInput()
     field.queryset, field.label_from_instance = like.queryset, like.label_from_instance
-    account = str(getattr(account, "pk", account) or form.initial.get("account") or "")
-    if account.isdecimal() and not form.is_bound:
-        field.queryset = field.queryset.filter(account=account[:18])
+    pk = str(account.pk if account else form.initial.get("account", ""))
+    if pk.isdecimal() and not form.is_bound:
+        field.queryset = field.queryset.filter(account=pk[:18])

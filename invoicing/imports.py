@@ -41,8 +41,10 @@ def invoice_named(row: Row, account: Account) -> Invoice | None:
     period = row.get("period", cells.month)
     if invoice and period and invoice.period != period and invoice.status != "opening":
         raise Refused(f"{invoice} is for {invoice.period}, not {period}")
-    if period and not (invoice := invoice or issued(account).filter(period=period).first()):
-        raise Refused(f"period: {account.ban} has no issued invoice for {period}")
+    if period and not invoice:
+        invoice = issued(account).filter(period=period).first()
+        if not invoice:
+            raise Refused(f"period: {account.ban} has no issued invoice for {period}")
     return invoice
 
 
@@ -64,8 +66,11 @@ def share_within_receipts(rows: list[Row]) -> list[Row]:
                         faults[row.line] = f"{column}: line {giver.line} is the same receipt and has {first}"
     filled = []
     for row in rows:
-        keys = [(row.cells.get("receipt", ""), column) for column in SHARED if not row.cells.get(column)]
-        given = {key[1]: givers[key][0].cells[key[1]] for key in keys if key in givers}
+        receipt, given = row.cells.get("receipt", ""), {}
+        for column in SHARED:
+            if not row.cells.get(column) and (receipt, column) in givers:
+                giver, _ = givers[receipt, column]
+                given[column] = giver.cells[column]
         filled.append(replace(row, cells=row.cells | given, fault=row.fault or faults.get(row.line, "")))
     return filled
 
@@ -75,8 +80,9 @@ def _receipt_named(name: str, payment_id: str, values: dict[str, Any]) -> dict[s
     if not (receipt := Receipt.objects.filter(reference=name).first()):
         first = Payment(account=values["account"], received=values["received"], amount=values["amount"])
         return {"receipt": new_receipt(first, name)}
-    others = receipt.payments.filter(amount__gt=0)
-    if others.filter(reference=payment_id).exists() or not (other := others.first()):
+    recorded = receipt.payments.filter(amount__gt=0)
+    other = recorded.first()
+    if not other or recorded.filter(reference=payment_id).exists():
         return {"receipt": receipt}
     if other.received != values["received"]:
         raise Refused(f"{receipt} was received on {other.received}. Give another check its own receipt.", "received")
@@ -106,7 +112,8 @@ def load_payment(row: Row, report: Report) -> Loaded:
 def load_opening_item(row: Row, report: Report) -> Loaded:
     values = with_account(row, bill_date=cells.day, due_date=cells.day, amount=row.money)
     number = row.get("invoice", cells.identifier)
-    return (values["account"], number.upper()), save_opening_item(number=number, **values)[1]
+    _, outcome = save_opening_item(number=number, **values)
+    return (values["account"], number.upper()), outcome
 
 
 def _deposit_kind(cell: str) -> str:
@@ -146,7 +153,8 @@ def add_up_old_lines(rows: list[Row]) -> list[Row]:
 def load_old_charge(row: Row, report: Report) -> Loaded:
     key = with_account(row, period=cells.month)
     key |= {column: row.get(column, cells.word, "") for column in ("element", "jurisdiction")}
-    return tuple(key.values()), upsert(OldCharge, key, {"amount": row.get("amount", row.money)})[1]
+    _, outcome = upsert(OldCharge, key, {"amount": row.get("amount", row.money)})
+    return tuple(key.values()), outcome
 
 
 for kind in (

@@ -7,6 +7,7 @@ from django.db.models import Model, QuerySet
 from django.dispatch import receiver
 
 from common.dated import invoices_wanted, unbilled_day_wanted
+from customers.models import Audit
 from customers.services.filings import factor_struck
 from invoicing.books import usage_of_facts
 from invoicing.books.limits import oldest_days_now
@@ -43,5 +44,5 @@ def debit_new_calls(**kwargs: Any) -> None:
 
 
 @receiver(factor_struck)
-def rerate_after_audit(audit: Any, **kwargs: Any) -> None:
+def rerate_after_audit(audit: Audit, **kwargs: Any) -> None:
     rerate_contested(audit)

@@ -80,7 +80,7 @@ class Adjustment(Record):
 
 
 class Hold(models.Model):
-    """A sum in dispute."""
+    """An amount in dispute."""
 
     key = models.CharField(max_length=80, unique=True)
     invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="holds")

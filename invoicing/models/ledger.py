@@ -98,7 +98,7 @@ class LedgerMapping(Record):
         choices=choices(journal="Journal", part32="Part 32 worksheet", form499="Form 499-A worksheet"),
         default="journal",
     )
-    code = models.CharField("account", max_length=20, choices=LEDGER_ACCOUNTS)
+    code = models.CharField("ledger account", max_length=20, choices=LEDGER_ACCOUNTS)
     element = models.CharField(
         max_length=60,
         blank=True,

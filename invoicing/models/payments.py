@@ -92,7 +92,7 @@ class Payment(Record):
     def clean(self) -> None:
         check_invoice(self.invoice, self.account_id)
         if self.returned and self.received and self.returned < self.received:
-            raise ValidationError({"returned": "It cannot come back before it was received."})
+            raise ValidationError({"returned": "It cannot be returned before it was received."})
         if self.bank_fee and not self.returned:
             raise ValidationError({"bank_fee": "A bank fee needs the date on which the payment was returned."})
 
@@ -133,7 +133,9 @@ class Deposit(Record):
     order = models.ForeignKey(
         Order, models.PROTECT, "+", null=True, blank=True, help_text="For an advance order's payment, choose the order."
     )
-    released = models.DateField(null=True, blank=True, help_text="Staff chose to return it from this day.")
+    released = models.DateField(
+        null=True, blank=True, help_text="It is returned early, on the first bill dated this day or later."
+    )
     interest_paid_to = models.DateField(
         "interest paid through",
         null=True,

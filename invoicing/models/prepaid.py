@@ -16,7 +16,7 @@ class CardBatch(Record):
     face_value = MoneyField(validators=POSITIVE)
     size = models.PositiveIntegerField("cards", validators=[MinValueValidator(1), MaxValueValidator(5000)])
     printed_expiry = models.DateField(
-        null=True, blank=True, help_text="Enter it only if a date is printed on the cards."
+        "printed expiration date", null=True, blank=True, help_text="Enter it only if a date is printed on the cards."
     )
     issued = models.DateTimeField(default=timezone.now)
 

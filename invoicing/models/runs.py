@@ -14,7 +14,7 @@ from invoicing.models.invoices import Invoice, json_field
 
 
 class BillingSettings(Record):
-    """There is one."""
+    """The installation's one row of settings."""
 
     draft_day = models.PositiveSmallIntegerField(
         "day to draft bills automatically",
@@ -27,7 +27,7 @@ class BillingSettings(Record):
     auto_issue = models.BooleanField(
         "issue automatic drafts without a review",
         default=False,
-        help_text="This applies to the bills that are drafted automatically.",
+        help_text="A bill that is held still waits for a person.",
     )
     auto_mail = models.BooleanField("email invoices when they are issued", default=False)
     second_person = models.BooleanField(
@@ -54,7 +54,7 @@ class BillingSettings(Record):
         "flag a change of ($)",
         default=Decimal(10),
         validators=NOT_NEGATIVE,
-        help_text="It must also differ by at least this many dollars.",
+        help_text="To be flagged, a bill must also differ by at least this many dollars.",
     )
     keep_calls_months = models.PositiveIntegerField(
         "months to keep call records",
@@ -80,7 +80,9 @@ class BillingSettings(Record):
 
     def clean(self) -> None:
         if self.auto_issue and self.second_person:
-            raise ValidationError({"auto_issue": "Bills cannot issue themselves if a second person must."})
+            raise ValidationError(
+                {"auto_issue": "Bills cannot be issued automatically if a second person must issue them."}
+            )
 
 
 class BillRun(Record):
@@ -89,7 +91,7 @@ class BillRun(Record):
     period = MonthField(unique=True)
     started = models.DateTimeField(default=timezone.now)
     started_by = author_field("started by")
-    report_due = models.BooleanField(default=False)  # a scheduled run whose end the admins have yet to hear of
+    report_due = models.BooleanField(default=False)  # a scheduled run whose problems are yet to be emailed
     unaudited = ["report_due"]
 
     class Meta:
@@ -104,6 +106,8 @@ class BillRun(Record):
 
 
 class RunItem(Job):
+    """The job of drafting or issuing one account's bill in a run, and its outcome."""
+
     task = "invoicing.bill_account"
 
     run = models.ForeignKey(BillRun, models.CASCADE, related_name="items")

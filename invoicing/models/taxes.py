@@ -27,6 +27,7 @@ class Tax(Record):
         max_length=10, blank=True, choices=choices("intrastate", "interstate"), help_text="Leave it blank for all."
     )
     flat = MoneyField(
+        "flat amount",
         null=True,
         blank=True,
         validators=POSITIVE,
@@ -36,7 +37,7 @@ class Tax(Record):
     tariff = models.ForeignKey(
         Tariff, models.PROTECT, "+", null=True, blank=True, help_text="Leave it blank for the accounts of every tariff."
     )
-    starts = models.DateField(help_text="It counts if it is in force on the last day of a bill's period.")
+    starts = models.DateField(help_text="A bill has this tax if it is in effect on the last day of the bill's period.")
     ends = models.DateField(null=True, blank=True, help_text="For a new percent, end this one and add another.")
     exempt = models.ManyToManyField(Account, blank=True, related_name="+", verbose_name="exempt accounts")
 

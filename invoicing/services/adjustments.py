@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 import msgspec
 from django.contrib.auth.models import User
@@ -56,7 +55,7 @@ def _check_amount(adjustment: Adjustment, charges: Collection[str] = ()) -> None
             raise Refused(f"Only {dollars(max(left, ZERO))} of {what} is left to credit.", "amount")
 
 
-def _post(adjustment: Adjustment, approver: Any = None) -> None:
+def _post(adjustment: Adjustment, approver: User | None = None) -> None:
     update(adjustment, status="posted", approved_by=approver)
     if adjustment.amount < 0:
         legs = credit_legs(adjustment)
@@ -70,8 +69,11 @@ def _post(adjustment: Adjustment, approver: Any = None) -> None:
 
 def _name_charges(adjustment: Adjustment, charges: Collection[str]) -> None:
     """It is spread over them, and grows by their tax."""
-    if charges and adjustment.invoice and (parts := Standing(adjustment.invoice).spread(adjustment.amount, charges)):
-        adjustment.changes, adjustment.amount = as_json(parts), total(part.difference for part in parts)
+    if not (charges and adjustment.invoice):
+        return
+    if parts := Standing(adjustment.invoice).spread(adjustment.amount, charges):
+        adjustment.changes = as_json(parts)
+        adjustment.amount = total(part.difference for part in parts)
 
 
 @transaction.atomic
@@ -99,7 +101,9 @@ def _check_still_right(rerating: Adjustment) -> None:
     assert rerating.invoice
     now = Restater(load_account(rerating.account), rerating.invoice).rerating(rerating.date)
     if now.changes != rerating.parts or Standing(rerating.invoice).settled:
-        raise Refused(f"{rerating.invoice} or its facts have changed since. Decline this, and re-rate it again.")
+        raise Refused(
+            f"{rerating.invoice} or its rates, routes or payers have changed since. Decline this, and re-rate it again."
+        )
 
 
 def check_undecided(adjustment: Adjustment) -> None:
@@ -165,7 +169,8 @@ def settle_hold(
     If `final`, the invoice cannot be corrected any further.
     """
     ledger.lock_books()
-    hold, left = Hold.objects.select_related("invoice__account").get(key=key), claim_left(key)
+    hold = Hold.objects.select_related("invoice__account").get(key=key)
+    left = claim_left(key)
     credited = max(min(won, left, Standing(hold.invoice).whole), ZERO)
     update(hold, decided=day, won=credited, given_back=hold.amount - left, final=final)
     account = hold.invoice.account

@@ -33,6 +33,7 @@ from invoicing.services.posting import record_payment, record_receipt, withdraw
 from invoicing.services.reconciling import leave_waiting, may_be, tie
 
 OUTCOMES = ("matched", "unmatched", "seen before", "not receipts")
+NOT_RECEIPTS = (Effect.DEBIT, Effect.UNCLEAR_DEBIT, Effect.NO_MONEY)
 MONEY_OUT = (Effect.REVERSAL, Effect.UNCLEAR_DEBIT, Effect.DEBIT)
 TAKING_BACK = re.compile(r"\b(RETURN|RETD|RTN|REVERS|CHARGE ?BACK|NSF\b|RECALL|ADJ|CORRECT)", re.IGNORECASE)
 RETURNED_WITHIN = timedelta(days=90)
@@ -41,6 +42,8 @@ MOST_OFFERED = 60
 
 @dataclass
 class Loaded:
+    """What became of one file's lines."""
+
     name: str
     counts: Counter[str] = field(default_factory=lambda: Counter(dict.fromkeys(OUTCOMES, 0)))
     warnings: list[str] = field(default_factory=list)
@@ -156,17 +159,13 @@ def _take_repeat(old: BankLine, new: BankLine, effect: Effect) -> bool:
 def _load_group(items: Sequence[BankItem], file: BankFile, loaded: Loaded) -> None:
     group = uuid.uuid4().hex
     lines = [_line_for(item, file, group) for item in items]
-    pairs = list(zip(items, lines, stored_twins(lines), strict=True))
+    found = zip(items, lines, stored_twins(lines), strict=True)
     # Repeats come first, so that no new line is taken for one of the lines beside it.
-    for item, line, old in sorted(pairs, key=lambda pair: pair[2] is None):
+    for item, line, old in sorted(found, key=lambda one: one[2] is None):
         if old and _take_repeat(old, line, item.effect):
             outcome = "matched"
         elif old:
-            never_money = old.status == "ignored" and item.effect in (
-                Effect.DEBIT,
-                Effect.UNCLEAR_DEBIT,
-                Effect.NO_MONEY,
-            )
+            never_money = old.status == "ignored" and item.effect in NOT_RECEIPTS
             outcome = "not receipts" if never_money else "seen before"
         else:
             line.save()
@@ -178,7 +177,8 @@ def _load_group(items: Sequence[BankItem], file: BankFile, loaded: Loaded) -> No
 
 
 def _load(file: BankFile) -> Loaded:
-    loaded, now = Loaded(file.name, warnings=[f"{file.name}: {words}" for words in file.warnings]), today()
+    now = today()
+    loaded = Loaded(file.name, warnings=[f"{file.name}: {words}" for words in file.warnings])
     for _, items in groupby(file.items, lambda item: item.group):
         _load_group(list(items), file, loaded)
     if early := [item for item in file.items if item.day > now and item.effect == Effect.CREDIT]:
@@ -257,15 +257,15 @@ def _lock_waiting(line: BankLine) -> None:
 
 def _return(payments: Sequence[Payment], line: BankLine, bank_fee: Decimal | None, *, fee_waived: bool) -> None:
     """One item came back, so its payments draw one fee. A deposit's other checks are left alone."""
-    fresh = [one for one in Payment.objects.filter(pk__in=[p.pk for p in payments]).order_by("pk") if not one.returned]
-    already = len(fresh) < len(payments)
+    fresh = list(Payment.objects.filter(pk__in=[one.pk for one in payments], returned=None).order_by("pk"))
+    fee_drawn = len(fresh) < len(payments)
     for position, (receipt_id, some) in enumerate(groupby(fresh, lambda one: one.receipt_id)):
         parts = list(some)
         if receipt_id and live_payments().filter(receipt=receipt_id).count() > len(parts):
             record_receipt(parts)
         first = parts[0]
         first.returned, first.bank_fee = line.date, bank_fee
-        first.fee_waived = fee_waived or already or position > 0
+        first.fee_waived = fee_waived or fee_drawn or position > 0
         record_payment(first)
 
 
@@ -291,7 +291,8 @@ def split_line(line: BankLine, payments: list[Payment]) -> Receipt:
     _lock_waiting(line)
     if line.is_return:
         raise Refused("This line takes money out. Choose the payment that came back.", "payments")
-    if (together := total(one.amount for one in payments)) != line.amount or not payments:
+    together = total(one.amount for one in payments)
+    if not payments or together != line.amount:
         raise Refused(f"The parts add up to {dollars(together)}, and the line is {dollars(line.amount)}.")
     _post_and_tie_others(line, payments)
     return Receipt.objects.get(payments=payments[0])

@@ -102,13 +102,14 @@ def _earlier_summaries(accounts: Collection[int], period: Month) -> dict[int, li
 
 def _note_outcome(result: Result, invoice: Invoice | None, period: Month) -> None:
     item = result.item
+    item.invoice, item.outcome, item.message, item.gaps = None, "empty", "", []
     if invoice and invoice.period != period:
-        item.invoice, item.outcome, item.message = None, "empty", f"This period was swept into {invoice}."
+        item.message = f"This period was billed on a later invoice, {invoice}."
     elif invoice:
-        item.invoice, item.outcome, item.message = invoice, invoice.status, ""
-    else:
-        item.invoice, item.outcome, item.message = None, "held" if result.hold else "empty", "\n".join(result.hold)
-    item.gaps = [[gap.lacks, gap.about] for gap in gaps_in(result.hold)] if item.outcome == "held" else []
+        item.invoice, item.outcome = invoice, invoice.status
+    elif result.hold:
+        item.outcome, item.message = "held", "\n".join(result.hold)
+        item.gaps = [[gap.lacks, gap.about] for gap in gaps_in(result.hold)]
 
 
 def _note_swing(item: RunItem, before: list[Any], settings: BillingSettings) -> None:

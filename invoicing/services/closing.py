@@ -47,7 +47,9 @@ def months_to_close(last: Month) -> list[Month]:
         return Month(latest.month).plus(1).through(last)
     posted = Entry.objects.aggregate(day=Min("booked"))["day"]
     billed = Account.objects.aggregate(month=Min("billing_starts"))["month"]
-    return min(last, Month.of(posted) if posted else last, Month(billed or last)).through(last)
+    first_posted = Month.of(posted) if posted else last
+    first_billed = Month(billed or last)
+    return min(first_posted, first_billed, last).through(last)
 
 
 def _gather(last: Month) -> Figures:
@@ -111,7 +113,8 @@ def _close(month: Month, figures: Figures, user: User | None) -> Closing:
     closing = Closing.objects.get_or_create(month=month, last_day=month.last)[0]
     _post_accruals(closing, figures.accruals[month])
     _keep_accounts(closing, figures.open_items)
-    chart, unpriced = msgspec.to_builtins(chart_now()), "\n".join(figures.accruals[month].unpriced)
+    chart = msgspec.to_builtins(chart_now())
+    unpriced = "\n".join(figures.accruals[month].unpriced)
     return update(closing, status="closed", closed_at=timezone.now(), closed_by=user, chart=chart, unpriced=unpriced)
 
 
@@ -170,5 +173,7 @@ def adopt_part32() -> int:
     added = 0
     for row in LedgerMapping.objects.filter(chart="part32"):
         conditions = {name: getattr(row, name) for name in ("code", "element", "jurisdiction", "market")}
-        added += LedgerMapping.objects.get_or_create(chart="journal", **conditions, defaults={"name": row.name})[1]
+        _, is_new = LedgerMapping.objects.get_or_create(chart="journal", **conditions, defaults={"name": row.name})
+        if is_new:
+            added += 1
     return added

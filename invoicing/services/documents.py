@@ -76,7 +76,7 @@ def joined_pdf(invoices: Iterable[Invoice], user: User | None = None) -> bytes:
         pdf = pdf_for(user, invoice) if user else pdf_of(invoice)
         writer.append(io.BytesIO(pdf), f"{invoice} {invoice.account.ban}")
     if not writer.pages:
-        raise Refused("There are no invoice of this run is issued yet.")
+        raise Refused("No invoice of this run is issued yet.")
     writer.write(out)
     return out.getvalue()
 

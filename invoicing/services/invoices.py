@@ -45,10 +45,6 @@ def save_draft(draft: Draft, user: User | None = None) -> Invoice:
     return billed_through(account, period) or issuing.save_drafts([draft], period, user)[account.pk]
 
 
-def check_second_person(invoice: Invoice, user: User) -> None:
-    issuing.check_second_person([invoice], user)
-
-
 @transaction.atomic
 def issue_worked_out(invoice: Invoice, fresh: Draft | None, user: User | None = None) -> Invoice:
     """Number, ledger and claims, in one transaction. `fresh` is the bill as it was just calculated."""
@@ -63,7 +59,7 @@ def issue_worked_out(invoice: Invoice, fresh: Draft | None, user: User | None = 
 
 
 def issue_invoice(invoice: Invoice, user: User | None = None) -> Invoice:
-    """Issue a draft, if working it out again gives exactly the same bill."""
+    """Issue a draft, if calculating it again gives exactly the same bill."""
     period = Month(invoice.period)
     if existing := billed_through(invoice.account, period):
         return existing

@@ -50,8 +50,10 @@ def discard_drafts(accounts: Collection[int], period: Month) -> None:
 
 
 def insert_lines(by_invoice: Mapping[int, StoredLines]) -> None:
+    """In plain SQL, since the rows are already in the database's form and a run has tens of thousands."""
     fields: list[Any] = [InvoiceLine._meta.get_field(name) for name in ["invoice", "position", *LINE_FIELDS]]
-    columns, marks = ", ".join(f'"{field.column}"' for field in fields), ", ".join(["%s"] * len(fields))
+    columns = ", ".join(f'"{field.column}"' for field in fields)
+    marks = ", ".join(["%s"] * len(fields))
     rows = [(pk, position, *row) for pk, lines in by_invoice.items() for position, row in enumerate(lines.rows, 1)]
     with connection.cursor() as cursor:
         cursor.executemany(f"INSERT INTO {InvoiceLine._meta.db_table} ({columns}) VALUES ({marks})", rows)

@@ -48,7 +48,8 @@ def post_all(postings: Iterable[Posting]) -> None:
     postings = [posting for posting in postings if posting.entries]
     if not postings:
         return
-    journals, first_open_day = Counter.take_several("journal", len(postings)), Closing.first_open_day()
+    journals = Counter.take_several("journal", len(postings))
+    first_open_day = Closing.first_open_day()
     for journal, posting in zip(journals, postings, strict=True):
         for entry in posting.entries:
             entry.journal, entry.kind, entry.account_id = journal, posting.kind, posting.account_id

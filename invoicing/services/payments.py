@@ -63,7 +63,8 @@ def return_payment(
 @transaction.atomic
 def move_payment(payment: Payment, invoice: Invoice | None) -> Payment:
     ledger.lock_books()
-    lock(payment).invoice = invoice
+    lock(payment)
+    payment.invoice = invoice
     return save_payment(payment)
 
 
@@ -71,7 +72,8 @@ def move_payment(payment: Payment, invoice: Invoice | None) -> Payment:
 def split_payment(payment: Payment, amount: Decimal, account: Account, invoice: Invoice | None = None) -> Payment:
     """Send part of it to another invoice or account. The receipt's total stays the same."""
     ledger.lock_books()
-    if not ZERO < amount < lock(payment).amount:
+    lock(payment)
+    if not ZERO < amount < payment.amount:
         raise Refused(f"The part must be less than the payment, {dollars(payment.amount)}.", "amount")
     payment.amount -= amount
     record_payment(payment)
@@ -84,6 +86,7 @@ def split_payment(payment: Payment, amount: Decimal, account: Account, invoice: 
 
 @transaction.atomic
 def make_refund(refund: Refund) -> Refund:
+    """Pay out credit that the account had on that day, and still has."""
     ledger.lock_books()
     validate(refund)
     credit = min(open_books(refund.account, refund.date).credit, open_books(refund.account).credit)
@@ -108,7 +111,7 @@ def _check_cap(deposit: Deposit) -> None:
         return
     recent = [charged_for_service(invoice) for invoice in issued(account).order_by("-period")[:3]]
     if not (deposit.monthly_estimate or recent):
-        raise Refused("The account has no bills yet, so estimate a month's.", "monthly_estimate")
+        raise Refused("The account has no bills yet, so enter an estimate of a month's bill.", "monthly_estimate")
     cap = percent_of(deposit.monthly_estimate or Fraction(total(recent)) / len(recent), percent)
     others = [other for other in deposits_held(account) if other != deposit and not other.order]
     held = total(other.amount for other in others if other.kind == deposit.kind)
@@ -143,7 +146,8 @@ def save_held_deposit(deposit: Deposit) -> Deposit:
     ledger.lock_books()
     validate(deposit)
     if deposit.pk:
-        if line := earlier_lines(Deposit.objects.get(pk=deposit.pk).account).filter(key__in=deposit.line_keys).first():
+        before = Deposit.objects.get(pk=deposit.pk)
+        if line := earlier_lines(before.account).filter(key__in=deposit.line_keys).first():
             raise Refused(f"{line.invoice} has credited this deposit or its interest, so it cannot be changed.")
         ledger.undo(deposit.key, f"{deposit}, corrected")
     deposit.save()

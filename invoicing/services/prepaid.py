@@ -123,7 +123,7 @@ def credit_bad_call(call: CardEvent, day: date, trouble: str, user: User | None 
     if call.kind != "call" or not taken_for(call) or card.events.filter(key=f"credit:{call.pk}").exists():
         raise Refused("That is not a charged call, or it was already credited.")
     if day < call.date:
-        raise Refused(f"The call was only made on {call.date}.", "day")
+        raise Refused(f"That is before the call was made on {call.date}.", "day")
     program = card.batch.program
     price = Pricer(library, library[program.tariff.slug]).price(program.code, call.date, Use(period="day"))
     unit = up_to_cent(price.rate) if price else ZERO
@@ -149,14 +149,17 @@ def _why_barred(call: Call, state: str) -> str:
 def _price_call(card: Card, call: Call, library: Library) -> tuple[CardCall, list[Price]]:
     """Its full price, even if the card seems unsold or expired: a sale or recharge may be entered later."""
     zone, program = Company.current().zone, card.batch.program
-    pricer, local = Pricer(library, library[program.tariff.slug]), call.start.astimezone(zone)
-    day, started, subject = local.date(), call.start.astimezone(UTC).isoformat(), f"call:{call.key}"
+    pricer = Pricer(library, library[program.tariff.slug])
+    local = call.start.astimezone(zone)
+    day, subject = local.date(), f"call:{call.key}"
+    started = call.start.astimezone(UTC).isoformat()
     text = f"{local:%H:%M} to {call.called or 'an unknown number'}, {plain(seconds(call.tenths))} seconds"
     if barred := _why_barred(call, pricer.book.state):
         return CardCall(day, started, Cost(subject, text, ZERO), barred=barred), []
     terms, centers = pricer.book.terms(day).retail, centers_for([call])
     elements = [pricer.element(program.code), *elements_for(pricer, call, zone)]
-    charges = {e: charge for e in elements if (charge := charge_call(pricer, e, call, terms, zone, centers))}
+    attempts = {element: charge_call(pricer, element, call, terms, zone, centers) for element in elements}
+    charges = {element: charge for element, charge in attempts.items() if charge}
     if elements[0] not in charges:
         raise Missing(f"{program.name} is discontinued on {day}. Give it a rate for the cards that are still out.")
     taxes = taxes_on(day, program.tariff_id)
@@ -178,6 +181,7 @@ def _price_call(card: Card, call: Call, library: Library) -> tuple[CardCall, lis
 
 
 def waiting_tallies() -> QuerySet[Tally]:
+    """The loaded calls of known cards that are not debited yet."""
     waiting = live_tallies().filter(kind="prepaid", invoice_number="", payer__in=Card.objects.values("serial"))
     return waiting.select_related("part__batch").defer("part__days")
 

@@ -60,7 +60,8 @@ def take_receipt(
     rest the carrier disputes. With `line`, the receipt is that bank line's money, and has its date and reference.
     """
     ledger.lock_books()
-    if (together := total(one.amount for one in payments)) != amount or not payments:
+    together = total(one.amount for one in payments)
+    if not payments or together != amount:
         raise Refused(f"The payments add up to {dollars(together)}, and the receipt is {dollars(amount)}.", "amount")
     for payment in payments:
         payment.received, payment.check_number = received, check_number

@@ -73,7 +73,8 @@ def tie_waiting_lines(payment: Payment) -> Iterator[BankLine]:
     for number in numbers_in(payment.check_number):
         alike |= Q(reference__icontains=number) | Q(text__icontains=number)
     for line in _credits_near(payment).filter(alike, status="unmatched"):
-        if payment in (certain := twins_of(line, named_by(line)).certain):
+        certain = twins_of(line, named_by(line)).certain
+        if payment in certain:
             tie(line, certain)
             yield line
 
@@ -114,6 +115,7 @@ def reconcile_payment(payment: Payment) -> list[str]:
 
 
 def reconcile_deposit(deposit: Deposit) -> list[str]:
+    """Take back any payment that a bank line posted for what may be this deposit. Gives what to tell the user."""
     warnings = []
     lines = BankLine.objects.filter(amount=deposit.amount, is_return=False, payments__account=deposit.account)
     for line in lines.distinct():

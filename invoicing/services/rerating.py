@@ -27,7 +27,7 @@ def find_reratings(invoices: QuerySet[Invoice], day: date) -> Reratings:
     return work_out_reratings(invoices, day)
 
 
-def _one(invoice: Invoice, day: date) -> Reratings:
+def _reratings_of(invoice: Invoice, day: date) -> Reratings:
     rows = Invoice.objects.filter(pk=invoice.pk, status="issued")
     if not rows.exists():
         raise Refused("Only an issued invoice is re-rated. Recalculate a draft.")
@@ -38,7 +38,7 @@ def _one(invoice: Invoice, day: date) -> Reratings:
 
 
 def work_out_rerating(invoice: Invoice, day: date | None = None) -> Rerating:
-    reratings = _one(invoice, day or today())
+    reratings = _reratings_of(invoice, day or today())
     require_priced(reratings)
     return reratings.found[0] if reratings.found else Rerating(invoice)
 
@@ -57,6 +57,21 @@ def _require_unchanged(rerating: Rerating, books: tuple[int, int]) -> None:
         raise Refused(f"The account of {invoice} was billed or corrected meanwhile. Re-rate it again.")
 
 
+def _adjustment_for(rerating: Rerating, day: date, reason: str) -> Adjustment:
+    return Adjustment(
+        account=rerating.invoice.account,
+        kind="rerating",
+        invoice=rerating.invoice,
+        date=max(day, rerating.invoice.bill_date),
+        amount=rerating.difference,
+        reason=reason,
+        billing_error=True,
+        changes=as_json(rerating.changes),
+        lines=[{"line": as_json(line)} for line in rerating.monthly_lines],
+        moves=as_json(rerating.moves),
+    )
+
+
 def post_reratings(reratings: Reratings, day: date, reason: str, user: User | None = None) -> list[Adjustment]:
     """All of them or none. One whose invoice is dated later than the day takes that invoice's date."""
     require_priced(reratings)
@@ -68,12 +83,7 @@ def post_reratings(reratings: Reratings, day: date, reason: str, user: User | No
             _require_unchanged(one, reratings.books[one.invoice.account_id])
         for one in reratings.to_post:
             mark_rates_used(one.rates)
-            adjustment = Adjustment(account=one.invoice.account, kind="rerating", invoice=one.invoice, reason=reason)
-            adjustment.date, adjustment.billing_error = max(day, one.invoice.bill_date), True
-            adjustment.amount, adjustment.changes = one.difference, as_json(one.changes)
-            adjustment.lines = [{"line": as_json(line)} for line in one.monthly_lines]
-            adjustment.moves = as_json(one.moves)
-            posted.append(make_adjustment(adjustment, user))
+            posted.append(make_adjustment(_adjustment_for(one, day, reason), user))
         return posted
 
     return all_or_nothing(post, len(reratings.to_post))
@@ -85,7 +95,7 @@ def rerate_invoices(invoices: QuerySet[Invoice], day: date, reason: str, user: U
 
 def rerate_invoice(invoice: Invoice, day: date, reason: str, user: User | None = None) -> Adjustment | None:
     """Put the difference on the next bill. Returns None if there is none, so that doing it twice is harmless."""
-    reratings = _one(invoice, day)
+    reratings = _reratings_of(invoice, day)
     if reratings.to_post and day < invoice.bill_date:
         raise Refused(f"That is before {invoice} was billed on {invoice.bill_date}.", "day")
     return next(iter(post_reratings(reratings, day, reason, user)), None)

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from datetime import date
-from typing import Any
 
 from auditlog.models import LogEntry
 from django.contrib.auth.models import User
@@ -61,7 +60,7 @@ def start_run(
     accounts: Collection[Account] | None = None,
     issue: bool = False,
     pdf: bool = True,
-    user: Any = None,
+    user: User | None = None,
     queue: bool = True,
     bill_day: int | None = None,
 ) -> tuple[BillRun, list[int]]:
@@ -74,10 +73,11 @@ def start_run(
     if issue and BillingSettings.current().second_person:
         raise Refused("A second person must issue bills. Draft them, and have them issued on the run's page.")
     run = lock(BillRun.objects.get_or_create(period=period, defaults={"started_by": user})[0])
-    wanted = Account.objects.filter(billing_starts__lte=period)
-    wanted = wanted if accounts is None else wanted.filter(pk__in=[account.pk for account in accounts])
-    wanted = wanted.alias(day=bill_day_in(period))
-    wanted = wanted.filter(day=bill_day) if bill_day else wanted
+    wanted = Account.objects.filter(billing_starts__lte=period).alias(day=bill_day_in(period))
+    if accounts is not None:
+        wanted = wanted.filter(pk__in=[account.pk for account in accounts])
+    if bill_day:
+        wanted = wanted.filter(day=bill_day)
     new = wanted.exclude(pk__in=run.items.values("account")).values_list("pk", flat=True)
     RunItem.objects.bulk_create(RunItem(run=run, account_id=pk, bill_date=period.last) for pk in new)
     items = run.items.filter(account__in=wanted).exclude(invoice__status="issued", job="done").order_by("account__ban")
@@ -86,8 +86,9 @@ def start_run(
         usual = period.plus(1).first.replace(day=day)
         items.filter(account__in=wanted.filter(day=day)).update(bill_date=bill_date or usual)
     pks = jobs.reset(items, wanted="both" if issue else "draft", pdf=pdf, requested_by=user)
-    for pk in pks if queue else []:
-        jobs.send(RunItem, pk)
+    if queue:
+        for pk in pks:
+            jobs.send(RunItem, pk)
     if queue and pdf:
         jobs.enqueue(unmade_pdfs(run.items.filter(account__in=wanted)).filter(job="failed"))
     dated = bill_date or "by each one's bill day"
@@ -97,7 +98,7 @@ def start_run(
 
 @transaction.atomic
 def issue_drafts(run: BillRun, items: QuerySet[RunItem], user: User) -> int:
-    """Queue the approved drafts. Each is worked out once more, and issued only if it is still the same."""
+    """Queue the approved drafts. Each is calculated once more, and issued only if it is still the same."""
     lock(run)
     ready = items.filter(run=run, job="done", outcome="draft", invoice__status="draft")
     issuing.check_second_person(Invoice.objects.filter(pk__in=ready.values("invoice")), user)

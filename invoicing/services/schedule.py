@@ -25,7 +25,9 @@ def _bill_date(period: Month, bill_day: int, today: date) -> date:
     cycle = Account.objects.alias(day=bill_day_in(period)).filter(day=bill_day)
     drafts = RunItem.objects.filter(run__period=period, invoice__status="draft", account__in=cycle)
     chosen = drafts.aggregate(day=Max("bill_date"))["day"]
-    latest = today.replace(day=bill_day) if today.day >= bill_day else add_months(today.replace(day=bill_day), -1)
+    latest = today.replace(day=bill_day)
+    if latest > today:
+        latest = add_months(latest, -1)
     return max(chosen or date.min, latest)
 
 
@@ -48,7 +50,8 @@ def _start_next_cycle(today: date) -> None:
     settings = BillingSettings.objects.first()
     if not settings or not lock(settings).draft_day or BillRun.objects.filter(report_due=True).exists():
         return
-    for period, bill_day in sorted((_next_period(settings, day, today), day) for day in bill_days_in_use() or [1]):
+    cycles = [(_next_period(settings, day, today), day) for day in bill_days_in_use() or [1]]
+    for period, bill_day in sorted(cycles):
         if today < period.plus(1).first.replace(day=max(bill_day, settings.draft_day or 1)):
             _record(settings, bill_day, period.plus(-1))
             continue
@@ -60,5 +63,6 @@ def _start_next_cycle(today: date) -> None:
 
 
 def keep_schedule(today: date) -> None:
+    """Report the problems of scheduled runs that have ended, and start the next one that is due."""
     _report_finished_runs()
     _start_next_cycle(today)

@@ -1,4 +1,4 @@
-"""An account's or carrier's books, on its page."""
+"""What invoicing adds to the pages of accounts, carriers, orders and nonrecurring charges."""
 
 from collections.abc import Iterator
 
@@ -7,10 +7,11 @@ from common.pages.base import link
 from common.pages.details import extends
 from common.pages.panels import Alert, Figures, Panel
 from common.sheets import Link
-from customers.models import Account, Carrier, Order
+from customers.models import Account, Carrier, Charge, Order
 from customers.models.company import today
 from invoicing.books.balances import amount_held, statement
 from invoicing.books.overdue import refunds_due
+from invoicing.models import Invoice
 from invoicing.views.invoices import InvoiceList
 from invoicing.views.panels import open_invoices_sheet
 from invoicing.views.statements import activity_sheet
@@ -46,6 +47,12 @@ def books_of_carrier(carrier: Carrier) -> Iterator[Panel | Link]:
     yield link("Statement", "carrier_statement", carrier)
     yield link("Invoices", "invoice_list", carrier=carrier)
     yield link("Receive a check", "receipt_add", tone="primary", carrier=carrier)
+
+
+@extends(Charge, "invoicing.view_invoice")
+def invoice_of_charge(charge: Charge) -> Iterator[Link]:
+    if invoice := Invoice.objects.filter(number=charge.invoice_number, status="issued").first():
+        yield link(f"Open invoice {invoice}", "invoice", invoice)
 
 
 @extends(Order, "invoicing.add_deposit")

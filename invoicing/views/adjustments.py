@@ -26,6 +26,8 @@ from invoicing.services import adjustments
 from invoicing.views.lines import postings_sheet
 from invoicing.views.panels import facts_of, record_in_address
 
+NO_DIFFERENCE = "Nothing would change. Correct the rate, route, price or payer first."
+
 
 class AdjustmentList(ListPage):
     model = Adjustment
@@ -57,7 +59,9 @@ class AdjustmentDetail(DetailPage):
 
 
 class AdjustmentForm(forms.ModelForm):
-    what = forms.ChoiceField(choices=choices(credit="A credit", charge="An extra charge", write_off="A write-off"))
+    what = forms.ChoiceField(
+        label="Kind", choices=choices(credit="A credit", charge="An extra charge", write_off="A write-off")
+    )
     amount = NumberInput(decimal_places=2, max_digits=17, validators=POSITIVE)
     line = forms.ModelChoiceField(InvoiceLine.objects.all(), required=False, widget=forms.HiddenInput)
     field_order = ["account", "invoice", "what", "amount"]
@@ -87,19 +91,23 @@ class AdjustmentAdd(EditPage):
         """What was done about the invoice so far, so that nobody does it again."""
         if line := record_in_address(self.request, "line", InvoiceLine):
             yield Alert(
-                f"This is for line {line.position}, {line.description}. Any tax on it follows by itself.", "info"
+                f"This is for line {line.position}, {line.description}. Any tax on it is adjusted automatically.",
+                "info",
             )
         if invoice := record_in_address(self.request, "invoice", Invoice):
             yield from corrections_of(invoice)
 
-    def save(self, form: Any) -> Adjustment:
+    def save(self, form: AdjustmentForm) -> Adjustment:
         adjustment, what = form.instance, form.cleaned_data["what"]
         if what == "write_off" and not self.user.has_perm("invoicing.approve_adjustment"):
-            raise Refused("Only a manager may write a debt off.", "what")
+            raise Refused("Only a manager may write off a debt.", "what")
         adjustment.kind = "write_off" if what == "write_off" else "adjustment"
-        adjustment.amount *= 1 if what == "charge" else -1
-        adjustment.billing_error &= what == "credit"
-        adjustments.make_adjustment(adjustment, self.user, [line] if (line := form.cleaned_data["line"]) else [])
+        if what != "charge":
+            adjustment.amount = -adjustment.amount
+        if what != "credit":
+            adjustment.billing_error = False
+        line = form.cleaned_data["line"]
+        adjustments.make_adjustment(adjustment, self.user, [line] if line else [])
         self.done = (
             "Posted." if adjustment.status == "posted" else "It is over the approval limit, so it waits for a manager."
         )
@@ -167,9 +175,8 @@ class AdjustmentUnrelated(ActionPage):
 @extends(Account, "invoicing.view_adjustment", 11)
 def adjustments_to_come(account: Account) -> Iterator[Panel]:
     shown = set(earlier_lines(account).filter(key__startswith="adjustment:").values_list("key", flat=True))
-    if waiting := [
-        one for one in account.adjustments.exclude(status__in=["declined", "reversed"]) if one.key not in shown
-    ]:
+    live = account.adjustments.exclude(status__in=["declined", "reversed"])
+    if waiting := [one for one in live if one.key not in shown]:
         yield AdjustmentList.sheet("Adjustments not yet on a bill", waiting, without=["account"])
 
 
@@ -181,12 +188,14 @@ def adjustments_of(invoice: Invoice) -> Iterator[Panel]:
 
 
 def corrections_of(invoice: Invoice) -> Iterator[Sheet]:
-    if invoice.status != "draft" and (standing := Standing(invoice)).postings and standing.id == invoice.pk:
+    if invoice.status == "draft":
+        return
+    standing = Standing(invoice)
+    if standing.postings and standing.id == invoice.pk:
         yield postings_sheet("Billed after corrections", standing.own_charges, standing.postings)
 
 
 def changes_sheet(changes: Sequence[Difference], title: str = "Differences") -> Sheet:
     rows = [[one.what, one.section, one.was, one.now, one.difference] for one in changes]
     totals = ["Total", "", "", "", total(one.difference for one in changes)]
-    empty = "Nothing would change. Correct the rate, route or other fact first."
-    return Sheet(title, ["Line", "Section", "Was", "Now", "Difference"], rows, totals, empty)
+    return Sheet(title, ["Line", "Section", "Was", "Now", "Difference"], rows, totals, NO_DIFFERENCE)

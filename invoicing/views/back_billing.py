@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from django.forms import ModelForm
+
 from common.dates import add_months
 from common.pages.actions import EditPage
 from common.pages.details import DetailPage
@@ -36,6 +38,6 @@ class BackBillingAdd(EditPage):
     def initial(self) -> dict[str, Any]:
         return {"expires": add_months(today(), 2)}
 
-    def save(self, form: Any) -> BackBilling:
+    def save(self, form: ModelForm) -> BackBilling:
         form.instance.by = self.user
         return save_record(form.instance)

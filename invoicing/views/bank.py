@@ -43,7 +43,7 @@ class BankLineList(ListPage):
     empty = "There are no bank files yet. Lines that name a BAN or an invoice are posted automatically."
 
     @classmethod
-    def cell(cls, record: Any, path: str) -> Any:
+    def cell(cls, record: BankLine, path: str) -> Any:
         if path == "payment" and record.status == "unmatched":
             return link("Match", "bankline_match", record, tone="action")
         if path == "is_return" and record.is_return and record.status == "ignored":
@@ -60,7 +60,9 @@ class BankLineDetail(DetailPage):
 
     def panels(self) -> Iterator[Panel]:
         if payments := list(self.record.payments.select_related("account", "invoice").order_by("pk")):
-            yield PaymentList.sheet("It takes back" if self.record.is_return else "It is", payments)
+            yield PaymentList.sheet(
+                "Payments that it takes back" if self.record.is_return else "Matched payments", payments
+            )
         yield from remittance_sheet(self.record)
 
     def actions(self) -> Iterable[Link]:
@@ -97,14 +99,14 @@ class BankUpload(ActionPage):
 class PaymentsInput(forms.ModelMultipleChoiceField):
     widget = forms.CheckboxSelectMultiple
 
-    def label_from_instance(self, obj: Any) -> str:
+    def label_from_instance(self, obj: Payment) -> str:
         check = f", ref. {obj.check_number}" if obj.check_number else ""
         invoice = f", for {obj.invoice}" if obj.invoice else ""
         return f"{dollars(obj.amount)} on {obj.received}: {obj.reference}, {obj.account}{invoice}{check}"
 
 
 class MatchForm(forms.Form):
-    payments = PaymentsInput(Payment.objects.none(), required=False, label="It is these payments, already recorded")
+    payments = PaymentsInput(Payment.objects.none(), required=False, label="Match it to these recorded payments")
     payment = forms.ModelChoiceField(Payment.objects.all(), required=False, widget=forms.HiddenInput)
     account = forms.ModelChoiceField(
         Account.objects.all(), required=False, help_text="The amount is posted to this account as a new payment."
@@ -133,8 +135,9 @@ class BankMatch(ActionPage):
             payments.widget = forms.MultipleHiddenInput()
         if self.record.is_return:
             payments.label = "The payments that came back"
-        for name in ("account", "invoice") if self.record.is_return else ("bank_fee", "fee_waived"):
-            del form.fields[name]
+            del form.fields["account"], form.fields["invoice"]
+        else:
+            del form.fields["bank_fee"], form.fields["fee_waived"]
 
     def buttons(self) -> Iterable[Link]:
         if not self.record.is_return:
@@ -145,15 +148,16 @@ class BankMatch(ActionPage):
         line = self.record
         if why := bank.why_it_waits(line):
             yield Alert(why)
-        yield facts_of(line, FIELDS[:5])
+        yield facts_of(line, ("date", "amount", "is_return", "reference", "text"))
         yield from remittance_sheet(line)
         if line.is_return:
             return
         owing = OpenItem.objects.filter(open=line.amount).exclude(invoice=None).select_related("invoice", "account")
-        if rows := [
+        rows = [
             [item.invoice, item.account, link("Choose", "bankline_match", line, invoice=item.invoice_id)]
             for item in owing[:10]
-        ]:
+        ]
+        if rows:
             yield Sheet("Open for this amount", ["Invoice", "Account", "Match"], rows)
 
     def perform(self, form: BaseForm) -> str:

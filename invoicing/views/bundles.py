@@ -3,7 +3,6 @@
 import io
 import zipfile
 from collections.abc import Iterator
-from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
@@ -31,7 +30,7 @@ MOST = 200
 NONE_CHOSEN = "No issued invoice is selected. Go back, and select at least one."
 
 
-def _filtered(query: QueryDict) -> tuple[Any, QuerySet[Invoice]]:
+def _filtered(query: QueryDict) -> tuple[BaseForm, QuerySet[Invoice]]:
     """The invoice list's filters, and the issued invoices that they leave."""
     filterset = InvoiceList.filterset_class()(query, InvoiceList.rows().filter(status="issued"))
     use_native_pickers(filterset.form)
@@ -99,7 +98,7 @@ class InvoiceBundle(FilePage):
             return download(invoices_csv(invoices).encode("utf-8-sig"), "invoices.csv", CONTENT_TYPES["csv"])
         if extension == "zip":
             return download(_zipped(invoices, self.user), "invoices.zip", "application/zip")
-        raise Refused("Invoices come together as pdf, csv or zip.")
+        raise Refused("Invoices can be downloaded together as pdf, csv or zip.")
 
 
 class AddressForm(forms.Form):
@@ -115,7 +114,8 @@ class InvoicesEmail(ActionPage):
 
     def panels(self) -> Iterator[Panel]:
         invoices = self.invoices()
-        if len({invoice.account.carrier_id or -invoice.account_id for invoice in invoices}) > 1:
+        customers = {invoice.account.carrier_id or invoice.account.ban for invoice in invoices}
+        if len(customers) > 1:
             yield Alert("These are the invoices of more than one customer. Check that this address may see them all.")
         yield from mail_notice()
         yield InvoiceList.sheet("", invoices, without=["status"])

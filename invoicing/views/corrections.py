@@ -1,6 +1,7 @@
 """Canceling and re-rating invoices, and the list of those that need it."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -9,6 +10,7 @@ from django.db import transaction
 from django.forms import BaseForm
 
 from common import jobs
+from common.dates import Month
 from common.errors import Refused
 from common.fields import MonthInput
 from common.forms import reason_field
@@ -25,13 +27,12 @@ from customers.models.company import today
 from invoicing.books.replay import day_for_next_bill
 from invoicing.drafting.rerating import Reratings, issued_between
 from invoicing.drafting.restating import Rerating
-from invoicing.models import Finding, Invoice
+from invoicing.models import Adjustment, Finding, Invoice
+from invoicing.rules.differences import Difference
 from invoicing.services import findings
 from invoicing.services.invoices import cancel_invoice, check_cancellable
 from invoicing.services.rerating import find_reratings, post_reratings, rerate_invoice, work_out_rerating
-from invoicing.views.adjustments import changes_sheet
-
-NOTHING = "Nothing would change. Correct the rate, route, price or payer first."
+from invoicing.views.adjustments import NO_DIFFERENCE, changes_sheet
 
 
 class ReasonForm(forms.Form):
@@ -61,22 +62,21 @@ class InvoiceCancel(ActionPage):
 def remarks_on(rerating: Rerating) -> Iterator[Alert]:
     """What a person should weigh before posting it."""
     invoice = rerating.invoice
-    counted: dict[str, list[Any]] = {}
-    for change in (change for change in rerating.changes if change.counts):
-        counted.setdefault(change.counts, []).append(change)
+    counted: dict[str, list[Difference]] = defaultdict(list)  # by the key of the earlier credit
+    for change in rerating.changes:
+        if change.counts:
+            counted[change.counts].append(change)
     for key, changes in counted.items():
         amount = dollars(abs(total(change.difference for change in changes)))
-        other = (
-            []
-            if changes[0].charge
-            else [link("It was for a different error", "adjustment_unrelated", key.partition(":")[2])]
-        )
-        yield Alert(f"{invoice}: {amount} of the difference is not posted again. {changes[0].what}.", links=other)
+        links = []
+        if not changes[0].charge:
+            links.append(link("It was for a different error", "adjustment_unrelated", key.partition(":")[2]))
+        yield Alert(f"{invoice}: {amount} of the difference is not posted again. {changes[0].what}.", links=links)
     if rerating.moves:
         yield Alert(f"{invoice}. {rerating.moves_in_words}", "info")
     if rerating.barred:
         amount = dollars(total(change.difference for change in rerating.barred))
-        since = invoice.account.cycle().first(invoice.period)  # type: ignore[arg-type]
+        since = invoice.account.cycle().first(Month(invoice.period))
         approve = link("Approve billing it", "backbilling_add", account=invoice.account_id, since=since)
         yield Alert(
             f"{invoice}: {amount} is older than the back-billing limit, and is not chargeable.", links=[approve]
@@ -111,10 +111,10 @@ class InvoiceRerate(ActionPage):
         yield from remarks_on(rerating)
         yield changes_sheet(rerating.changes)
 
-    def perform(self, form: BaseForm) -> Any:
+    def perform(self, form: BaseForm) -> Adjustment:
         if adjustment := rerate_invoice(self.record, **form.cleaned_data, user=self.user):
             return adjustment
-        raise Refused(NOTHING)
+        raise Refused(NO_DIFFERENCE)
 
 
 class RerateManyForm(forms.Form):
@@ -168,7 +168,7 @@ class RerateMany(ActionPage):
         ]
         totals = ["Total", "", "", sum(len(one.changes) for one in found), total(one.difference for one in found)]
         title = f"{len(found):,} of {count(reratings.checked, 'invoice')} would change"
-        yield Sheet(title, ["Invoice", "Account", "Period", "Lines", "Difference"], rows, totals, NOTHING)
+        yield Sheet(title, ["Invoice", "Account", "Period", "Lines", "Difference"], rows, totals, NO_DIFFERENCE)
         for one in found:
             sheet = changes_sheet(one.changes, f"The differences on {one.invoice}")
             sheet.folded = len(found) > 1
@@ -177,13 +177,13 @@ class RerateMany(ActionPage):
     def perform(self, form: BaseForm) -> str:
         reratings, asked = self.find(form), form.cleaned_data
         if not (reratings.to_post or reratings.problems):
-            raise Refused(NOTHING)
+            raise Refused(NO_DIFFERENCE)
         if asked["seen"] != _digest(reratings):
-            raise Refused("Press Preview, and check the differences before you post them.")
+            raise Refused("Select Preview, and check the differences before you post them.")
         posted = post_reratings(reratings, asked["day"], asked["reason"], self.user)
         self.done = f"{count(len(posted), 'invoice')} re-rated. The differences go on the next bills."
-        if waiting := sum(one.status != "posted" for one in posted):
-            self.done += f" {waiting:,} of them must first be approved by another manager."
+        if waiting := [one for one in posted if one.status != "posted"]:
+            self.done += f" {len(waiting):,} of them must first be approved by another manager."
         return url_for("adjustment_list", kind="rerating")
 
 
@@ -220,5 +220,5 @@ class FindingCheck(ActionPage):
 @extends(Invoice, "invoicing.view_invoice", 5)
 def finding_of(invoice: Invoice) -> Iterator[Panel]:
     if finding := Finding.objects.filter(invoice=invoice).first():
-        words = f"Today's facts would change it by {dollars(finding.amount)}. {finding.text}"
+        words = f"The rates, routes and payers now on file would change it by {dollars(finding.amount)}. {finding.text}"
         yield Alert(words, links=[link("Re-rate it", "invoice_rerate", invoice)])

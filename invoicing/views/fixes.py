@@ -7,6 +7,13 @@ from invoicing.models import RunItem
 from tariffs.models import Tariff
 
 
+def _bill_first(period: str, account: int, back: str) -> Link:
+    """An earlier period must be drafted, and then issued."""
+    if item := RunItem.objects.filter(account=account, run__period=period, invoice__status="draft").first():
+        return link(f"Approve the bill for {period}", "billrun_issue", item.run_id, item=item, back=back)
+    return link(f"Bill {period} again", "billrun_add", account=account, period=period, back=back)
+
+
 def _fix(lacks: str, about: dict[str, str], account: int, back: str) -> Link | None:
     match lacks:
         case "factor":
@@ -21,7 +28,7 @@ def _fix(lacks: str, about: dict[str, str], account: int, back: str) -> Link | N
         case "rate_center":
             return link("Import rate centers", "import_table", "rate_centers", back=back)
         case "bill":
-            return link(f"Bill {about['period']} again", "billrun_add", account=account, period=about["period"])
+            return _bill_first(about["period"], account, back)
         case "office" if office := Office.objects.filter(**about).first():
             return link(f"Edit {office.clli}", "office_edit", office, back=back)
         case "office":
@@ -35,14 +42,19 @@ def _fix(lacks: str, about: dict[str, str], account: int, back: str) -> Link | N
         case "rate" if tariff := Tariff.objects.filter(slug=about["slug"]).first():
             return link(f"Enter the rates of {tariff}", "tariff_edit_rates", tariff, effective=about["day"], back=back)
         case "rate":
-            return link(f"Add the rate sheet {about['slug']}", "tariff_start", kind="sheet", slug=about["slug"])
+            return link(
+                f"Add the rate sheet {about['slug']}", "tariff_start", kind="sheet", slug=about["slug"], back=back
+            )
     return None
 
 
 def fixes_for(item: RunItem) -> list[Link]:
     """One for each form, which then leads back to the run."""
-    back, found = url_for("billrun", item.run_id), dict[str, Link]()
-    for lacks, about in item.gaps if item.outcome == "held" else []:
+    if item.outcome != "held":
+        return []
+    back = url_for("billrun", item.run_id)
+    found: dict[str, Link] = {}
+    for lacks, about in item.gaps:
         if fix := _fix(lacks, about, item.account_id, back):
             found.setdefault(fix.label, fix)
     return list(found.values())

@@ -33,7 +33,9 @@ from invoicing.views.mailings import MailingList
 
 def payment_badge(invoice: Any) -> Status | None:
     """For an invoice from `with_payment_status`."""
-    return Status(invoice.payment_status.replace("_", " ").capitalize()) if invoice.payment_status else None
+    if invoice.payment_status == "part_paid":
+        return Status("Part paid or credited")
+    return Status(invoice.payment_status.capitalize()) if invoice.payment_status else None
 
 
 class InvoiceList(ListPage):
@@ -69,7 +71,7 @@ class InvoiceList(ListPage):
         return with_payment_status(super().rows(), today())
 
     @classmethod
-    def cell(cls, record: Any, path: str) -> Any:
+    def cell(cls, record: Invoice, path: str) -> Any:
         return payment_badge(record) if path == "payment_status" else super().cell(record, path)
 
     def shown_columns(self) -> list[str]:
@@ -83,6 +85,15 @@ class InvoiceList(ListPage):
         filters: dict[str, Any] = {name: self.request.GET.get(name) for name in self.filterset_class().base_filters}
         yield link("Download or email", "invoice_choose", **filters)
         yield link("Start a run", "billrun_add", tone="primary")
+
+
+def _source_of(key: str) -> Payment | Adjustment | None:
+    """The record behind a key such as payment:12."""
+    kind, _, pk = key.partition(":")
+    if kind not in ("payment", "adjustment") or not pk.isdecimal():
+        return None
+    model = Payment if kind == "payment" else Adjustment
+    return model.objects.filter(pk=pk).first()
 
 
 class InvoiceDetail(DetailPage):
@@ -116,20 +127,17 @@ class InvoiceDetail(DetailPage):
         if invoice.status in OWED:
             yield link("Adjust", "adjustment_add", account=invoice.account_id, invoice=invoice)
             if item := self.open_item():
-                paying = {
-                    "account": invoice.account_id,
-                    "invoice": invoice,
-                    "amount": item.open - item.disputed or None,
-                }
+                undisputed = item.open - item.disputed
+                paying = {"account": invoice.account_id, "invoice": invoice, "amount": undisputed or None}
                 yield link("Record a payment", "payment_add", tone="primary", **paying)
         elif invoice.status == "draft" and (job := RunItem.objects.filter(invoice=invoice).first()):
-            yield link("Its run", "billrun", job.run_id)
+            yield link("Open the run", "billrun", job.run_id)
             yield link("Approve", "billrun_issue", job.run_id, tone="primary", item=job)
 
     def top(self) -> Iterator[Panel]:
         invoice = self.record
         if invoice.status == "cancelled":
-            links = [link("Its reversal", "entry_list", account=invoice.account_id, kind="cancellation")]
+            links = [link("See the reversal", "entry_list", account=invoice.account_id, kind="cancellation")]
             if again := billed_through(invoice.account, invoice.period):
                 links.append(link(f"Billed again on {again}", "invoice", again))
             else:
@@ -143,10 +151,11 @@ class InvoiceDetail(DetailPage):
                 "This is an invoice of your old system, taken over with the amount that was open on it.", "info"
             )
         elif invoice.snapshot.printed.example:
-            yield Alert("Some of its rates are made up, as examples.", "info")
+            yield Alert("Some of its rates are examples, and are in no filed tariff.", "info")
 
     @cached_property
     def paid(self) -> Any:
+        """The invoice with its payment status and open amounts."""
         return with_payment_status(Invoice.objects.filter(pk=self.record.pk), today()).get()
 
     def figures(self) -> Iterator[tuple[str, Decimal]]:
@@ -155,7 +164,7 @@ class InvoiceDetail(DetailPage):
             yield "Taken over", invoice.total
         else:
             yield "Previous balance", invoice.previous_balance
-            yield "Payments before it", invoice.payments
+            yield "Payments applied", invoice.payments
             yield "New charges", invoice.total
             yield "Balance due" if invoice.status == "draft" else "Due when billed", invoice.balance_due
         if invoice.status in OWED:
@@ -168,13 +177,8 @@ class InvoiceDetail(DetailPage):
     def paid_by(self) -> Iterator[Sheet]:
         """What has gone to this invoice, whether or not it named it."""
         debt = open_books(self.record.account).debt(self.record.pk) if self.record.status in OWED else None
-        rows = []
-        for funds in debt.paid if debt else []:
-            name, _, pk = funds.key.partition(":")
-            model: Any = {"payment": Payment, "adjustment": Adjustment}.get(name)
-            source = model.objects.filter(pk=pk).first() if model and pk.isdecimal() else None
-            rows.append([funds.since, source or "A credit on the account", funds.amount])
-        if rows:
+        if debt and debt.paid:
+            rows = [[one.since, _source_of(one.key) or "A credit on the account", one.amount] for one in debt.paid]
             yield Sheet("Paid and credited so far", ["Date", "By", "Amount"], rows)
 
     def panels(self) -> Iterator[Panel]:
@@ -193,8 +197,9 @@ class InvoiceDetail(DetailPage):
 
 
 def require_own(invoice: Invoice) -> Invoice:
+    """Refuse an opening item, which has no lines to print or export."""
     if invoice.status == "opening":
-        raise Refused(f"{invoice} is an invoice of your old system, so this one has no document of it.")
+        raise Refused(f"{invoice} is an invoice of your old system, so there is no document of it here.")
     return invoice
 
 
@@ -204,8 +209,7 @@ class InvoiceFile(FilePage):
     model = Invoice
 
     def get(self, request: HttpRequest, pk: int, extension: str) -> HttpResponseBase:
-        invoice = self.record
-        require_own(invoice)
+        invoice = require_own(self.record)
         name = invoice.number or f"draft-{invoice.account.ban}-{invoice.period}"
         if extension == "pdf":
             return pdf_download(documents.pdf_for(self.user, invoice), name)

@@ -36,6 +36,7 @@ class LedgerNameEdit(EditPage):
 class MappingList(ListPage):
     model = LedgerMapping
     columns = ("name", "chart", "code", "element", "jurisdiction", "market")
+    export_labels = {"code": "Account"}
     filters = ("chart", "code")
     search = ("name", "element")
     intro = (

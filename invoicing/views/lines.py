@@ -35,7 +35,8 @@ def _days(line: InvoiceLine) -> str:
 def _unpriced(line: InvoiceLine) -> str:
     if not line.quantity:
         return ""
-    quantity = f"{line.quantity:,} {line.unit}s" if line.kind == "usage" else ""
+    units = "queries" if line.unit == "query" else f"{line.unit}s"
+    quantity = f"{line.quantity:,} {units}" if line.kind == "usage" else ""
     return ", ".join(filter(None, [quantity, "" if line.amount else "not charged"]))
 
 
@@ -58,8 +59,9 @@ def line_sheet(title: str, lines: Sequence[InvoiceLine]) -> Sheet:
 def postings_sheet(title: str, billed: Decimal | None, postings: Sequence[Posting]) -> Sheet:
     """What was billed, and each correction since. A re-rating's many differences are one row."""
     sums: dict[tuple[date, str, str], Decimal] = defaultdict(Decimal)
-    for one in (one for one in postings if not one.billed_anew):
-        sums[one.day, one.source, one.words] += one.amount
+    for one in postings:
+        if not one.billed_anew:
+            sums[one.day, one.source, one.words] += one.amount
     rows: list[list[Any]] = [] if billed is None else [["Billed", None, "", billed]]
     for (day, source, words), amount in sums.items():
         kind, _, name = source.partition(":")
@@ -119,12 +121,14 @@ class LineDetail(Page):
         yield from (steps, *self.story(), *calls)
 
     def calculation(self) -> Iterator[Sheet | Alert]:
-        empty = "Its description is all of its calculation."
+        """Its steps, and then any retail calls. The API serves these too."""
+        empty = "Its description gives the whole calculation."
         yield Sheet("The calculation", ["Step", "Figures"], working_of(self.record), empty=empty)
         if "calls" in self.record.detail:
             yield self.calls()
 
     def story(self) -> Iterator[Sheet]:
+        """Its corrections since it was billed. The API serves these too."""
         line, story = self.record, story_of(self.record)
         if line.invoice.status == "issued" and line.amount >= 0 and not line.charge:
             yield postings_sheet("Billed after corrections", story.billed, story.postings)

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpResponse
 
 from common.pages.actions import ActionPage
 from common.pages.base import link, url_for
@@ -47,7 +48,8 @@ class MailingList(ListPage):
 
     @classmethod
     def rows(cls) -> QuerySet:
-        return super().rows().annotate(open=Exists(needing_attention(Mailing.objects.filter(pk=OuterRef("pk")))))
+        unhandled = needing_attention(Mailing.objects.filter(pk=OuterRef("pk")))
+        return super().rows().annotate(needs_attention=Exists(unhandled))
 
     def top(self) -> Iterable[Alert]:
         return mail_notice()
@@ -58,7 +60,7 @@ class MailingList(ListPage):
             return f"{record.to} (written to a file)"
         if path == "recipients":
             return _accepted(record)
-        if path == "remedy" and record.open:
+        if path == "remedy" and record.needs_attention:
             return link("Follow up", "mailing_follow_up", record, tone="action")
         return super().cell(record, path)
 
@@ -90,9 +92,8 @@ class InvoiceMail(ActionPage):
         if email := self.record.account.email:
             yield Alert(f"It goes with its PDF and CSV to {email}.", "info")
         else:
-            yield Alert(
-                "The account has no email address.", links=[link("Add one", "account_edit", self.record.account)]
-            )
+            add = link("Add one", "account_edit", self.record.account, back=self.request.path)
+            yield Alert("The account has no email address.", links=[add])
         yield from mail_notice()
 
     def perform(self, form: forms.Form) -> None:
@@ -122,7 +123,7 @@ class MailingFollowUp(ActionPage):
             yield link("Edit the account", "account_edit", self.record.invoice.account)
             yield link("Email it again", "invoice_mail", self.record.invoice)
 
-    def respond(self, **context: Any) -> Any:
+    def respond(self, **context: Any) -> HttpResponse:
         """A mailing has no page of its own to go back to."""
         return super().respond(**context, parent=self.record.invoice)
 

@@ -1,6 +1,7 @@
 """What several pages of invoicing share."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import TypeVar
 
 from django.contrib import messages
@@ -31,11 +32,15 @@ def tell(request: HttpRequest, warnings: Iterable[str]) -> None:
         messages.warning(request, words)
 
 
+def name_without_invoice(open_amount: Decimal) -> str:
+    """What to call the part of a balance that is on no invoice."""
+    return "Credit" if open_amount < 0 else "Refunded too much"
+
+
 def open_invoices_sheet(account: Account) -> Sheet:
     items = list(account.open_items.select_related("invoice"))
     rows = [
-        [item.invoice or ("Credit" if item.open < 0 else "Refunded too much"), item.due_date, item.open, item.disputed]
-        for item in items
+        [item.invoice or name_without_invoice(item.open), item.due_date, item.open, item.disputed] for item in items
     ]
     refund = [link("Refund", "refund_add", account=account, amount=-item.open) for item in items if item.open < 0]
     return Sheet(

@@ -15,19 +15,26 @@ from common.pages.base import link
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
 from common.pages.panels import Alert, Panel
+from common.pages.values import Status
 from common.sheets import Link, Sheet
 from customers.forms import DayForm, money_field
 from customers.models import Account
 from customers.models.company import today
+from invoicing.books.balances import deposits_held
 from invoicing.books.replay import earlier_lines, open_books
 from invoicing.forms import InvoiceNumberInput, confirm_future, future_input, narrow_invoices
-from invoicing.models import Deposit, Payment, Refund
+from invoicing.models import Deposit, Payment, Receipt, Refund
 from invoicing.services import payments
 from invoicing.services.posting import check_not_replaced
 from invoicing.views.panels import open_invoices_sheet, record_in_address, tell
 
 PAYMENT_FIELDS = ("account", "received", "amount", "invoice", "check_number", "reference")
 RETURN_FIELDS = ("returned", "bank_fee", "fee_waived")
+
+
+def status_badge(money: Payment | Receipt) -> Status:
+    """Pages say Posted where exports say Paid."""
+    return Status("Posted" if money.status == "paid" else money.status.capitalize())
 
 
 class PaymentList(ListPage):
@@ -47,6 +54,10 @@ class PaymentList(ListPage):
     def rows(cls) -> QuerySet[Payment]:
         return super().rows().filter(amount__gt=0)
 
+    @classmethod
+    def cell(cls, record: Payment, path: str) -> Any:
+        return status_badge(record) if path == "status" else super().cell(record, path)
+
     def buttons(self) -> Iterable[Link]:
         yield link("Receive a check", "receipt_add")
         yield from super().buttons()
@@ -54,23 +65,28 @@ class PaymentList(ListPage):
 
 def shared_with(payment: Payment, what: str) -> Iterator[Alert]:
     """Says that a change reaches the other payments of the receipt."""
-    if payment.receipt and (others := payment.receipt.payments.filter(amount__gt=0).count() - 1) > 0:
+    if not payment.receipt:
+        return
+    if others := payment.receipt.payments.filter(amount__gt=0).exclude(pk=payment.pk).count():
         words = f"{payment.receipt} has {count(others, 'other payment')}. {what}"
         yield Alert(words, "info", [link("See the receipt", "receipt", payment.receipt)])
 
 
 class PaymentDetail(DetailPage):
     model = Payment
-    fields = (*PAYMENT_FIELDS[:5], "receipt", "short_reason", "status", *RETURN_FIELDS[:2])
+    fields = (
+        "account", "received", "amount", "invoice", "check_number", "receipt", "short_reason", "returned", "bank_fee",
+    )  # fmt: skip
 
     def editable(self) -> bool:
         return bool(self.record.amount)
 
     def top(self) -> Iterator[Panel]:
         if not self.record.amount:
-            yield Alert("A bank line posted this. It was taken back, because the money is recorded otherwise.", "info")
+            yield Alert("This payment came from a bank file and was reversed, so it no longer counts.", "info")
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
+        yield "Status", status_badge(self.record)
         yield "Returned-check fee", "Waived" if self.record.fee_waived else None
         yield from (("From the bank", line) for line in self.record.tied_lines.all())
 
@@ -81,13 +97,14 @@ class PaymentDetail(DetailPage):
             yield link("Mark as returned", "payment_return", self.record, tone="danger")
 
     def panels(self) -> Iterator[Panel]:
-        books, key = open_books(self.record.account), self.record.key
-        places: list[tuple[Any, Any]] = [
-            (link(d.bill.number, "invoice", d.bill.id), d.paid) for d in books.debts if d.bill
-        ]
-        places.append(("Waiting as credit", books.waiting))
-        rows = [[place, part] for place, funds in places if (part := total(f.amount for f in funds if f.key == key))]
-        yield Sheet("Where it went", ["To", "Amount"], rows, empty="Nowhere: it was returned, refunded or replaced.")
+        books = open_books(self.record.account)
+        places = [(link(debt.bill.number, "invoice", debt.bill.id), debt.paid) for debt in books.debts if debt.bill]
+        rows = []
+        for place, funds in [*places, ("Unapplied credit", books.waiting)]:
+            if applied := total(one.amount for one in funds if one.key == self.record.key):
+                rows.append([place, applied])
+        empty = "It pays nothing, because it was returned, refunded or replaced."
+        yield Sheet("Applied to", ["Invoice", "Amount"], rows, empty=empty)
 
 
 class ReceivedForm(forms.ModelForm):
@@ -118,8 +135,9 @@ class PaymentEdit(EditPage):
 
     def adjust(self, form: BaseForm) -> None:
         narrow_invoices(form)
-        for name in () if self.record and self.record.returned else RETURN_FIELDS:
-            del form.fields[name]
+        if not (self.record and self.record.returned):
+            for name in RETURN_FIELDS:
+                del form.fields[name]
 
     def panels(self) -> Iterator[Panel]:
         if account := record_in_address(self.request, "account", Account):
@@ -127,14 +145,14 @@ class PaymentEdit(EditPage):
         if self.record:
             yield from shared_with(self.record, "They all have one date, check number and return.")
 
-    def save(self, form: Any) -> Payment:
+    def save(self, form: forms.ModelForm) -> Payment:
         payment = payments.save_payment(form.instance)
         tell(self.request, payment.warnings)
         return payment
 
 
 class MoveForm(forms.Form):
-    invoice = InvoiceNumberInput(required=False, empty_label="The oldest")
+    invoice = InvoiceNumberInput(required=False, empty_label="The oldest open invoice")
 
 
 class PaymentMove(ActionPage):
@@ -179,7 +197,7 @@ class PaymentSplit(ActionPage):
     def check_possible(self) -> None:
         check_not_replaced(self.record)
 
-    def perform(self, form: BaseForm) -> Any:
+    def perform(self, form: BaseForm) -> Receipt | None:
         amount, invoice, account = (form.cleaned_data[name] for name in ("amount", "invoice", "account"))
         if not (account or invoice):
             raise Refused("Choose an invoice or an account.", "invoice")
@@ -195,8 +213,8 @@ class ReturnForm(forms.Form):
 class PaymentReturn(ActionPage):
     model = Payment
     permission = "invoicing.change_payment"
-    title = "{record} came back"
-    intro = "It counts as never made, and the tariff's fee goes on the next bill."
+    title = "Mark payment {record.reference} as returned"
+    intro = "The payment is reversed, and the tariff's returned-check fee goes on the next bill."
     form_class = ReturnForm
     submit = "Mark it returned"
     done = "The payment is marked returned."
@@ -206,7 +224,7 @@ class PaymentReturn(ActionPage):
         payments.check_returnable(self.record)
 
     def panels(self) -> Iterable[Panel]:
-        return shared_with(self.record, "The whole receipt comes back, and draws one fee.")
+        return shared_with(self.record, "The whole receipt is returned, with one fee.")
 
     def perform(self, form: BaseForm) -> None:
         payments.return_payment(self.record, **form.cleaned_data)
@@ -232,7 +250,7 @@ class RefundAdd(EditPage):
     def initial(self) -> dict[str, Any]:
         return {"date": today()}
 
-    def save(self, form: Any) -> Refund:
+    def save(self, form: forms.ModelForm) -> Refund:
         return payments.make_refund(form.instance)
 
 
@@ -251,10 +269,10 @@ class DepositDetail(DetailPage):
     fields = ("reference", *DepositList.columns, "monthly_estimate", "taken_over", "interest_paid_to")
 
     def held(self) -> bool:
-        return self.record in payments.deposits_held(self.record.account)
+        return self.record in deposits_held(self.record.account)
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
-        yield "State", "Held" if self.held() else "Credited on a bill"
+        yield "Status", "Held" if self.held() else "Credited on a bill"
 
     def panels(self) -> Iterator[Panel]:
         lines = earlier_lines(self.record.account).filter(key__in=self.record.line_keys).select_related("invoice")
@@ -284,7 +302,7 @@ class DepositAdd(EditPage):
         if not self.user.has_perm("invoicing.enter_opening_items"):
             del form.fields["taken_over"], form.fields["interest_paid_to"]
 
-    def save(self, form: Any) -> Deposit:
+    def save(self, form: forms.ModelForm) -> Deposit:
         deposit = payments.take_deposit(form.instance, self.user)
         tell(self.request, deposit.warnings)
         return deposit

@@ -49,7 +49,11 @@ class CardBatchList(ListPage):
     model = CardBatch
     columns = ("id", *BATCH_FIELDS, "issued")
     labels = {"id": "Batch"}
+    export_labels = {"printed_expiry": "Printed expiry"}
     empty = "There are no batches yet. They need a retail tariff with prepaid programs."
+
+    def buttons(self) -> Iterable[Link]:
+        yield link("Issue a batch", "cardbatch_add", tone="primary")
 
 
 def _still_problems(events: QuerySet[CardEvent]) -> QuerySet[CardEvent]:
@@ -66,7 +70,11 @@ class CardEventList(ListPage):
     columns = ("date", "card", "kind", "text", "amount", "balance", "problem")
     filters = ("card", "kind", "date")
     subsets = {"problems": _still_problems}
-    empty = "There are no card has been sold yet."
+    empty = "No card has been sold yet."
+
+    @classmethod
+    def rows(cls) -> QuerySet[CardEvent]:
+        return super().rows().order_by("-date", "-pk")
 
     def get(self, request: HttpRequest) -> HttpResponseBase:
         log_export(self.user, f"Prepaid calls and events: {request.get_full_path()}")
@@ -89,19 +97,15 @@ class CardBatchDetail(DetailPage):
     def top(self) -> Iterator[Panel]:
         counts = dict(self.record.cards.order_by().values_list("status").annotate(Count("pk")))
         unused = self.record.cards.aggregate(sum=Sum("balance"))["sum"] or ZERO
-        yield Figures(
-            [
-                *((s.capitalize(), counts.get(s, 0)) for s in ("unsold", "active", "expired")),
-                ("Unused", dollars(unused)),
-            ]
-        )
+        by_status = [(status.capitalize(), counts.get(status, 0)) for status in ("unsold", "active", "expired")]
+        yield Figures([*by_status, ("Unused", dollars(unused))])
 
     def panels(self) -> Iterator[Panel]:
         yield CardList.panel("Cards", batch=self.record)
 
 
 class ProgramField(forms.ModelChoiceField):
-    def label_from_instance(self, obj: Any) -> str:
+    def label_from_instance(self, obj: Element) -> str:
         return f"{obj.name} ({obj.tariff})"
 
 
@@ -130,6 +134,7 @@ class CardBatchAdd(ActionPage):
     submit = "Issue"
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        """It answers with the codes themselves, since they are not stored for a redirect to show."""
         form, key = self.make_form(request.POST), request.POST.get("once", "")[:64] or uuid.uuid4().hex
         codes: list[tuple[str, str]] = []
 
@@ -157,7 +162,7 @@ class SellForm(DayForm):
 class CardBatchSell(ActionPage):
     model = CardBatch
     permission = "invoicing.change_card"
-    title = "Sell cards of {record}"
+    title = "Sell cards of batch {record.pk}"
     form_class = SellForm
     submit = "Sell"
     done = "The cards are sold."
@@ -167,10 +172,10 @@ class CardBatchSell(ActionPage):
             raise Refused("All cards of this batch are already sold.")
 
     def perform(self, form: BaseForm) -> None:
-        unsold = self.record.cards.filter(status="unsold")
-        if form.cleaned_data["cards"] > unsold.count():
+        unsold, wanted = self.record.cards.filter(status="unsold"), form.cleaned_data["cards"]
+        if wanted > unsold.count():
             raise Refused(f"Only {unsold.count()} are unsold.", "cards")
-        prepaid.sell_cards(unsold[: form.cleaned_data["cards"]], form.cleaned_data["day"], self.user)
+        prepaid.sell_cards(unsold[:wanted], form.cleaned_data["day"], self.user)
 
 
 class CardDetail(DetailPage):
@@ -200,7 +205,7 @@ class CardStep(ActionPage):
 
 
 class CardSell(CardStep):
-    title = "Sell {record}"
+    title = "Sell card {record.serial}"
     done = "The card is sold."
     submit = "Sell"
 
@@ -216,8 +221,8 @@ class RechargeForm(DayForm):
 
 
 class CardRecharge(CardStep):
-    title = "Recharge {record}"
-    intro = "Unless the card carries a printed date, its time starts again from the date of the recharge."
+    title = "Recharge card {record.serial}"
+    intro = "A recharge extends the card's expiration date, unless that date is printed on the card."
     form_class = RechargeForm
     submit = "Recharge"
     done = "The card is recharged."
@@ -232,12 +237,14 @@ class CardRecharge(CardStep):
 class BadCallForm(DayForm):
     call = forms.ModelChoiceField(CardEvent.objects.none())
     trouble = forms.CharField(
-        max_length=200, help_text="Give the reason, such as a cut-off, poor transmission or a wrong number."
+        label="Reason",
+        max_length=200,
+        help_text="Give the reason, such as a dropped call, poor transmission or a wrong number.",
     )
 
 
 class CardCredit(CardStep):
-    title = "Credit a bad call on {record}"
+    title = "Credit a bad call on card {record.serial}"
     intro = "The price of one unit goes back on the card. Each call can be credited only once."
     form_class = BadCallForm
     submit = "Credit"

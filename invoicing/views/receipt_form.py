@@ -60,7 +60,7 @@ class ReceiptForm(PayerForm):
         required=False,
         empty_label=None,
         label="Any unapplied amount goes to",
-        help_text="It pays that account's oldest open invoice, or waits as credit.",
+        help_text="It pays that account's oldest open invoice, or stays as an unapplied credit.",
     )
 
     def __init__(self, *data: Any, payers: Sequence[Account], may_dispute: bool, **options: Any) -> None:
@@ -95,6 +95,7 @@ class ReceiptForm(PayerForm):
         return [self[name] for name in names if not self[name].is_hidden]
 
     def payment_of(self, row: OpenRow) -> Payment | None:
+        """The row's unsaved payment, if it has an amount. What is wrong with it is added to the form's errors."""
         paid, reason = self.cleaned_data.get(row.pay.name), self.cleaned_data.get(row.reason.name, "")
         disputed = row.dispute and self.cleaned_data.get(row.dispute.name)
         if not paid:

@@ -18,6 +18,7 @@ from common.pages.details import DetailPage
 from common.pages.lists import ListPage
 from common.pages.panels import Alert, Panel
 from common.sheets import Link, Sheet
+from customers.models import Account
 from customers.models.company import today
 from invoicing.banking.naming import named_by
 from invoicing.models import BankLine, Receipt
@@ -27,7 +28,7 @@ from invoicing.services.payments import check_returnable
 from invoicing.services.receipts import return_receipt, take_receipt
 from invoicing.views.bank import remittance_sheet
 from invoicing.views.panels import facts_of, record_in_address, tell
-from invoicing.views.payments import ReturnForm
+from invoicing.views.payments import ReturnForm, status_badge
 from invoicing.views.receipt_form import PayerForm, ReceiptForm
 
 RAN_OUT = "The check did not cover it"
@@ -47,6 +48,10 @@ class ReceiptList(ListPage):
     def rows(cls) -> QuerySet[Receipt]:
         return super().rows().filter(amount__gt=0)
 
+    @classmethod
+    def cell(cls, record: Receipt, path: str) -> Any:
+        return status_badge(record) if path == "status" else super().cell(record, path)
+
     def buttons(self) -> Iterable[Link]:
         yield link("Load a bank file", "bankline_add")
         yield link("Receive a check", "receipt_add", tone="primary")
@@ -55,7 +60,7 @@ class ReceiptList(ListPage):
 class ReceiptDetail(DetailPage):
     model = Receipt
     permission = "invoicing.view_payment"
-    fields = ("received", "amount", "check_number", "status", "returned")
+    fields = ("received", "amount", "check_number", "returned")
 
     def actions(self) -> Iterable[Link]:
         if self.record.status == "paid":
@@ -63,6 +68,7 @@ class ReceiptDetail(DetailPage):
         yield link("Receive another check", "receipt_add", tone="primary")
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
+        yield "Status", status_badge(self.record)
         for line in BankLine.objects.filter(payments__receipt=self.record).distinct():
             words = f"{dollars(line.amount)} on {line.date}, in {line.file}"
             yield "Taken back by" if line.is_return else "From the bank", link(words, "bankline", line)
@@ -78,8 +84,8 @@ class ReceiptDetail(DetailPage):
 class ReceiptReturn(ActionPage):
     model = Receipt
     permission = "invoicing.change_payment"
-    title = "{record} came back"
-    intro = "All of its payments count as never made. One fee goes on the next bill of the first payment's account."
+    title = "Mark receipt {record.reference} as returned"
+    intro = "All of its payments are reversed. One fee goes on the next bill of the first payment's account."
     form_class = ReturnForm
     submit = "Mark it returned"
     done = "The receipt is marked returned."
@@ -98,6 +104,7 @@ def _from_line(line: BankLine) -> dict[str, Any]:
 
 
 def _named_on(line: BankLine) -> dict[str, Any]:
+    """The carrier and other accounts that the line's text suggests."""
     named = named_by(line)
     accounts = sorted(named.payers | {invoice.account for invoice in named.perhaps}, key=lambda account: account.ban)
     carrier = accounts[0].carrier_id if accounts else None
@@ -132,7 +139,7 @@ class ReceiptAdd(ActionPage):
         use_native_pickers(form)
         return form
 
-    def payers(self, values: dict[str, Any]) -> list[Any]:
+    def payers(self, values: dict[str, Any]) -> list[Account]:
         payer = PayerForm(values)
         use_native_pickers(payer)
         chosen = payer.chosen()
@@ -157,15 +164,18 @@ class ReceiptAdd(ActionPage):
             yield from remittance_sheet(self.line)
 
     def spread(self, form: ReceiptForm, how: str) -> None:
+        """Fill in what each invoice is paid: the oldest first, or those that add up to exactly the check."""
         try:
             amount: Decimal = form.fields["amount"].clean(form.initial.get("amount"))
         except ValidationError:
             self.notice = "Enter the amount of the check first."
             return
-        owed, whole = [row.owed for row in form.rows], [row.item.open for row in form.rows]
-        parts = (
-            oldest_first(amount, owed) if how == "oldest" else exact_match(amount, owed) or exact_match(amount, whole)
-        )
+        owed = [row.owed for row in form.rows]
+        if how == "exact":
+            with_disputed = [row.item.open for row in form.rows]
+            parts = exact_match(amount, owed) or exact_match(amount, with_disputed)
+        else:
+            parts = oldest_first(amount, owed)
         if parts is None:
             self.notice = f"No open invoices were found that add up to exactly {dollars(amount)}."
             return
@@ -184,7 +194,7 @@ class ReceiptAdd(ActionPage):
             self.spread(form, step)
         return self.show(form, uuid.uuid4().hex)
 
-    def perform(self, form: Any) -> Receipt:
+    def perform(self, form: ReceiptForm) -> Receipt:
         values = form.cleaned_data
         receipt = take_receipt(
             values["received"],

@@ -8,8 +8,9 @@ from django import forms
 from django.core.cache import cache
 from django.core.paginator import Paginator
 from django.db.models import Count, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
 from django.forms import BaseForm
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 
 from common.dates import Month
@@ -46,17 +47,27 @@ SUBSETS = {
 
 class RunList(ListPage):
     model = BillRun
-    columns = ("period", "started", "started_by", "billed")
+    columns = ("period", "started", "started_by", "drafts", "billed")
     labels = {"billed": "Amount billed"}
     export_labels = {"billed": "Issued, less deposits returned"}
-    numbers = ("billed",)
+    numbers = ("drafts", "billed")
     filters = ("period",)
     empty = "There are no runs yet. Load a month of calls, then start one."
 
     @classmethod
     def rows(cls) -> QuerySet:
         kinds = MonthTotal.objects.filter(dimension="kind", period=OuterRef("period")).values("period")
-        return super().rows().annotate(billed=Subquery(kinds.annotate(sum=Sum("amount")).values("sum")))
+        billed = Subquery(kinds.annotate(sum=Sum("amount")).values("sum"))
+        unissued = Invoice.objects.filter(status="draft", period=OuterRef("period")).order_by().values("period")
+        drafts = Subquery(unissued.annotate(count=Count("pk")).values("count"))
+        return super().rows().annotate(billed=billed, drafts=Coalesce(drafts, 0))
+
+    def shown_columns(self) -> list[str]:
+        """The usual export has no Drafts, so that its columns stay in place for the programs that read it."""
+        shown = super().shown_columns()
+        if self.request.GET.get("export") and shown == list(self.columns):
+            shown.remove("drafts")
+        return shown
 
     def buttons(self) -> Iterable[Link]:
         yield link("Start a run", "billrun_add", tone="primary")
@@ -98,10 +109,12 @@ class RunStart(ActionPage):
         asked = dict(form.cleaned_data)
         period, account = asked.pop("period"), asked.pop("account")
         require_begun(period)
-        return runs.start_run(period, accounts=account and [account], user=self.user, **asked)[0]
+        run, _ = runs.start_run(period, accounts=[account] if account else None, user=self.user, **asked)
+        return run
 
 
 def federal_warnings(run: BillRun, state: object) -> Iterator[Sheet]:
+    """They are slow to find, so they are kept for ten minutes, or until the run's `state` changes."""
     period = Month(run.period)
     key = "federal:" + hashlib.sha256(repr((run.pk, state)).encode()).hexdigest()
     if found := cache.get_or_set(key, lambda: checks.federal_warnings(period), 600):
@@ -112,7 +125,7 @@ def federal_warnings(run: BillRun, state: object) -> Iterator[Sheet]:
 class RunDetail(DetailPage):
     model = BillRun
 
-    def get(self, request: HttpRequest, pk: int) -> Any:
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
         self.counts = self.record.items.aggregate(
             all=Count("pk"),
             busy=Count("pk", filter=Q(job__in=["queued", "running"])),
@@ -143,8 +156,9 @@ class RunDetail(DetailPage):
             yield Custom("invoicing/progress.html", {"done": counts["all"] - counts["busy"], "all": counts["all"]})
         figures = [(name.capitalize(), counts[f"{name}_count"]) for name in SUBSETS]
         yield Figures([*figures, ("New charges", dollars(counts["sum"] or ZERO))])
-        for warning in [] if self.busy() else suspense_warnings(Month(self.record.period)):
-            yield Alert(warning, links=[link("See the suspense", "suspense")])
+        if not self.busy():
+            for warning in suspense_warnings(Month(self.record.period)):
+                yield Alert(warning, links=[link("See the suspense", "suspense")])
 
     def panels(self) -> Iterator[Panel]:
         only = self.request.GET.get("only", "")
@@ -187,21 +201,20 @@ class RunIssue(ActionPage):
         return ready.filter(pk__in=ids) if ids or "some" in query else ready
 
     def seen(self) -> str:
-        prints = self.chosen().order_by("pk").values_list("invoice__fingerprint", flat=True)
-        return hashlib.sha256("".join(prints).encode()).hexdigest()
+        """A digest of the chosen drafts, which shows whether they are still those that the user reviewed."""
+        fingerprints = self.chosen().order_by("pk").values_list("invoice__fingerprint", flat=True)
+        return hashlib.sha256("".join(fingerprints).encode()).hexdigest()
 
     def initial(self) -> dict[str, Any]:
         return {"seen": self.seen()}
 
     def panels(self) -> Iterator[Panel]:
-        rows = list(self.chosen().values_list("invoice__total", "flagged"))
-        if not rows:
+        totals = list(self.chosen().values_list("invoice__total", flat=True))
+        if not totals:
             raise Refused("No draft is chosen. Select those that you approve, or recalculate the run.")
-        yield Alert(
-            f"{count(len(rows), 'draft')}, with new charges of {dollars(total(row[0] for row in rows))}.", "info"
-        )
+        yield Alert(f"{count(len(totals), 'draft')}, with new charges of {dollars(total(totals))}.", "info")
         yield from bill_date_alerts(Invoice.objects.filter(pk__in=self.chosen().values("invoice")))
-        if flagged := sum(row[1] for row in rows):
+        if flagged := self.chosen().filter(SUBSETS["flagged"]).count():
             see = link("See them", "billrun", self.record, only="flagged")
             yield Alert(
                 f"{flagged:,} of them {'is' if flagged == 1 else 'are'} flagged for an unusual change.", links=[see]
@@ -231,8 +244,9 @@ class RunMail(ActionPage):
         return mail_notice()
 
     def perform(self, form: BaseForm) -> str:
-        queued = [documents.queue_mailing(invoice, self.user, again=False) for invoice in issued_in(self.record)]
-        self.done = f"{count(sum(map(bool, queued)), 'invoice')} queued to be emailed."
+        mailings = [documents.queue_mailing(invoice, self.user, again=False) for invoice in issued_in(self.record)]
+        queued = [mailing for mailing in mailings if mailing]
+        self.done = f"{count(len(queued), 'invoice')} queued to be emailed."
         return url_for("mailing_list", period=self.record.period)
 
 

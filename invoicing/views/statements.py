@@ -13,6 +13,7 @@ from django.http.response import HttpResponseBase
 from django.utils.text import slugify
 
 from common.codes import Named
+from common.dates import us_date
 from common.errors import Refused
 from common.forms import check_years
 from common.money import total
@@ -28,6 +29,7 @@ from invoicing.books.replay import FOR_EVER
 from invoicing.books.statements import Statement, statement_for
 from invoicing.models import Invoice
 from invoicing.models.ledger import CASH_KINDS
+from invoicing.views.panels import name_without_invoice
 
 TIE_NOTE = (
     "An invoice's balance due differs from the statement balance only by payments and credits "
@@ -64,14 +66,12 @@ def _invoices(statement: Statement) -> Sheet:
 
 
 def _still_open(statement: Statement) -> Sheet:
-    invoices = Invoice.objects.only("number").in_bulk(
-        item.invoice_id for item in statement.still_open if item.invoice_id
-    )
-    rows = []
-    for item in statement.still_open:
-        unnamed = "Credit" if item.open < 0 else "Refunded too much"
-        rows.append([invoices.get(item.invoice_id, unnamed), item.due_date, item.open, item.disputed])
     items = statement.still_open
+    invoices = Invoice.objects.only("number").in_bulk(item.invoice_id for item in items if item.invoice_id)
+    rows = []
+    for item in items:
+        invoice = invoices.get(item.invoice_id) or name_without_invoice(item.open)
+        rows.append([invoice, item.due_date, item.open, item.disputed])
     totals = ["Total", "", total(item.open for item in items), total(item.disputed for item in items)]
     return Sheet("Open invoices at the end", ["Invoice", "Due", "Open", "In dispute"], rows, totals, "Nothing is open.")
 
@@ -80,7 +80,8 @@ def _summary(statements: Sequence[Statement]) -> Sheet:
     rows: list[list[Any]] = []
     for one in statements:
         charges = total(row.amount for row in one.rows if row.entry.kind not in CASH_KINDS)
-        rows.append([one.account, one.opening, charges, one.opening + charges - one.closing, one.closing])
+        payments = one.opening + charges - one.closing
+        rows.append([one.account, one.opening, charges, payments, one.closing])
     totals = ["Total", *(total(row[at] for row in rows) for at in range(1, 5))]
     headers = ["Account", Named("Brought forward", "Beginning balance"), "Charges less credits", "Payments", "Balance"]
     return Sheet("Summary", headers, rows, totals if len(rows) > 1 else (), "It has no accounts.")
@@ -130,11 +131,7 @@ class CarrierStatement(AccountStatement):
 
 def _on_paper(sheet: Sheet) -> Sheet:
     def cell(value: Any) -> Any:
-        return (
-            f"{value:%b}\N{NO-BREAK SPACE}{value.day},\N{NO-BREAK SPACE}{value.year}"
-            if isinstance(value, date)
-            else value
-        )
+        return us_date(value).replace(" ", "\N{NO-BREAK SPACE}") if isinstance(value, date) else value
 
     sheet.rows = [[cell(value) for value in row] for row in sheet.rows]
     return sheet

@@ -74,9 +74,8 @@ class SuspenseFix(ActionPage):
     def preview(self, form: BaseForm) -> Iterator[Panel]:
         sets = [one for one, _ in suspense.calls_of(self.causes, form.cleaned_data["subject"])]
         self.fix(form.cleaned_data)
-        return worth_panels(
-            "What becomes of the calls", worth_of(sort_calls([one._replace(written_off="") for one in sets]))
-        )
+        sorted_again = sort_calls([one._replace(written_off="") for one in sets])
+        return worth_panels("What becomes of the calls", worth_of(sorted_again))
 
     def perform(self, form: BaseForm) -> str:
         self.fix(form.cleaned_data)
@@ -146,12 +145,10 @@ class SuspenseTrunk(MapPage, SuspenseFix):
         trunks = sorted({(one.trunk, feeds[one.feed]) for one in suspense.unmapped_calls()})
         return [(f"{feed}/{trunk}", f"{trunk} of the feed {feed}") for trunk, feed in trunks]
 
-    def initial_subject(self) -> str:
-        wanted = self.request.GET.get("trunk")
-        return next((value for value, _ in self.choices if value.partition("/")[2] == wanted), "")
-
     def initial(self) -> dict[str, Any]:
-        return {"subject": self.initial_subject()}
+        wanted = self.request.GET.get("trunk")
+        subjects = (value for value, _ in self.choices if value.partition("/")[2] == wanted)
+        return {"subject": next(subjects, "")}
 
     def map_for(self, values: dict[str, Any]) -> FeedMap:
         """A trunk may already have a map that gives only its office or routing."""

@@ -55,7 +55,7 @@ def posted(**wanted):
 def test_one_preview_and_one_action_rerate_every_affected_invoice(march, manager):
     correct()
     asked = {"first": "2026-03", "day": "2026-05-10", "reason": "Wrong price"}
-    assert "Press Preview" in send(manager, "rerate", **asked)
+    assert "Select Preview" in send(manager, "rerate", **asked)
     preview = manager.post(reverse("rerate"), asked | {"preview": "1"})
     assert "2 of 2 invoices would change" in preview.text
     assert posted() == []

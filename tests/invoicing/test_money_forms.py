@@ -25,7 +25,7 @@ def test_a_payment_form_sent_twice_posts_once(march, signed_in):
     for _ in range(2):
         page = send(clerk, "payment_add", **values, amount="$2,100.50")
     assert still_open() == {None: "-100.50"}
-    assert "Waiting as credit" in page
+    assert "Unapplied credit" in page
     assert "already submitted with other values" in send(clerk, "payment_add", **values, amount="5")
     assert Payment.objects.count() == 1
 
@@ -119,7 +119,9 @@ def test_a_tax_is_entered_with_its_exempt_accounts(signed_in):
 def test_the_settings_are_edited_and_cannot_contradict_themselves(signed_in):
     manager, settings = signed_in("Manager"), BillingSettings.current()
     values = {"swing_percent": "25", "swing_amount": "10", "second_person": "on"}
-    assert "cannot issue themselves" in send(manager, "billingsettings_edit", settings, **values, auto_issue="on")
+    assert "cannot be issued automatically" in send(
+        manager, "billingsettings_edit", settings, **values, auto_issue="on"
+    )
     assert "Forever" in send(manager, "billingsettings_edit", settings, **values, credit_limit="250")
     assert BillingSettings.current().credit_limit == 250
 

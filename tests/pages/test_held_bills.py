@@ -3,21 +3,22 @@
 import html
 import re
 
-from django.urls import reverse
-
 from customers.models import Office
-from invoicing.models import BillRun
-from tests.support import books, plain
+from invoicing.models import BillRun, Invoice
+from invoicing.services.invoices import cancel_invoice
+from tests.support import books, ledger, plain
 from tests.support.carriers import billed_account, send
 from tests.support.shipped import ship
 
 
 def follow(client, label, **values):
-    page = client.get(reverse("billrun", args=[BillRun.objects.get().pk])).text
+    """Send the form behind a link on the latest run's page, which must lead back there."""
+    run = BillRun.objects.latest("period").get_absolute_url()
+    page = client.get(run).text
     address = html.unescape(re.search(rf'href="([^"]+)">{label}<', page)[1])
     form = client.get(address).context["form"]
     filled = {field.name: field.value() for field in form if field.value() not in (None, False)}
-    assert client.post(address, filled | values).status_code == 302
+    assert client.post(address, filled | values).url == run
 
 
 def draft():
@@ -49,6 +50,20 @@ def test_a_missing_route_and_an_office_in_another_state_link_to_their_forms(comp
     assert draft().code == 3
     follow(clerk, f"Edit {plain.DOWNTOWN}", state="OH")
     assert draft().code == 0
+
+
+def test_a_canceled_period_is_drafted_and_issued_from_the_run_that_it_holds(db, signed_in):
+    ledger.open_account()
+    march = ledger.issue("2026-03")
+    ledger.adjust(-5, "2026-04-10", march)
+    cancel_invoice(march, "Wrong rate")
+    assert books.manage("bill", "--period", "2026-04").code == 3
+    clerk = signed_in("Clerk")
+    for label in ("Bill 2026-03 again", "Approve the bill for 2026-03"):
+        follow(clerk, label)
+        books.work()
+    assert Invoice.objects.get(status="issued").period == "2026-03"
+    assert books.manage("bill", "--period", "2026-04").code == 0
 
 
 def test_a_report_that_is_entered_late_never_names_an_issued_bill(company, signed_in):

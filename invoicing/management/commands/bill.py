@@ -12,11 +12,19 @@ from common.reading import cells
 from common.saving import finder
 from customers.models import Account
 from invoicing.drafting.checks import federal_warnings
-from invoicing.models import Document
+from invoicing.models import Document, RunItem
 from invoicing.services import documents, runs
 from usage.accounting import suspense_warnings
 
 FEDERAL_SHOWN = 5  # more would bury the warnings about single bills
+
+
+def _outcome(item: RunItem) -> str:
+    words = f"{item.account.ban}: {item.status.lower()}"
+    if not (invoice := item.invoice):
+        return words
+    number = f" {invoice.number}" if invoice.number else ""
+    return f"{words}{number}, total {dollars(invoice.total)}, due {dollars(invoice.balance_due)}"
 
 
 class Command(commands.Command):
@@ -56,7 +64,7 @@ class Command(commands.Command):
         if queue:
             self.stdout.write(f"{count(len(pks), 'account')} queued.")
             return
-        items = run.items.filter(**({"account__in": accounts} if accounts else {}))
+        items = run.items.filter(account__in=accounts) if accounts else run.items.all()
         if bill_day:
             items = items.filter(account__in=Account.objects.alias(day=runs.bill_day_in(period)).filter(day=bill_day))
         with self.progress("Billing") as progress:
@@ -65,13 +73,7 @@ class Command(commands.Command):
         with self.progress("Making PDFs") as progress:
             documents.store_pdfs(jobs.reset(unmade), progress)
         for item in items.select_related("account", "invoice").order_by("account__ban").iterator():
-            invoice = item.invoice
-            figures = (
-                f" {invoice.number}".rstrip() + f", total {dollars(invoice.total)}, due {dollars(invoice.balance_due)}"
-                if invoice
-                else ""
-            )
-            self.stdout.write(f"{item.account.ban}: {item.status.lower()}{figures}")
+            self.stdout.write(_outcome(item))
         if not items.exists():
             self.warn([f"No account is billed for {period}: check the month in which each one's billing starts."])
         self.warn(runs.warnings(items))

@@ -20,7 +20,9 @@ class Command(commands.Command):
         parser.add_argument("--format", required=True, choices=["json", "csv"], dest="form")
 
     def handle(self, *, period: Month | None, form: str, **_: Any) -> None:
-        invoices = Invoice.objects.filter(status="issued", **({"period": period} if period else {}))
+        invoices = Invoice.objects.filter(status="issued")
+        if period:
+            invoices = invoices.filter(period=period)
         ordered = invoices.select_related("snapshot").order_by("period", "account__ban").iterator(50)
         if form == "csv":
             self.stdout.write(invoices_csv(ordered), ending="")

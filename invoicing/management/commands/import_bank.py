@@ -1,4 +1,4 @@
-"""The import_bank command."""
+"""Post the payments in bank and remittance files."""
 
 from pathlib import Path
 from typing import Any

@@ -22,9 +22,13 @@ class Command(commands.Command):
     help = "Re-rate issued invoices from today's facts, all or nothing. Exits 3 if anything waits for a manager."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        period = {"type": commands.argument(cells.month), "metavar": "YYYY-MM"}
-        parser.add_argument("--from", required=True, dest="first", help="the first period", **period)  # type: ignore[arg-type]
-        parser.add_argument("--to", dest="last", help="the last period; by default the latest", **period)  # type: ignore[arg-type]
+        month = commands.argument(cells.month)
+        parser.add_argument(
+            "--from", required=True, dest="first", type=month, metavar="YYYY-MM", help="the first period"
+        )
+        parser.add_argument(
+            "--to", dest="last", type=month, metavar="YYYY-MM", help="the last period; by default the latest"
+        )
         parser.add_argument("--account", action="append", dest="bans", metavar="BAN", help="may be repeated")
         parser.add_argument("--date", type=commands.argument(cells.day), dest="day", help="by default today")
         parser.add_argument("--reason", required=True, help="kept in the history")
@@ -58,7 +62,8 @@ class Command(commands.Command):
             raise Refused(f"--to {last} is before --from {first}.")
         if not 0 < len(reason.strip()) <= 200:
             raise Refused("Give a reason of up to 200 characters.")
-        accounts, day = [finder(Account, "ban")(ban) for ban in bans or ()], day or today()
+        accounts = [finder(Account, "ban")(ban) for ban in bans or ()]
+        day = day or today()
         reratings = find_reratings(issued_between(first, last, accounts), day)
         require_priced(reratings)
         posted = [] if dry_run else post_reratings(reratings, day, reason.strip())
