@@ -40,7 +40,7 @@ def test_a_file_with_unknown_columns_is_loaded_cleared_of_suspense_and_billed(st
     clerk.open("/uploads/add/")
     clerk.press("My file has other columns")
     send({"File": tmp_path / "softswitch.csv"}, "Preview", "The first rows of softswitch.csv")
-    send({"Direction": "Terminating"}, "Preview", "60,000")
+    send({"Default direction": "Terminating"}, "Preview", "60,000")
     findings.extend(clerk.serious_findings())
     send({}, "Save and load the file", "The file is loaded")
     clerk.press("Suspense")

@@ -75,7 +75,7 @@ def test_withdrawing_a_file_keeps_the_calls_that_a_later_file_repeated():
 def test_a_billed_file_cannot_be_withdrawn():
     load(csv_of(row()))
     books.bill("2026-03")
-    with pytest.raises(Refused, match="Its calls were billed"):
+    with pytest.raises(Refused, match="file's calls were billed"):
         withdraw_batch(Batch.objects.get())
 
 

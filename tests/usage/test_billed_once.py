@@ -192,7 +192,7 @@ def test_doubtful_records_wait_for_a_person_who_bills_some_and_drops_the_rest(ca
     clerk, page = signed_in("Clerk"), url_for("batch_doubts", Batch.objects.earliest("pk"))
     assert "It has another length, but the start and numbers of line 2 of calls.csv." in clerk.get(page).text
     assert clerk.post(page, {"decision": "bill", "lines": "3"}).status_code == 302
-    assert "decided or withdrawn meanwhile" in clerk.post(page, {"decision": "bill", "lines": "3"}).text
+    assert "were already decided" in clerk.post(page, {"decision": "bill", "lines": "3"}).text
     clerk.post(page, {"decision": "drop"})
     assert list(Batch.objects.order_by("pk").values_list("accepted", "duplicate", "doubtful")) == [(2, 1, 0), (0, 3, 0)]
     assert adds_up()

@@ -108,3 +108,20 @@ def test_the_upgrade_corrects_the_layouts_keeps_their_maps_working_and_marks_the
     clerk, batch = signed_in("Clerk"), Batch.objects.get(name="broadworks")
     assert "BroadWorks times are UTC" in clerk.get(batch.get_absolute_url()).text
     assert "BroadWorks times" not in clerk.post(url_for("batch_reviewed", batch), follow=True).text
+
+
+@pytest.mark.parametrize(
+    ("choice", "warns", "routing"),
+    [({}, True, "tandem"), ({"routing": "direct"}, False, "direct"), ({"column_2": "routing"}, False, "direct")],
+)
+def test_the_page_warns_that_calls_with_no_routing_are_tandem_routed(carriers, signed_in, choice, warns, routing):
+    clerk, page = signed_in("Clerk"), url_for("layout_from_file")
+    text = b"When,Seconds,Path,CIC,Office,Direction\n2026-03-02 09:00:00,60,D,0288,DEMOOH01DS0,T\n"
+    first = clerk.post(page, {"preview": 1, "file": SimpleUploadedFile("a.csv", text)})
+    warning = "every call will be billed as tandem-routed"
+    assert warning in first.text
+    values = first.context["form"].data | choice
+    assert (warning in clerk.post(page, values | {"preview": 1}).text) == warns
+    clerk.post(page, values)
+    books.work()
+    assert stored("routing") == [routing]

@@ -8,7 +8,8 @@ from common.pages.base import url_for
 from customers.models import Account, Office
 from tests.support import books
 from tests.usage.calls import HEADER, csv_of, emi, load, row, stored
-from usage.models import Batch, CallExport, Feed, Layout
+from usage.models import Batch, CallExport, Feed, Layout, Upload
+from usage.services.estimates import estimate_day
 
 pytestmark = pytest.mark.usefixtures("carriers")
 
@@ -99,6 +100,41 @@ def test_a_file_is_withdrawn_from_its_page(signed_in):
     assert books.bill("2026-03") == {}
 
 
+def refusal_at(client, name, record):
+    """Why the page shows no form, or nothing if it shows one."""
+    return " ".join(client.get(url_for(name, record)).context.get("refusal") or [])
+
+
+def test_a_step_that_is_no_longer_possible_says_so_in_place_of_its_form(signed_in):
+    manager = signed_in("Manager")
+    manager.post(url_for("upload_add"), {"files": file(csv_of(row()))})
+    upload = Upload.objects.get()
+    assert "still waiting" in refusal_at(manager, "upload_retry", upload)
+    books.work()
+    batch = Batch.objects.get()
+    assert "already loaded" in refusal_at(manager, "upload_retry", upload)
+    assert "already loaded" in body(manager.post(url_for("upload_retry", upload)))
+    assert "no doubtful records" in refusal_at(manager, "batch_doubts", batch)
+    assert "no messages left" in refusal_at(manager, "batch_reviewed", batch)
+    assert refusal_at(manager, "batch_withdraw", batch) == ""
+    books.bill("2026-03")
+    assert "can no longer be withdrawn" in refusal_at(manager, "batch_withdraw", batch)
+    estimate = estimate_day(Office.objects.get(name="Downtown"), date(2026, 3, 9))
+    assert "no original file" in refusal_at(manager, "batch_again", estimate)
+    manager.post(url_for("batch_withdraw", estimate))
+    assert "already withdrawn" in refusal_at(manager, "batch_withdraw", estimate)
+
+
+def test_a_failed_upload_is_tried_again(signed_in):
+    clerk = signed_in("Clerk")
+    clerk.post(url_for("upload_add"), {"files": file("no,columns")})
+    books.work()
+    upload = Upload.objects.get(job="failed")
+    assert refusal_at(clerk, "upload_retry", upload) == ""
+    clerk.post(url_for("upload_retry", upload))
+    assert Upload.objects.get().job == "queued"
+
+
 def admin_form(layout, **changes):
     columns = list(layout.columns.all())
     data = model_to_dict(layout) | {"columns-TOTAL_FORMS": len(columns), "columns-INITIAL_FORMS": len(columns)}
@@ -122,7 +158,7 @@ def test_an_admin_corrects_a_layout_and_previews_it_without_loading(signed_in):
     [
         ({"time_format": "%Q"}, "%Q"),
         ({"time_format": "%y%m%d%z%H%M%S"}, "Put %z only at the end"),
-        ({"cic": {"width": None}}, "This style of layout needs it"),
+        ({"cic": {"width": None}}, "required for this style of layout"),
         ({"start": {"DELETE": "on"}}, "needs a start"),
     ],
 )

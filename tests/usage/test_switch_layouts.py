@@ -46,7 +46,7 @@ def test_asterisk_takes_carrier_and_direction_from_its_channels():
 
 
 def test_a_layout_that_names_no_carrier_asks_for_a_feed():
-    with pytest.raises(CommandError, match="name no CIC, office or direction; load the file through a feed"):
+    with pytest.raises(CommandError, match=r"has no CIC column\. Load the file through a feed"):
         load(asterisk(), "--format", "asterisk")
 
 

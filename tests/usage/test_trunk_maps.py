@@ -93,10 +93,11 @@ def test_the_page_asks_whether_it_is_a_change_and_a_worker_reads_many_files(sign
     page = url_for("feedmap_edit", row)
     assert number in clerk.get(page).text
     assert "Say whether this is a change" in clerk.post(page, {"cic": "5101"}).text
+    assert "must be kept" in clerk.get(url_for("feedmap_delete", row)).text
     assert "must be kept" in clerk.post(url_for("feedmap_delete", row)).text
     monkeypatch.setattr(maps, "MOST_FILES_AT_ONCE", 0)
     shown = clerk.post(page, {"cic": "5101", "meaning": "change", "changes_from": "2026-04-15"}, follow=True).text
-    assert "A worker will read" in shown
+    assert "in the background" in shown
     assert "No end" in shown
     collect_inboxes()
     assert [cic for _, cic in sorted(stored("start", "cic"))] == ["0288", "0288", "5101"]

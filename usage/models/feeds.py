@@ -1,5 +1,7 @@
 """Where call records come from, and how their files are laid out."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
 
 from django.core.exceptions import ValidationError
@@ -14,17 +16,16 @@ from customers.models import Office
 from customers.models.company import validate_zone
 from usage.store.engine import ACCESS, cursor
 
-OWN_COLUMNS = (
-    "start", "seconds", "calling", "called", "office", "direction", "routing", "service", "query", "billed_number",
-    "payphone", "requests",
-)  # fmt: skip
 KEY_COLUMNS = choices("recording_point", "account_code", in_trunk="Incoming trunk", out_trunk="Outgoing trunk")
 TRUNK_COLUMNS = ("in_trunk", "out_trunk")
 MAP_KEYS = choices(trunk="Carrier's trunk, either way") + KEY_COLUMNS
 UNIX_TIME = "%s"
 DECODED = ("ama", "metaswitch")  # styles whose records are first decoded into rows
 FIELDS = (
-    choices(*OWN_COLUMNS, "record_type", call_id="Call ID", lrn="Caller's LRN", cic="CIC")
+    choices(start="Start (date, or date and time)", seconds="Call duration")
+    + choices(calling="Calling number", called="Called number")
+    + choices("office", "direction", "routing", "service", "query", "billed_number", "payphone", "requests")
+    + choices("record_type", call_id="Call ID", lrn="Caller's LRN", cic="CIC")
     + choices(ocn="OCN (the payer of a call with no CIC)")
     + KEY_COLUMNS
     + choices(
@@ -44,11 +45,12 @@ FIELDS = (
 
 
 def check_time_format(pattern: str) -> None:
+    """Refuse a format that DuckDB could not read times with."""
     import duckdb
 
     bare = pattern.removesuffix("%z")
     if "%z" in bare.lower():
-        raise ValidationError({"time_format": "Put %z only at the end. A zone's name after a time is read by itself."})
+        raise ValidationError({"time_format": "Put %z only at the end. A time zone's name needs no code."})
     try:
         with cursor() as db:
             db.execute("SELECT try_strptime('', ?)", ["%Y" if pattern == UNIX_TIME else bare])
@@ -57,9 +59,11 @@ def check_time_format(pattern: str) -> None:
 
 
 class Layout(Record):
+    """Where each field is in a kind of call file, and how its values are written."""
+
     few = True
 
-    slug = models.SlugField("short name", unique=True, help_text="Commands name the layout by this.")
+    slug = models.SlugField("short name", unique=True, help_text="Commands and imports use this name.")
     name = models.CharField(max_length=100)
     style = models.CharField(
         max_length=12,
@@ -79,7 +83,9 @@ class Layout(Record):
         help_text="This applies only to columns found by position.",
     )
     backslash = models.BooleanField(
-        "backslash escapes a delimiter", default=False, help_text="A delimiter inside a value follows a backslash."
+        "backslash escapes a delimiter",
+        default=False,
+        help_text="Select this if a delimiter inside a value has a backslash before it.",
     )
     skip_lines = models.PositiveSmallIntegerField(
         default=0, help_text="Enter how many lines at the top are not records."
@@ -109,11 +115,11 @@ class Layout(Record):
         "minimum columns",
         null=True,
         blank=True,
-        help_text="With columns found by position, a row may end after this many cells. Leave it blank to "
+        help_text="With columns found by position, a row may end after this many columns. Leave it blank to "
         "require every column.",
     )
     blanks = models.CharField(
-        max_length=100, blank=True, help_text="List the values that mean blank, separated by spaces."
+        "blank values", max_length=100, blank=True, help_text="List the values that mean blank, separated by spaces."
     )
     utc = models.BooleanField("times are UTC", default=False, help_text="A feed's own time zone overrides this.")
     call_types = models.CharField(
@@ -127,27 +133,35 @@ class Layout(Record):
         blank=True,
         help_text="List the record types to skip. Any other type is rejected.",
     )
-    pack_header = models.CharField(max_length=20, blank=True, help_text="Enter the skipped type that opens a pack.")
+    pack_header = models.CharField(
+        max_length=20, blank=True, help_text="Enter the type of a pack's header record. List it as a type to skip too."
+    )
     pack_trailer = models.CharField(
-        max_length=20, blank=True, help_text="Enter the skipped type that must then close it."
+        max_length=20, blank=True, help_text="Enter the type of a pack's trailer record. List it as a type to skip too."
     )
     answered_codes = models.CharField(
-        max_length=100, blank=True, help_text="List the dispositions of an answered call."
+        max_length=100, blank=True, help_text="List the disposition codes of an answered call, separated by spaces."
     )
     toll_free_types = models.CharField(
-        max_length=100, blank=True, help_text="List the record types that mark a toll-free call."
+        "toll-free types", max_length=100, blank=True, help_text="List the record types that mark a toll-free call."
     )
     originating = models.CharField(
-        max_length=10, blank=True, help_text="Enter the file's code for it, if that is not the word itself or O."
+        "code for originating",
+        max_length=10,
+        blank=True,
+        help_text='Leave it blank if the file says "originating" or "O".',
     )
     terminating = models.CharField(
-        max_length=10, blank=True, help_text="Enter the file's code for it, if that is not the word itself or T."
+        "code for terminating",
+        max_length=10,
+        blank=True,
+        help_text='Leave it blank if the file says "terminating" or "T".',
     )
     direct = models.CharField(
-        max_length=10, blank=True, help_text="Enter the file's code for it, if that is not the word itself."
+        "code for direct", max_length=10, blank=True, help_text='Leave it blank if the file says "direct" or "D".'
     )
     tandem = models.CharField(
-        max_length=10, blank=True, help_text="Enter the file's code for it, if that is not the word itself."
+        "code for tandem", max_length=10, blank=True, help_text='Leave it blank if the file says "tandem" or "T".'
     )
     notes = models.TextField(blank=True, help_text="Note what this layout was checked against.")
 
@@ -191,8 +205,9 @@ class LayoutColumn(Record):
 
     def clean(self) -> None:
         needs = {"header": ["header"], "positions": ["position"], "fixed": ["position", "width"]}
-        if blank := [name for name in needs.get(self.layout.style, []) if not getattr(self, name)]:
-            raise ValidationError({blank[0]: "This style of layout needs it."})
+        for name in needs.get(self.layout.style, []):
+            if not getattr(self, name):
+                raise ValidationError({name: "This is required for this style of layout."})
 
 
 def trunk_name(text: str) -> str:
@@ -215,16 +230,23 @@ class Labels(Record):
     )
     office = models.ForeignKey(Office, models.PROTECT, "+", null=True, blank=True)
     direction = models.CharField(max_length=11, blank=True, choices=choices("originating", "terminating"))
-    routing = models.CharField(max_length=6, blank=True, choices=choices("tandem", "direct"))
+    routing = models.CharField(
+        max_length=6,
+        blank=True,
+        choices=choices("tandem", "direct"),
+        help_text="A call is billed as tandem-routed unless its record, a trunk map or its feed says direct.",
+    )
 
     class Meta:
         abstract = True
 
 
 class Feed(Labels):
+    """One source of call files, such as a switch, with the values that its records leave out."""
+
     few = True
 
-    name = models.SlugField(unique=True, help_text="Enter a short name. It also names the feed's inbox folder.")
+    name = models.SlugField(unique=True, help_text="Enter a short name with no spaces. It also names the inbox folder.")
     layout = models.ForeignKey(Layout, models.PROTECT, related_name="feeds")
     time_zone = models.CharField(
         max_length=60,
@@ -243,7 +265,7 @@ class Feed(Labels):
             "cp037": "EBCDIC (037)",
             "cp500": "EBCDIC (500)",
         },
-        help_text="Leave it blank to detect it.",
+        help_text="Leave it blank to detect the encoding automatically.",
     )
     strip_prefixes = models.CharField(
         "prefixes to strip",
@@ -269,6 +291,15 @@ class Feed(Labels):
     def __str__(self) -> str:
         return self.name
 
+    def dated_maps(self) -> Iterator[tuple["FeedMap", date, date]]:
+        """Each map with the first and last day on which it is in force, trunk by trunk."""
+        by_trunk = defaultdict(list)
+        for row in self.maps.select_related("office"):
+            by_trunk[row.key, trunk_name(row.value)].append((row.starts, row))
+        for timeline in map(Timeline, by_trunk.values()):
+            for first, row in timeline:
+                yield row, first, timeline.until(first)
+
 
 class FeedMap(Labels):
     """There is a row for each day from which a trunk's labels differ."""
@@ -276,7 +307,7 @@ class FeedMap(Labels):
     feed = models.ForeignKey(Feed, models.CASCADE, related_name="maps")
     key = models.CharField("field to match", max_length=15, choices=MAP_KEYS)
     value = models.CharField(
-        "is", max_length=80, help_text="End it with * to match every value that starts that way, as in SIP/att-*."
+        max_length=80, help_text="End it with * to match every value that starts that way, as in SIP/att-*."
     )
     ignore = models.BooleanField("not access traffic", default=False, help_text="Select this to skip these records.")
     service = models.CharField(max_length=7, blank=True, choices=choices(*ACCESS))
@@ -293,7 +324,8 @@ class FeedMap(Labels):
         ]
 
     def __str__(self) -> str:
-        return f"{'Trunk' if self.key == 'trunk' else self.get_key_display()} {self.value}"
+        field = "Trunk" if self.key == "trunk" else self.get_key_display()
+        return f"{field} {self.value}"
 
     def get_absolute_url(self) -> str:
         return url_for("feed", self.feed_id)
@@ -316,10 +348,11 @@ class FeedMap(Labels):
             return
         columns = TRUNK_COLUMNS if self.key == "trunk" else [self.key]
         if self.key and not self.feed.layout.columns.filter(field__in=columns).exists():
-            raise ValidationError(f"The layout {self.feed.layout} has no such column.")  # the edit form has no key
+            # Not on the field, since the edit form lacks it.
+            raise ValidationError(f"The layout {self.feed.layout} has no such column. Choose another field to match.")
         if not any([self.cic, self.ocn, self.office_id, self.direction, self.routing, self.service, self.ignore]):
             raise ValidationError(
-                "Give a CIC, OCN, office, direction, routing or service, or mark it as not access traffic."
+                "Enter a CIC, OCN, office, direction, routing or service, or mark it as not access traffic."
             )
         if any(row.starts == self.starts and row.pk != self.pk for row in self.rows_alike()):
             since = f"from {self.starts}" if self.starts else "from the beginning"

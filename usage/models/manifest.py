@@ -27,16 +27,16 @@ class Batch(Record):
     read = models.PositiveBigIntegerField(default=0)
     accepted = models.PositiveBigIntegerField(default=0)
     duplicate = models.PositiveBigIntegerField(default=0)
-    suspended = models.PositiveBigIntegerField(default=0, help_text="When it was loaded or last remapped.")
+    suspended = models.PositiveBigIntegerField(default=0, help_text="This was counted when the file was last read.")
     rejected = models.PositiveBigIntegerField(default=0)
     passed_over = models.PositiveBigIntegerField(
-        "skipped", default=0, help_text="Rows that are not calls, such as pack headers."
+        "skipped", default=0, help_text="These rows are not calls. A pack header is an example."
     )
-    doubtful = models.PositiveBigIntegerField(default=0, help_text="Duplicates that wait for a person to confirm them.")
+    doubtful = models.PositiveBigIntegerField(default=0, help_text="These possible duplicates wait for your decision.")
     doubts = models.CharField(max_length=200, blank=True)  # their Parquet file
     unread = models.PositiveBigIntegerField("unreadable numbers", default=0)
     unread_examples = models.TextField(blank=True)
-    review = models.TextField("to review", blank=True, help_text="Why a person should look at this file.")
+    review = models.TextField("to review", blank=True, help_text="This says why the file needs a review.")
     stale = models.CharField(  # a map was edited, and the calls have yet to follow
         max_length=10, blank=True, choices=choices("change", "correction")
     )
@@ -51,6 +51,11 @@ class Batch(Record):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_original(self) -> bool:
+        """Whether the file is still kept as it was received."""
+        return bool(self.original) and self.status != "purged"
 
 
 class Part(models.Model):

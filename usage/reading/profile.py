@@ -1,12 +1,10 @@
 """All that reading a file needs to know, as plain values that worker threads can share."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
 from zoneinfo import ZoneInfo
 
 from common.errors import Refused
-from common.timeline import Timeline
 from customers.models import Company, Office, Payer
 from customers.models.company import today
 from usage.directory import RECORDING_POINT, office_names
@@ -25,6 +23,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Map:
+    """A feed's map on some days. Its `labels` are the payer, office and other values that it gives a call."""
+
     key: str
     value: str
     ignore: bool
@@ -57,25 +57,26 @@ def _labels(record: Feed | FeedMap) -> dict[str, str]:
 
 
 def is_complete(fields: set[str]) -> bool:
-    return "start" in fields and bool({"seconds", "minutes_seconds"} & fields or {"answer", "end"} <= fields)
+    """Whether these fields give a call's start and length."""
+    has_length = "seconds" in fields or "minutes_seconds" in fields or {"answer", "end"} <= fields
+    return "start" in fields and has_length
 
 
 def maps_of(feed: Feed) -> tuple[Map, ...]:
-    """An exact value before a pattern, and a longer pattern before a shorter."""
-    alike = defaultdict(list)
-    for row in feed.maps.select_related("office"):
-        alike[row.key, trunk_name(row.value)].append((row.starts, row))
-    maps = []
-    for (key, value), rows in alike.items():
-        timeline = Timeline(rows)
-        maps += [Map(key, value, row.ignore, _labels(row), first, timeline.until(first)) for first, row in timeline]
+    """In the order of trying: an exact value before a pattern, and a longer pattern before a shorter."""
+    maps = [
+        Map(row.key, trunk_name(row.value), row.ignore, _labels(row), first, last)
+        for row, first, last in feed.dated_maps()
+    ]
     return tuple(sorted(maps, key=lambda row: (row.value.endswith("*"), -len(row.value), row.key)))
 
 
 def _zone(layout: Layout, feed: Feed | None, company_zone: ZoneInfo) -> ZoneInfo:
-    if feed and feed.time_zone and layout.time_format != UNIX_TIME:
+    if layout.time_format == UNIX_TIME:
+        return ZoneInfo("UTC")
+    if feed and feed.time_zone:
         return ZoneInfo(feed.time_zone)
-    return ZoneInfo("UTC") if layout.utc or layout.time_format == UNIX_TIME else company_zone
+    return ZoneInfo("UTC") if layout.utc else company_zone
 
 
 def profile_for(layout: Layout | None, feed: Feed | None, office: Office | None = None) -> Profile:
@@ -86,11 +87,14 @@ def profile_for(layout: Layout | None, feed: Feed | None, office: Office | None 
         raise Refused(f"The layout {layout} {NEEDS}.")
     if not feed and not {"cic", "ocn", "billed_number"} & set(columns):
         raise Refused(
-            f"{layout.slug} records name no CIC, office or direction; load the file through a feed that gives them."
+            f"The layout {layout} has no CIC column. Load the file through a feed that gives the CIC and office."
         )
     if feed and feed.time_zone:
         columns.pop("zone", None)  # some switches name their own zone, yet write UTC
     company_zone = Company.current().zone
+    labels = _labels(feed) if feed else {}
+    if office:
+        labels["office"] = office.clli
     return Profile(
         layout,
         columns,
@@ -98,7 +102,7 @@ def profile_for(layout: Layout | None, feed: Feed | None, office: Office | None 
         company_zone,
         today(),
         feed,
-        labels=(_labels(feed) if feed else {}) | ({"office": office.clli} if office else {}),
+        labels=labels,
         maps=maps_of(feed) if feed else (),
         recording_points={name[1:]: clli for name, clli in office_names().items() if name.startswith(RECORDING_POINT)},
         zero_is_a_cic=Payer.objects.filter(code="0000").exists(),

@@ -1,4 +1,4 @@
-"""What happens to calls once they are loaded: claims, withdrawal and retention."""
+"""What happens to a call file once it is loaded: review, withdrawal and retention."""
 
 from collections.abc import Collection, Iterator
 from datetime import date
@@ -19,14 +19,18 @@ from usage.services.manifest import lock_store
 from usage.services.uploads import load_again
 
 
+def require_withdrawable(batch: Batch) -> None:
+    if batch.status != "loaded":
+        raise Refused(f"{batch} is already {batch.status}.")
+    if billed := Tally.objects.filter(part__batch=batch).exclude(invoice_number="").first():
+        raise Refused(f"This file's calls were billed ({billed.invoice_number}), so it can no longer be withdrawn.")
+
+
 @transaction.atomic
 def withdraw_batch(batch: Batch, user: User | None = None) -> list[Upload]:
     """Take back a file that is not yet billed. Other files that repeated its calls are read again."""
     lock_store()
-    if lock(batch).status != "loaded":
-        raise Refused(f"{batch} is already {batch.status}.")
-    if billed := Tally.objects.filter(part__batch=batch).exclude(invoice_number="").first():
-        raise Refused(f"Its calls were billed ({billed.invoice_number}), so it can no longer be withdrawn.")
+    require_withdrawable(lock(batch))
     update(batch, status="withdrawn")
     months = batch.parts.exclude(first_day=None).values_list("month", flat=True)
     near = {Month(month).plus(shift) for month in months for shift in (-1, 0, 1)}
@@ -48,6 +52,7 @@ def mark_reviewed(batch: Batch) -> None:
 
 
 def rejects_of(batch: Batch) -> Iterator[Reject]:
+    """The file's rejected rows, for as long as its records are kept."""
     if batch.rejected and batch.status != "purged":
         with storage.local_path(f"{batch.folder}/{REJECTS}").open(encoding="utf-8", newline="\n") as lines:
             for line in lines:
@@ -64,12 +69,12 @@ def remove_abandoned() -> None:
 
 
 def log_export(user: User, what: str) -> None:
+    """Record that a user saw or downloaded call records, which are private."""
     CallExport.objects.create(user=user, what=what[:400])
 
 
 def purge_calls(before: date, spared_invoices: Collection[str]) -> int:
     """Delete the records of files that are wholly older, billed and undisputed. Their daily sums stay."""
-
     old = Batch.objects.filter(status="loaded", estimate=False, doubtful=0, loaded__date__lt=before)
     old = old.exclude(parts__last_day__gte=before)
     unsettled = Tally.objects.filter(Q(invoice_number="", written_off="") | Q(invoice_number__in=spared_invoices))

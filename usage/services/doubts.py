@@ -34,6 +34,7 @@ class Doubt(NamedTuple):
 
 
 def doubts_of(batch: Batch, most: int) -> list[Doubt]:
+    """The first of the file's held records, by line."""
     if not batch.doubtful:
         return []
     numbers = (f"coalesce(replace({name}::VARCHAR, '-', '+'), {name}_text, '')" for name in ("calling", "called"))
@@ -54,24 +55,31 @@ def _count_as_calls(batch: Batch, part: Part, tallies: list[Tally]) -> None:
         left -= moved
 
 
+def require_doubts(batch: Batch) -> None:
+    if batch.status != "loaded":
+        raise Refused(f"{batch} was {batch.status}, so there is nothing to decide.")
+    if not batch.doubtful:
+        raise Refused("This file has no doubtful records left to decide.")
+
+
 def decide_doubts(batch: Batch, lines: Collection[int] | None, *, bill: bool, user: User | None = None) -> int:
     """Bill these held records as calls of their own, or leave them as duplicates. None means all. Gives how many."""
+    require_doubts(batch)
     before, folder = batch.doubts, new_subfolder(batch)
-    if not batch.doubtful:
-        raise Refused(DECIDED)
-    chosen, parts, rest = "true" if lines is None else f"line IN ({listed(lines)})", [], ""
+    chosen = "true" if lines is None else f"line IN ({listed(lines)})"
+    parts, rest = [], ""
     with connect() as db, storage.scratch() as scratch:
         held = stored([before])
-        months = db.execute(
-            f"SELECT strftime(day, '%Y-%m'), count(*) FROM {held} WHERE {chosen} GROUP BY ALL"
-        ).fetchall()
+        by_month = f"SELECT strftime(day, '%Y-%m'), count(*) FROM {held} WHERE {chosen} GROUP BY ALL"
+        months = db.execute(by_month).fetchall()
         decided = sum(records for _, records in months)
         if lines is not None and (not lines or decided != len(set(lines))):
-            raise Refused(DECIDED)
-        for month, _ in months if bill else []:
-            rows = f"SELECT * EXCLUDE (cause) FROM {held} WHERE {chosen} AND strftime(day, '%Y-%m') = '{month}'"
-            db.execute(f"COPY ({rows}) TO {quoted(scratch / month)} {PARQUET}")
-            parts.append(store_part(db, Month(month), [scratch / month], folder))
+            raise Refused("Some of these lines are not held, or were already decided. Check the line numbers.", "lines")
+        if bill:
+            for month, _ in months:
+                rows = f"SELECT * EXCLUDE (cause) FROM {held} WHERE {chosen} AND strftime(day, '%Y-%m') = '{month}'"
+                db.execute(f"COPY ({rows}) TO {quoted(scratch / month)} {PARQUET}")
+                parts.append(store_part(db, Month(month), [scratch / month], folder))
         if decided < batch.doubtful:
             db.execute(f"COPY (FROM {held} WHERE NOT {chosen}) TO {quoted(scratch / 'rest')} {PARQUET}")
             rest = storage.adopt(f"{folder}/doubts.parquet", scratch / "rest")
@@ -84,11 +92,13 @@ def decide_doubts(batch: Batch, lines: Collection[int] | None, *, bill: bool, us
             _count_as_calls(batch, part, tallies)
         first = batch.parts.order_by("pk")[0]
         Part.objects.filter(pk=first.pk).update(replaced=[*first.replaced, before])
-        stale = batch.stale or ("change" if bill and batch.feed and batch.feed.maps.exists() else "")
+        stale = batch.stale
+        if not stale and bill and batch.feed and batch.feed.maps.exists():
+            stale = "change"  # a map may have been edited while they were held
         update(batch, doubts=rest, doubtful=batch.doubtful - decided, stale=stale)
         recount(batch)
         words = f"{count(decided, 'doubtful record')} {'released for billing' if bill else 'confirmed as duplicates'}"
         LogEntry.objects.log_create(batch, True, action=LogEntry.Action.ACCESS, changes_text=words, actor=user)
-    follow_maps([batch])  # a map may have been edited while they were held
+    follow_maps([batch])
     calls_loaded.send(Batch)
     return decided

@@ -30,10 +30,11 @@ def add_layout(layout: Layout, feed: Feed, sample: Sample, columns: Mapping[str,
     if not is_complete(set(columns)):
         raise Refused(f"A layout {NEEDS}.")
     if Feed.objects.filter(name=feed.name).exists() or Layout.objects.filter(slug=feed.name).exists():
-        raise Refused("A feed or layout already has this name.", "name")
+        raise Refused("A feed or layout already has this name. Enter another.", "name")
     by_heading = _can_go_by_headings(sample, columns)
     layout.slug = layout.name = feed.name
-    layout.style, layout.delimiter = "header" if by_heading else "positions", sample.delimiter.replace("\t", "t")
+    layout.style = "header" if by_heading else "positions"
+    layout.delimiter = sample.delimiter.replace("\t", "t")
     if not by_heading:
         layout.skip_lines = sample.lines_above + (1 if sample.has_headings else 0)
     if "time" in columns:  # the reader joins the two columns with nothing between them

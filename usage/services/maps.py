@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import QuerySet, Sum
 
 from common.errors import Refused
+from common.money import count
 from common.saving import save_record, stored
 from usage.directory import live_tallies, office_names
 from usage.models import Batch, FeedMap, Tally
@@ -26,12 +27,14 @@ def _tallies_on(row: FeedMap, first: date, last: date) -> QuerySet[Tally]:
 
 def invoices_behind(row: FeedMap) -> set[str]:
     """The numbers of the invoices that billed the feed's calls of this row's days, payer and office."""
+    if row.ignore:
+        return set()
     billed = _tallies_on(row, *row.days()).filter(kind="access").exclude(invoice_number="")
     if row.cic or row.ocn:
         billed = billed.filter(payer=row.cic or OCN + row.ocn)
     if row.office:
         billed = billed.filter(office__in=[name for name, clli in office_names().items() if clli == row.office.clli])
-    return set() if row.ignore else set(billed.values_list("invoice_number", flat=True).distinct())
+    return set(billed.values_list("invoice_number", flat=True).distinct())
 
 
 def _mark_stale(row: FeedMap, days: tuple[date, date], *, correction: bool) -> None:
@@ -59,11 +62,15 @@ def save_map(row: FeedMap, *, correct: bool = False) -> FeedMap:
     return row
 
 
+def require_unused(row: FeedMap) -> None:
+    if used := invoices_behind(row):
+        raise Refused(f"Invoice {min(used)} used this map, so it must be kept. Edit it to change or correct it.")
+
+
 @transaction.atomic
 def remove_map(row: FeedMap) -> None:
     lock_store()
-    if used := invoices_behind(row):
-        raise Refused(f"Invoice {min(used)} used this map, so it must be kept. Edit it to change or correct it.")
+    require_unused(row)
     _mark_stale(row, row.days(), correction=False)
     row.delete()
 
@@ -75,12 +82,13 @@ def stale_files() -> QuerySet[Batch]:
 
 def follow_maps(batches: Iterable[Batch] | None = None) -> list[str]:
     """Read the stale files again, or those among these. Gives what a person should know."""
-    return [remark for batch in (stale_files() if batches is None else batches) for remark in relabel(batch)]
+    files = stale_files() if batches is None else batches
+    return [remark for batch in files for remark in relabel(batch)]
 
 
 def follow_maps_if_few() -> list[str]:
     """For a page: more than a moment's work is left to the scheduler."""
     files = stale_files()
     if files.count() > MOST_FILES_AT_ONCE or files.aggregate(n=Sum("read", default=0))["n"] > MOST_RECORDS_AT_ONCE:
-        return [f"A worker will read {files.count():,} loaded files again, and their calls then follow the map."]
+        return [f"The map will be applied to {count(files.count(), 'loaded file')} in the background."]
     return follow_maps()

@@ -24,6 +24,7 @@ UNFINISHED = (".part", ".partial", ".tmp", ".filepart", ".crdownload")
 
 
 def keep_original(stream: IO[bytes], name: str) -> str:
+    """Put a received file in the store, and give its name there."""
     return storage.put(f"uploads/{uuid.uuid4().hex}/{storage.plain_name(name)}", stream)
 
 
@@ -36,6 +37,7 @@ def queue_upload(
     office: Office | None = None,
     user: User | None = None,
 ) -> Upload:
+    """Ask a worker to load a file. `stored` is what `keep_original` gave."""
     upload = Upload.objects.create(
         name=name[-255:], stored=stored, layout=layout, feed=feed, office=office, requested_by=user
     )
@@ -44,6 +46,8 @@ def queue_upload(
 
 
 def load_upload(upload: Upload) -> None:
+    """The worker's job. A file from an inbox has no user to see it fail, so the admins are told."""
+
     def finish(batches: list[Batch]) -> None:
         if not Upload.objects.filter(pk=upload.pk, batch=None).update(batch=batches[0]):
             raise Refused("Another worker loaded this file meanwhile.")
@@ -68,10 +72,28 @@ def load_upload(upload: Upload) -> None:
         raise
 
 
+def require_failed(upload: Upload) -> None:
+    if upload.batch_id:
+        raise Refused("This file is already loaded, so there is nothing to try again.")
+    if upload.job != "failed":
+        raise Refused("This file is still waiting or being read. You can try it again only if it fails.")
+
+
+def retry_upload(upload: Upload) -> None:
+    require_failed(upload)
+    jobs.enqueue(Upload.objects.filter(pk=upload.pk, job="failed"))
+
+
+def require_original(batch: Batch) -> None:
+    if batch.estimate:
+        raise Refused("This is an estimate, so it has no original file.")
+    if not batch.has_original:
+        raise Refused("The original file was deleted when its retention period ended.")
+
+
 def load_again(batch: Batch, user: User | None = None, office: Office | None = None) -> Upload:
     """Read the original once more, after a layout or map was fixed. What is stored comes out as duplicates."""
-    if not batch.original or batch.status == "purged":
-        raise Refused("Its original is not kept.")
+    require_original(batch)
     return queue_upload(
         batch.name,
         batch.original,
@@ -86,19 +108,21 @@ def inbox_of(feed: Feed) -> Path:
     return settings.HOME / "inbox" / feed.name
 
 
+def _is_finished(path: Path) -> bool:
+    if path.name.startswith(".") or path.name.endswith(UNFINISHED):
+        return False
+    if path.is_symlink() or not path.is_file():
+        return False
+    return time.time() - path.stat().st_mtime >= QUIET_SECONDS
+
+
 def collect_inboxes() -> None:
     """Queue each file that has stopped growing. A crash before it is removed only loads it as duplicates."""
     for feed in Feed.objects.filter(inbox=True):
         inbox_of(feed).mkdir(parents=True, exist_ok=True)
         for path in sorted(inbox_of(feed).iterdir()):
             try:
-                unfinished = path.name.startswith(".") or path.name.endswith(UNFINISHED)
-                if (
-                    unfinished
-                    or path.is_symlink()
-                    or not path.is_file()
-                    or time.time() - path.stat().st_mtime < QUIET_SECONDS
-                ):
+                if not _is_finished(path):
                     continue
                 with path.open("rb") as stream:
                     stored = keep_original(stream, name_of(path))

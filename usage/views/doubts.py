@@ -13,7 +13,7 @@ from common.pages.panels import Panel
 from common.sheets import Sheet
 from usage.models import Batch
 from usage.services.batches import log_export
-from usage.services.doubts import decide_doubts, doubts_of
+from usage.services.doubts import decide_doubts, doubts_of, require_doubts
 
 MOST_SHOWN = 100
 
@@ -21,7 +21,7 @@ MOST_SHOWN = 100
 class DecisionForm(forms.Form):
     decision = forms.ChoiceField(
         choices={
-            "bill": "They are calls of their own. Bill them.",
+            "bill": "They are separate calls. Bill them.",
             "drop": "They repeat other calls. Do not bill them.",
         },
         widget=forms.RadioSelect,
@@ -38,7 +38,7 @@ class DecisionForm(forms.Form):
 class BatchDoubts(ActionPage):
     model = Batch
     title = "Doubtful records of {record}"
-    intro = "Each may repeat another call, so it is not billed until you decide."
+    intro = "Each of these records may repeat another call, so it is not billed until you decide."
     form_class = DecisionForm
     submit = "Decide"
     atomic = False
@@ -46,6 +46,9 @@ class BatchDoubts(ActionPage):
     @classmethod
     def allows(cls, user: Any, **kwargs: Any) -> bool:
         return user.has_perms(["usage.change_batch", "usage.view_calls"])
+
+    def check_possible(self) -> None:
+        require_doubts(self.record)
 
     def panels(self) -> Iterator[Panel]:
         doubts, held = doubts_of(self.record, MOST_SHOWN), self.record.doubtful
@@ -55,12 +58,11 @@ class BatchDoubts(ActionPage):
             [str(d.line), d.start, Decimal(d.tenths).scaleb(-1), d.calling, d.called, d.payer, d.cause] for d in doubts
         ]
         headers = ["Line", "Start", "Seconds", "Calling", "Called", "Payer", "Why it is held"]
-        note = f"These are the first of {held:,}." if held > len(rows) else ""
-        yield Sheet("Held records", headers, rows, empty="None is held.", note=note)
+        note = f"These are the first {len(rows)} of {held:,}." if held > len(rows) else ""
+        yield Sheet("Held records", headers, rows, empty="No records are held.", note=note)
 
     def perform(self, form: BaseForm) -> None:
         lines = [int(line) for line in form.cleaned_data["lines"].replace(",", " ").split()]
-        decided = decide_doubts(
-            self.record, lines or None, bill=form.cleaned_data["decision"] == "bill", user=self.user
-        )
+        bill = form.cleaned_data["decision"] == "bill"
+        decided = decide_doubts(self.record, lines or None, bill=bill, user=self.user)
         self.done = f"You decided on {count(decided, 'record')}."

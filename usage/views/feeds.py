@@ -1,6 +1,5 @@
 """Feeds, and the dated maps that label their calls."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
@@ -9,7 +8,7 @@ from auditlog.models import LogEntry
 from django import forms
 from django.contrib import messages
 from django.db.models import Q, QuerySet
-from django.forms import BaseForm
+from django.forms import BaseForm, ModelForm
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
 from common.pages.actions import ActionPage, DeletePage, EditPage
@@ -18,12 +17,10 @@ from common.pages.dated import RowEditPage, timeline_sheet
 from common.pages.details import DetailPage, history_sheet
 from common.pages.lists import ListPage
 from common.pages.panels import Panel
-from common.pages.values import value_of
+from common.pages.values import label_of, value_of
 from common.sheets import Link, Sheet
-from common.timeline import Timeline
 from usage.models import Feed, FeedMap
-from usage.models.feeds import trunk_name
-from usage.services.maps import follow_maps_if_few, invoices_behind, remove_map, save_map
+from usage.services.maps import follow_maps_if_few, invoices_behind, remove_map, require_unused, save_map
 from usage.services.uploads import inbox_of
 from usage.views.files import BatchList
 
@@ -40,9 +37,6 @@ class FeedList(ListPage):
     search = ("name",)
     empty = "There are no feeds yet. The standard CSV and EMI need none, but a switch's own files do."
 
-    def buttons(self) -> Iterable[Link]:
-        return [link("Layouts", "layout_list"), link("Trunk maps", "feedmap_list"), *super().buttons()]
-
 
 class FeedDetail(DetailPage):
     model = Feed
@@ -53,52 +47,30 @@ class FeedDetail(DetailPage):
         yield link("Preview a file", "layout_preview", feed=self.record)
         yield link("Upload calls", "upload_add", feed=self.record)
 
-    def more_facts(self) -> Iterator[tuple[str, Any]]:
+    def more_facts(self) -> Iterator[tuple[str, str]]:
         if self.record.inbox:
             yield "Inbox folder", str(inbox_of(self.record))
 
     def history(self) -> Sheet:
-        own, maps = (
-            LogEntry.objects.get_for_object(self.record),
-            LogEntry.objects.get_for_objects(self.record.maps.all()),
-        )
+        own = LogEntry.objects.get_for_object(self.record)
+        maps = LogEntry.objects.get_for_objects(self.record.maps.all())
         entries = LogEntry.objects.filter(Q(pk__in=own.values("pk")) | Q(pk__in=maps.values("pk")))
         return history_sheet(entries.select_related("actor", "content_type"), named=True)
 
-    def map_rows(self) -> Iterator[list[Any]]:
-        """Each trunk's timeline."""
-        alike = defaultdict(list)
-        for row in self.record.maps.select_related("office"):
-            alike[row.key, trunk_name(row.value)].append((row.starts, row))
-        for timeline in map(Timeline, alike.values()):
-            for first, row in timeline:
-                last = timeline.until(first)
-                days = [row.starts or "The beginning", "No end" if last == date.max else last]
-                actions = [
-                    link("Edit", "feedmap_edit", row, tone="action"),
-                    link("Remove", "feedmap_delete", row, tone="action"),
-                ]
-                yield [value_of(row, "key"), row.value, *days, *(value_of(row, name) for name in MAP_VALUES), *actions]
+    def map_rows(self) -> Iterator[list[object]]:
+        for row, _, last in self.record.dated_maps():
+            days = [row.starts or "The beginning", "No end" if last == date.max else last]
+            values = [value_of(row, name) for name in MAP_VALUES]
+            edit = link("Edit", "feedmap_edit", row, tone="action")
+            delete = link("Delete", "feedmap_delete", row, tone="action")
+            yield [value_of(row, "key"), row.value, *days, *values, edit, delete]
 
     def panels(self) -> Iterator[Panel]:
-        headers = [
-            "Field to match",
-            "Is",
-            "From",
-            "Through",
-            "CIC",
-            "OCN",
-            "Office",
-            "Direction",
-            "Routing",
-            "Service",
-            "Skip",
-            "Edit",
-            "Remove",
-        ]
+        labels = [label_of(FeedMap, name) for name in MAP_VALUES]
+        headers = ["Field to match", "Value", "From", "Through", *labels, "Edit", "Delete"]
         links = [link("Import", "import_table", "trunks"), link("Add a map", "feed_map", self.record)]
         note = "A value in the call record is used first, then a trunk map, and then the feed's default."
-        yield Sheet("Maps", headers, list(self.map_rows()), empty="None.", note=note, links=links)
+        yield Sheet("Trunk maps", headers, list(self.map_rows()), empty="There are no maps.", note=note, links=links)
         yield BatchList.panel("Files", feed=self.record)
 
 
@@ -111,18 +83,14 @@ class FeedEdit(EditPage):
     )
 
 
-def let_calls_follow(request: HttpRequest) -> None:
-    for remark in follow_maps_if_few():
-        messages.info(request, remark)
-
-
 class MapPage(ActionPage):
     """Once the map is saved, the calls that are already loaded follow it."""
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         response = super().post(request, **kwargs)
         if isinstance(response, HttpResponseRedirect):
-            let_calls_follow(request)
+            for remark in follow_maps_if_few():
+                messages.info(request, remark)
         return response
 
 
@@ -130,7 +98,10 @@ class MapAdd(MapPage):
     model = Feed
     permission = "usage.change_feed"
     title = "Add a map to {record}"
-    intro = "Unbilled calls that are already loaded follow the map too."
+    intro = (
+        "A map gives the carrier, office or routing of a trunk's calls. "
+        "It also applies to unbilled calls that are already loaded."
+    )
     form_class = forms.modelform_factory(FeedMap, fields=(*MAP_FIELDS, "starts"))
     done = "The map is saved."
 
@@ -140,7 +111,7 @@ class MapAdd(MapPage):
     def form_options(self) -> dict[str, Any]:
         return {"instance": FeedMap(feed=self.record)}
 
-    def perform(self, form: Any) -> None:
+    def perform(self, form: ModelForm) -> None:
         save_map(form.instance)
 
 
@@ -155,15 +126,19 @@ class MapEdit(MapPage, RowEditPage):
     def panels(self) -> Iterable[Panel]:
         return [timeline_sheet(self.record.timeline(), MAP_VALUES, "feedmap_edit"), *super().panels()]
 
-    def save_undated(self, form: Any) -> FeedMap:
+    def save_undated(self, form: ModelForm) -> FeedMap:
         return save_map(form.instance) if form.instance.pk is None else self.record
 
-    def correct(self, form: Any) -> FeedMap:
+    def correct(self, form: ModelForm) -> FeedMap:
         return save_map(form.instance, correct=True)
 
 
 class MapDelete(MapPage, DeletePage):
     model = FeedMap
+    intro = "Unbilled calls that are already loaded are read again without this map."
+
+    def check_possible(self) -> None:
+        require_unused(self.record)
 
     def perform(self, form: BaseForm) -> Feed:
         remove_map(self.record)

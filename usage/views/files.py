@@ -12,7 +12,6 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.text import capfirst
 
-from common import jobs
 from common.errors import Refused
 from common.forms import ManyFiles
 from common.money import count
@@ -24,10 +23,25 @@ from common.pages.panels import Alert, Figures, Panel
 from common.sheets import Link, Sheet
 from customers.models import Office
 from usage.models import Batch, CallExport, Feed, Layout, Upload
-from usage.services.batches import log_export, mark_reviewed, rejects_of, to_review, withdraw_batch
-from usage.services.uploads import keep_original, load_again, queue_upload
+from usage.services.batches import (
+    log_export,
+    mark_reviewed,
+    rejects_of,
+    require_withdrawable,
+    to_review,
+    withdraw_batch,
+)
+from usage.services.uploads import (
+    keep_original,
+    load_again,
+    queue_upload,
+    require_failed,
+    require_original,
+    retry_upload,
+)
 
 COUNTS = ("read", "accepted", "duplicate", "suspended", "rejected")
+REJECTS_SHOWN = 50
 
 
 class BatchList(ListPage):
@@ -50,6 +64,7 @@ def _sentence(remark: str) -> str:
 
 
 def outcome(batch: Batch) -> Iterator[Panel]:
+    """A loaded file's counts, and whatever a person should know or do about it."""
     yield Figures([(name.capitalize(), getattr(batch, name)) for name in COUNTS])
     if batch.review:
         text = "\n".join(map(_sentence, batch.review.splitlines()))
@@ -59,7 +74,8 @@ def outcome(batch: Batch) -> Iterator[Panel]:
         return
     if batch.doubtful:
         text = (
-            f"Held as doubtful, and counted among the duplicates until you decide: {count(batch.doubtful, 'record')}."
+            f"{count(batch.doubtful, 'record')} may repeat other calls. "
+            "Doubtful records count as duplicates, and are not billed until you decide."
         )
         yield Alert(text, "warning", [link("Decide", "batch_doubts", batch)])
     if batch.stale:
@@ -77,11 +93,11 @@ class BatchDetail(DetailPage):
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
         if self.user.has_perm("usage.view_calls"):
-            yield "Examples of them", ", ".join(self.record.unread_examples.splitlines())
+            yield "Examples of unreadable numbers", ", ".join(self.record.unread_examples.splitlines())
 
     def actions(self) -> Iterable[Link]:
-        if self.record.original and self.record.status != "purged":
-            yield link("Original", "batch_original", self.record)
+        if self.record.has_original:
+            yield link("Download original", "batch_original", self.record)
             yield link("Load again", "batch_again", self.record)
         if self.record.status == "loaded":
             yield link("Withdraw", "batch_withdraw", self.record, tone="danger")
@@ -92,21 +108,23 @@ class BatchDetail(DetailPage):
     def panels(self) -> Iterator[Panel]:
         batch = self.record
         totals = Min("first_day"), Max("last_day"), Sum("read"), Sum("duplicate"), Sum("rejected")
-        rows: list[Any] = list(batch.parts.values_list("month").annotate(*totals).order_by("month"))
-        yield Sheet("By month", ["Month", "First day", "Last day", "Read", "Duplicate", "Rejected"], rows)
-        if batch.rejected and self.user.has_perm("usage.view_calls"):
-            rows = [[str(r.line), r.cause, r.text[:160]] for r in islice(rejects_of(batch), 50)]
-            links = [
-                link("Rejected rows", "batch_rejects", batch),
-                link("All causes", "batch_rejects", batch, causes=1),
-            ]
-            yield Sheet(
-                "Rejected rows",
-                ["Line", "Cause", "Row"],
-                rows,
-                note="Fix them and load them as a new file.",
-                links=links,
-            )
+        months = list(batch.parts.values_list("month").annotate(*totals).order_by("month"))
+        yield Sheet("By month", ["Month", "First day", "Last day", "Read", "Duplicate", "Rejected"], months)
+        if batch.rejected and batch.status != "purged" and self.user.has_perm("usage.view_calls"):
+            yield self.rejected_rows()
+
+    def rejected_rows(self) -> Sheet:
+        batch = self.record
+        rejects = islice(rejects_of(batch), REJECTS_SHOWN)
+        rows = [[str(reject.line), reject.cause, reject.text[:160]] for reject in rejects]
+        note = "These rows are not billed. Download them, fix them and upload them as a new file."
+        if batch.rejected > len(rows):
+            note += f" Only the first {len(rows)} of {batch.rejected:,} are shown."
+        links = [
+            link("Download rows", "batch_rejects", batch),
+            link("Download causes", "batch_rejects", batch, causes=1),
+        ]
+        return Sheet("Rejected rows", ["Line", "Cause", "Row"], rows, note=note, links=links)
 
 
 class BatchOriginal(FilePage):
@@ -116,8 +134,7 @@ class BatchOriginal(FilePage):
     permission = "usage.view_calls"
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        if not self.record.original or self.record.status == "purged":
-            raise Refused("Its original is not kept.")
+        require_original(self.record)
         log_export(self.user, f"The original of {self.record}")
         return download(default_storage.open(self.record.original), self.record.name, "application/octet-stream")
 
@@ -132,7 +149,7 @@ class BatchRejects(FilePage):
         batch = self.record
         log_export(self.user, f"The rejected rows of {batch}")
         if "causes" in request.GET:
-            rows = ([r.line, r.cause, r.text] for r in rejects_of(batch))
+            rows = ([reject.line, reject.cause, reject.text] for reject in rejects_of(batch))
             return sheet_download([["line", "cause", "row"], *rows], f"causes-{batch.pk}", "csv")
         # As text, exactly as they came: a spreadsheet would run their formulas and spoil their numbers.
         text = batch.header + "".join(f"{reject.text}\n" for reject in rejects_of(batch))
@@ -149,6 +166,9 @@ class BatchWithdraw(ActionPage):
     submit = "Withdraw"
     tone = "danger"
     done = "The file is withdrawn. Recalculate any drafts that held its calls."
+
+    def check_possible(self) -> None:
+        require_withdrawable(self.record)
 
     def perform(self, form: BaseForm) -> None:
         withdraw_batch(self.record, self.user)
@@ -167,13 +187,16 @@ class BatchAgain(ActionPage):
     permission = "usage.add_batch"
     title = "Load {record} again?"
     intro = (
-        "Use this after you add what was missing, such as an office: rows that were rejected are read again, "
-        "and the rest are duplicates. "
+        "Use this after you add what was missing, such as an office. Rejected rows are read again, "
+        "and calls that are already loaded count as duplicates. "
         "If the calls themselves would now be read differently, withdraw the file first."
     )
     form_class = OfficeForm
     submit = "Load again"
     done = "The file is queued."
+
+    def check_possible(self) -> None:
+        require_original(self.record)
 
     def perform(self, form: BaseForm) -> Upload:
         return load_again(self.record, self.user, form.cleaned_data["office"])
@@ -183,8 +206,13 @@ class BatchReviewed(ActionPage):
     model = Batch
     permission = "usage.change_batch"
     title = "Mark {record} as reviewed?"
-    intro = "This takes the file off the home page. Its history keeps what was said."
+    intro = "This clears the messages below from the file's page. They stay in its history."
     submit = "Mark as reviewed"
+    done = "The file is marked as reviewed."
+
+    def check_possible(self) -> None:
+        if not self.record.review:
+            raise Refused("This file has no messages left to review.")
 
     def panels(self) -> Iterable[Panel]:
         return [Alert(_sentence(line)) for line in self.record.review.splitlines()]
@@ -193,8 +221,8 @@ class BatchReviewed(ActionPage):
         mark_reviewed(self.record)
 
 
-def _still_failed(uploads: QuerySet) -> QuerySet:
-    """Without those that a file of the same name was loaded after."""
+def _still_failed(uploads: QuerySet[Upload]) -> QuerySet[Upload]:
+    """The failed uploads, unless a later file of the same name was loaded."""
     later = Upload.objects.filter(name=OuterRef("name"), pk__gt=OuterRef("pk")).exclude(batch=None)
     return uploads.filter(job="failed").exclude(Exists(later))
 
@@ -206,7 +234,31 @@ class UploadList(ListPage):
     labels = {"job": "Status"}
     filters = ("job",)
     subsets = {"still_failed": _still_failed}
-    empty = "Nothing was uploaded yet."
+    empty = "No files have been uploaded yet."
+
+    def buttons(self) -> Iterable[Link]:
+        yield link("Upload calls", "upload_add", tone="primary")
+
+
+def _loaded_alerts(batch: Batch) -> Iterator[Alert]:
+    if batch.read:
+        busiest_month = batch.parts.order_by("read").values_list("month", flat=True).last()
+        links = [link("See the file", "batch", batch), link("Start a bill run", "billrun_add", period=busiest_month)]
+        yield Alert("The file is loaded.", "success", links)
+    else:
+        yield Alert("No call records were found in the file.", links=[link("Upload calls", "upload_add")])
+    if batch.rejected:
+        text = f"{count(batch.rejected, 'row')} could not be read. Fix and load them to bill them."
+        yield Alert(text, "warning", [link("See why", "batch", batch)])
+
+
+def _failed_alert(upload: Upload) -> Alert:
+    links = [
+        link("My file has other columns", "layout_from_file", upload=upload),
+        link("Upload it another way", "upload_add", feed=upload.feed, layout=upload.layout, office=upload.office),
+        link("Try again", "upload_retry", upload),
+    ]
+    return Alert(f"Nothing was loaded. {upload.error}", "danger", links)
 
 
 class UploadDetail(DetailPage):
@@ -220,29 +272,14 @@ class UploadDetail(DetailPage):
     def top(self) -> Iterator[Panel]:
         upload = self.record
         if upload.batch:
-            month = upload.batch.parts.order_by("read").values_list("month", flat=True).last()
-            links = [link("See the file", "batch", upload.batch), link("Start a bill run", "billrun_add", period=month)]
-            if upload.batch.read:
-                yield Alert("The file is loaded.", "success", links)
-            else:
-                yield Alert("No call records were found in the file.", links=[link("Upload calls", "upload_add")])
-            if upload.batch.rejected:
-                text = f"{count(upload.batch.rejected, 'row')} could not be read. Fix and load them to bill them."
-                yield Alert(text, "warning", [link("See why", "batch", upload.batch)])
+            yield from _loaded_alerts(upload.batch)
             yield from outcome(upload.batch)
         elif upload.job == "failed":
-            links = [
-                link("My file has other columns", "layout_from_file", upload=upload),
-                link(
-                    "Upload it another way", "upload_add", feed=upload.feed, layout=upload.layout, office=upload.office
-                ),
-                link("Try again", "upload_retry", upload),
-            ]
-            yield Alert(f"Nothing was loaded. {upload.error}", "danger", links)
+            yield _failed_alert(upload)
+        elif upload.job == "running":
+            yield Alert("The file is being read.", "info")
         else:
-            yield Alert(
-                "The file is being read." if upload.job == "running" else "The file is waiting to be read.", "info"
-            )
+            yield Alert("The file is waiting to be read.", "info")
 
 
 class SourceForm(OfficeForm):
@@ -270,6 +307,7 @@ class UploadAdd(ActionPage):
     title = "Upload calls"
     intro = (
         "The standard CSV has the columns start, seconds, calling, called, cic, office, direction and routing. "
+        "A call with no routing is billed as tandem-routed. "
         "For any other file, choose its feed or layout, or press My file has other columns."
     )
     form_class = UploadForm
@@ -278,7 +316,7 @@ class UploadAdd(ActionPage):
     atomic = False
 
     def initial(self) -> dict[str, Any]:
-        """Only where there is no other feed that the file could be of."""
+        """The last file's feed, if it is the only feed."""
         last = Batch.objects.filter(estimate=False).order_by("pk").last()
         return {"feed": last.feed_id} if last and last.feed_id and Feed.objects.count() == 1 else {}
 
@@ -286,9 +324,12 @@ class UploadAdd(ActionPage):
         yield link("My file has other columns", "layout_from_file")
         yield link("Preview a file", "layout_preview")
 
-    def perform(self, form: BaseForm) -> Any:
+    def perform(self, form: BaseForm) -> Upload | str:
         files = form.cleaned_data.pop("files")
-        uploads = [queue_upload(f.name, keep_original(f, f.name), **form.cleaned_data, user=self.user) for f in files]
+        uploads = []
+        for file in files:
+            stored = keep_original(file, file.name)
+            uploads.append(queue_upload(file.name, stored, **form.cleaned_data, user=self.user))
         return uploads[0] if len(uploads) == 1 else url_for("upload_list")
 
 
@@ -296,11 +337,15 @@ class UploadRetry(ActionPage):
     model = Upload
     permission = "usage.add_batch"
     title = "Try {record} again?"
+    intro = "The same file is read again. Use this after you fix its feed or layout."
     submit = "Try again"
     done = "The file is queued."
 
+    def check_possible(self) -> None:
+        require_failed(self.record)
+
     def perform(self, form: BaseForm) -> None:
-        jobs.enqueue(Upload.objects.filter(pk=self.record.pk, job="failed"))
+        retry_upload(self.record)
 
 
 class CallExportList(ListPage):

@@ -1,7 +1,7 @@
 """Layouts: their list and pages, the preview of a file, and the page that makes one from a file's own columns."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from common.pages.actions import ActionPage
 from common.pages.base import link
 from common.pages.details import DetailPage
 from common.pages.lists import ListPage
-from common.pages.panels import Panel
+from common.pages.panels import Alert, Panel
 from common.pages.values import label_of, value_of
 from common.sheets import Link, Sheet
 from usage.models import Feed, Layout, Upload
@@ -36,25 +36,27 @@ from usage.services.uploads import keep_original, queue_upload
 from usage.views.files import SourceForm
 
 LAYOUT_OPTIONS = ("length_unit", "time_format", "originating", "terminating", "answered_codes")
-FEED_OPTIONS = ("time_zone", "cic", "office", "direction")
+FEED_OPTIONS = ("time_zone", "cic", "office", "direction", "routing")
 RARE_FIELDS = ("record_type", "damage", "conversation", "node", "in_ocn")  # they need the full form's options
-LABELS = {
-    "start": "Start (date, or date and time)",
-    "seconds": "Length of the call",
-    "calling": "Calling number",
-    "called": "Called number",
+COLUMN_CHOICES = [("", "Not used"), *((name, label) for name, label in FIELDS if name not in RARE_FIELDS)]
+UNUSED_OPTIONS = {
+    "fixed": ("delimiter", "backslash"),
+    "header": ("delimiter", "skip_lines", "record_length"),
+    "positions": ("record_length",),
 }
-COLUMN_CHOICES = [
-    ("", "Not used"),
-    *((name, LABELS.get(name, label)) for name, label in FIELDS if name not in RARE_FIELDS),
-]
 KEPT_SECONDS = 12 * 3600
+ALL_TANDEM = (
+    "No column is marked as Routing, so every call will be billed as tandem-routed, with any tandem switching and "
+    "transport charges. If that is wrong, mark the routing column, or set Default routing to Direct. "
+    "If it depends on the trunk, add trunk maps to the new feed before you bill."
+)
 
 
 def calls_as_read(path: Path, profile: Profile) -> Sheet:
-    note = f"Days and times are the company's. Those with no offset were taken to be in {profile.zone}."
+    note = f"Days and times are in your company's time zone. A time with no offset was read as {profile.zone} time."
     with storage.scratch() as folder:
-        return Sheet("The first calls as they are read", *preview_rows(path, profile, folder), note=note)
+        headers, rows = preview_rows(path, profile, folder)
+    return Sheet("The first calls as they are read", headers, rows, note=note)
 
 
 class LayoutList(ListPage):
@@ -72,13 +74,13 @@ class LayoutDetail(DetailPage):
     title = "{record.name}"
     fields = ("slug", "style")
 
-    def more_facts(self) -> Iterator[tuple[str, Any]]:
+    def more_facts(self) -> Iterator[tuple[str, object]]:
         if self.record.style in DECODED:
             yield label_of(Layout, "notes"), self.record.notes
             return
-        unused = {"fixed": ("delimiter", "backslash"), "header": ("delimiter", "skip_lines", "record_length")}
+        left_out = ("id", "name", *self.fields, *UNUSED_OPTIONS[self.record.style])
         for field in Layout._meta.concrete_fields:
-            if field.name not in ("id", "name", *self.fields, *unused.get(self.record.style, ["record_length"])):
+            if field.name not in left_out:
                 yield label_of(Layout, field.name), value_of(self.record, field.name)
 
     def actions(self) -> Iterable[Link]:
@@ -88,7 +90,7 @@ class LayoutDetail(DetailPage):
     def panels(self) -> Iterator[Panel]:
         rows = [[str(column), column.header, column.position, column.width] for column in self.record.columns.all()]
         title = "Columns of a decoded record" if self.record.style in DECODED else "Columns"
-        yield Sheet(title, ["Holds", "Header", "Position", "Width"], rows)
+        yield Sheet(title, ["Field", "Header", "Position", "Width"], rows)
 
 
 class PreviewForm(SourceForm):
@@ -120,16 +122,15 @@ class ColumnsForm(forms.Form):
     kept = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def add_columns(self, sample: Sample) -> None:
-        self.fields["file"].label, self.fields["file"].help_text = (
-            "Another file",
-            "Leave it empty to go on with this one.",
-        )
+        self.fields["file"].label = "Another file"
+        self.fields["file"].help_text = "Leave it empty to continue with this file."
         self.fields["name"] = forms.SlugField(
-            max_length=50, help_text="The new layout and its feed both get this name."
+            max_length=50, help_text="Enter a short name with no spaces, for the new layout and its feed."
         )
         self.fields["has_headings"] = forms.BooleanField(label="The first row holds headings", required=False)
         for at, heading in enumerate(sample.headings):
-            examples = ", ".join(value[:30] for value in list(dict.fromkeys(sample.values(at)))[:2])
+            distinct = list(dict.fromkeys(sample.values(at)))
+            examples = ", ".join(value[:30] for value in distinct[:2])
             self.fields[f"column_{at}"] = forms.ChoiceField(
                 label=f"Column {at + 1}: {heading[:60]}" if heading else f"Column {at + 1}",
                 choices=COLUMN_CHOICES,
@@ -137,15 +138,23 @@ class ColumnsForm(forms.Form):
                 help_text=format_html("{}", examples),
             )
         self.fields |= forms.fields_for_model(Layout, LAYOUT_OPTIONS) | forms.fields_for_model(Feed, FEED_OPTIONS)
-        for name in ("cic", "office", "direction"):
-            self.fields[name].help_text = "This is used for every call whose row does not say."
+        for name, words in (("cic", "CIC"), ("office", "office"), ("direction", "direction"), ("routing", "routing")):
+            self.fields[name].label = f"Default {words}"
+            self.fields[name].help_text = f"This is used for every call whose row has no {words}."
+        self.fields["routing"].help_text += " If you leave it blank, those calls are billed as tandem-routed."
+
+    def lacks_routing(self) -> bool:
+        """Whether neither a column nor the default gives the routing. The form need not be valid."""
+        chosen = [value for name, value in self.data.items() if name.startswith("column_")]
+        return "routing" not in chosen and not self.data.get("routing")
 
     def columns(self) -> dict[str, int]:
+        """Each chosen field's column, from 0."""
         found: dict[str, int] = {}
         for name, field in self.cleaned_data.items():
             if name.startswith("column_") and field:
                 if field in found:
-                    raise Refused(f"Column {found[field] + 1} already holds this.", name)
+                    raise Refused(f"Column {found[field] + 1} already holds this. Choose each field only once.", name)
                 found[field] = int(name.removeprefix("column_"))
         return found
 
@@ -162,19 +171,23 @@ class LayoutFromFile(ActionPage):
     done = "The layout and its feed are saved, and the file is queued. Choose this feed for the next such file."
     atomic = False
     sample: Sample | None = None
-    problem = Refused("Choose a file.", "file")
+    problems: Sequence[str] = ["Choose a file."]  # why there is no sample
+    lacks_routing = False
 
     def guesses(self, sample: Sample) -> dict[str, str]:
         columns = guess_columns(sample)
-        name = slugify(re.sub(r"[0-9]+", "", self.name.partition(".")[0]))[:50] or "switch"
+        stem = self.name.partition(".")[0]
+        name = slugify(re.sub(r"[0-9]+", "", stem))[:50] or "switch"
         given = {"name": name, "has_headings": "on" if sample.has_headings else ""}
         return given | {f"column_{at}": field for field, at in columns.items()} | guess_options(sample, columns)
 
     def start_from(self, stored: str, name: str) -> dict[str, str]:
-        self.stored, self.name, self.sample = stored, name, sample_of(storage.local_path(stored))
+        """The form's first values for a file in the store."""
+        self.stored, self.name = stored, name
+        self.sample = sample_of(storage.local_path(stored))
         return {"kept": signing.dumps([stored, name], salt=self.title), **self.guesses(self.sample)}
 
-    def read_sample(self, data: Any, files: Any) -> Any:
+    def read_sample(self, data: Mapping[str, str], files: Mapping[str, Any]) -> Mapping[str, str]:
         """Gives the form's data. A browser forgets the chosen file after a preview, so it is kept meanwhile."""
         if upload := files.get("file"):
             stored = storage.put(f"previews/{get_random_string(24)}/{storage.plain_name(upload.name)}", upload)
@@ -186,7 +199,7 @@ class LayoutFromFile(ActionPage):
         self.sample = replace(sample_of(storage.local_path(self.stored)), has_headings=bool(data.get("has_headings")))
         return data
 
-    def refused_file(self) -> Any:
+    def refused_file(self) -> dict[str, str] | None:
         """The form's data for an upload that could not be loaded, if the address names one."""
         named = self.request.GET.get("upload", "")[:18]
         upload = Upload.objects.filter(pk=named, job="failed").first() if named.isdecimal() else None
@@ -199,11 +212,12 @@ class LayoutFromFile(ActionPage):
         try:
             form = ColumnsForm(self.read_sample(*sent) if sent else self.refused_file())
         except Refused as refusal:
-            self.problem = Refused(refusal.messages, "file")
+            self.problems = refusal.messages
             return ColumnsForm({})
         if self.sample:
             form.add_columns(self.sample)
             use_native_pickers(form)
+            self.lacks_routing = form.lacks_routing()
             if "preview" in self.request.POST or not self.request.FILES:  # a new file's guesses are seen first
                 self.submit = "Save and load the file"
         return form
@@ -212,20 +226,24 @@ class LayoutFromFile(ActionPage):
         if self.sample:
             headers = [f"{at}. {heading}".rstrip(". ") for at, heading in enumerate(self.sample.headings, 1)]
             yield Sheet(f"The first rows of {self.name}", headers, self.sample.records[:5])
+        if self.lacks_routing:
+            yield Alert(ALL_TANDEM)
 
     def save(self, form: ColumnsForm) -> Feed:
         if not self.sample:
-            raise self.problem
+            raise Refused(self.problems, "file")
         values = form.cleaned_data
         layout = Layout(**{name: values[name] for name in LAYOUT_OPTIONS})
         feed = Feed(**{name: values[name] for name in ("name", *FEED_OPTIONS)})
         return add_layout(layout, feed, self.sample, form.columns())
 
-    def preview(self, form: Any) -> Iterator[Panel]:
+    def preview(self, form: ColumnsForm) -> Iterator[Panel]:
         feed = self.save(form)
+        if self.lacks_routing:  # again, since the page opens at the preview
+            yield Alert(ALL_TANDEM)
         yield calls_as_read(storage.local_path(self.stored), profile_for(None, feed))
 
-    def perform(self, form: Any) -> Upload:
+    def perform(self, form: ColumnsForm) -> Upload:
         with storage.local_path(self.stored).open("rb") as file:
             original = keep_original(file, self.name)
         with transaction.atomic():
