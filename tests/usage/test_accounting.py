@@ -6,7 +6,7 @@ from django.core.management import CommandError
 from common import storage
 from common.dates import Month
 from common.errors import Refused
-from customers.models import Account, Office
+from customers.models import Account, Office, OfficeAlias
 from tests.support import books
 from tests.usage.calls import csv_of, load, row, stored
 from usage.accounting import monthly_statement
@@ -96,6 +96,14 @@ def test_a_lost_day_is_billed_once_as_the_mean_of_the_same_weekday():
     lines = books.bill("2026-03")["A1"]["lines"]
     assert sorted((line["quantity"], line["amount"]) for line in lines) == [("2000.00", "9.55"), ("4000.00", "19.09")]
     assert "its calls replace Estimate" in load(csv_of(row(start="2026-03-16 09:00:00"))).err
+
+
+def test_calls_that_name_their_office_by_an_alias_warn_that_they_replace_its_estimate():
+    load(csv_of(row()))
+    office = Office.objects.get(name="Downtown")
+    OfficeAlias.objects.create(name="DOWNTOWN", office=office)
+    estimate_day(office, date(2026, 3, 9))
+    assert "its calls replace Estimate" in load(csv_of(row(start="2026-03-09 09:00:00", office="DOWNTOWN"))).err
 
 
 def test_the_companys_time_zone_is_fixed_once_calls_are_loaded():

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from common.dates import DAY
 from common.money import count
 from customers.models.company import today
+from usage.directory import office_names
 from usage.models import Batch, Part
 from usage.reading.repeats import Outcome
 from usage.reading.sequence import pack_warnings, sequence_warnings
@@ -18,9 +19,11 @@ MANY_CALLS = 10
 
 
 def _unread_warning(batch: Batch, earlier: Sequence[Batch]) -> Iterator[str]:
-    numbers, before = 2 * (batch.read - batch.rejected), 2 * sum(other.read - other.rejected for other in earlier)
+    numbers = 2 * (batch.read - batch.rejected)  # a calling and a called one
+    numbers_before = 2 * sum(other.read - other.rejected for other in earlier)
+    unread_before = sum(other.unread for other in earlier)
     percent = 100 * batch.unread // max(numbers, 1)
-    as_before = before and batch.unread * before <= 2 * sum(other.unread for other in earlier) * numbers
+    as_before = numbers_before and batch.unread * numbers_before <= 2 * unread_before * numbers
     if percent >= ALWAYS_UNUSUAL or (percent >= USUAL_UNREAD and not as_before):
         yield (
             f"{percent}% of its telephone numbers cannot be read, so the jurisdiction of those calls is undetermined; "
@@ -29,11 +32,19 @@ def _unread_warning(batch: Batch, earlier: Sequence[Batch]) -> Iterator[str]:
 
 
 def _estimate_warnings(parts: Sequence[Part]) -> Iterator[str]:
-    recorded = {(part.month, office, day) for part in parts for office, days in part.days.items() for day in days}
     estimates = Part.objects.filter(month__in={part.month for part in parts}, batch__estimate=True)
-    for guess in estimates.exclude(batch__status="withdrawn").select_related("batch"):
-        if any((guess.month, office, day) in recorded for office, days in guess.days.items() for day in days):
-            yield f"its calls replace {guess.batch}; if that was billed, the next bill credits it"
+    estimates = estimates.exclude(batch__status="withdrawn").select_related("batch")
+    if not estimates:
+        return
+    names = office_names()  # a call may name its office by an alias or a recording point
+
+    def office_days(part: Part) -> set[tuple[str, str, str]]:
+        return {(part.month, names.get(office, office), day) for office, days in part.days.items() for day in days}
+
+    recorded = {day for part in parts for day in office_days(part)}
+    for estimate in estimates:
+        if recorded & office_days(estimate):
+            yield f"its calls replace {estimate.batch}; if that was billed, the next bill credits it"
 
 
 def _warnings(batch: Batch, staged: Staged, settled: Settled, earlier: Sequence[Batch]) -> Iterator[str]:
@@ -45,10 +56,11 @@ def _warnings(batch: Batch, staged: Staged, settled: Settled, earlier: Sequence[
     if staged.counts["call"] >= MANY_CALLS and not staged.counts["blocks_with_a_second"]:
         yield "no call lasted a second; check the column that the layout takes the length from, and its unit"
     tomorrow = today() + DAY
-    if ahead := sum(calls for day, calls in days_of(staged.pieces).items() if day > tomorrow):
+    ahead = sum(calls for day, calls in days_of(staged.pieces).items() if day > tomorrow)
+    if ahead:
         yield f"{count(ahead, 'call')} started in the future; check the switch's clock and the layout"
     if merged := settled.outcomes[Outcome.MERGED]:
-        yield f"{count(merged, 'record')} overlapped or continued another of the same id; each call is billed once"
+        yield f"{count(merged, 'record')} overlapped or continued another with its call ID; each call is billed once"
     if rest := settled.outcomes[Outcome.REST]:
         yield f"{count(rest, 'call')} turned out longer than was billed; the next bill takes the rest"
     if not batch.read and not batch.passed_over:
@@ -64,7 +76,9 @@ def earlier_files(batch: Batch) -> list[Batch]:
 def add_remarks(
     batch: Batch, staged: Staged, settled: Settled, parts: Sequence[Part], earlier: Sequence[Batch]
 ) -> None:
-    batch.unread, batch.unread_examples = staged.counts["unread"], "\n".join(staged.unread)
+    """Fill in the unsaved file's warnings, and what a person must review."""
+    batch.unread = staged.counts["unread"]
+    batch.unread_examples = "\n".join(staged.unread)
     batch.warnings = "\n".join([*_warnings(batch, staged, settled, earlier), *_estimate_warnings(parts)])
     review = staged.findings.review[:10]
     if batch.passed_over and not batch.read:
