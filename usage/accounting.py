@@ -1,4 +1,4 @@
-"""Where every record stands."""
+"""Counting call records by what became of them: billed, waiting, suspended and so on."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ STATES = ("billed", "waiting", "not_chargeable", "duplicate", "suspended", "reje
 
 @dataclass(frozen=True)
 class Unbilled:
+    """Calls of one month that no invoice holds, and that share a verdict."""
+
     verdict: Verdict
     month: Month
     calls: int
@@ -41,7 +43,8 @@ def unbilled(tallies: QuerySet[Tally] | None = None) -> list[Unbilled]:
             mixed.add((kind, payer, office, month))
     sets = sets_of(rows.exclude(plain))
     if mixed:
-        near = sets_of(rows.filter(plain, payer__in={key[1] for key in mixed}, month__in={key[3] for key in mixed}))
+        _, payers, _, months = zip(*mixed, strict=True)
+        near = sets_of(rows.filter(plain, payer__in=set(payers), month__in=set(months)))
         sets += [one for one in near if (one.kind, one.payer, one.office, Month.of(one.first_day)) in mixed]
     for one, verdict in sort_calls(sets):
         found.append(Unbilled(verdict, Month.of(one.first_day), one.calls, one.tenths, one.first_day, one.last_day))

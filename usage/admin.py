@@ -45,12 +45,14 @@ class LayoutAdmin(admin.ModelAdmin):
         rest = [(heading, {"fields": names, "classes": ["collapse"]}) for heading, names in FOLDED.items()]
         return [(None, {"fields": first}), *rest]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return [] if not obj else ["preview", "slug"] if obj.slug == "csv" else ["preview"]
+    def get_readonly_fields(self, request: HttpRequest, obj: Layout | None = None) -> list[str]:
+        if not obj:
+            return []
+        return ["preview", "slug"] if obj.slug == "csv" else ["preview"]
 
     @admin.display(description="Preview")
     def preview(self, layout: Layout) -> str:
         return links(("Save, then see how it reads a file's first rows", url_for("layout_preview", layout=layout)))
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: Layout | None = None) -> bool:
         return super().has_delete_permission(request, obj) and not (obj and obj.slug == "csv")

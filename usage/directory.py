@@ -35,6 +35,8 @@ MOST_NAMED = 900  # up to this many payers are looked up by name, so that one bi
 
 
 class Verdict(NamedTuple):
+    """What becomes of an unbilled call. The `subject` is the CIC, office or number that the `cause` is about."""
+
     state: str  # waiting, suspended or not_chargeable
     cause: str = ""
     subject: str = ""
@@ -82,6 +84,7 @@ def office_names() -> dict[str, str]:
 
 
 def live_tallies() -> QuerySet[Tally]:
+    """Those of every file that is not withdrawn."""
     return Tally.objects.exclude(part__batch__status="withdrawn")
 
 
@@ -122,7 +125,10 @@ def _open_days(accounts: Collection[int]) -> dict[int, tuple[date, date]]:
 
 
 class Directory:
-    """`oldest` is the first day that each account may still be billed for. By default it is asked for."""
+    """Gives the verdict on the calls of these payers, with no further query.
+
+    `oldest` is the first day that each account may still be billed for. By default invoicing is asked for it.
+    """
 
     def __init__(self, payers: Collection[str], oldest: Mapping[int, date] | None = None) -> None:
         self.names = office_names()
@@ -132,7 +138,7 @@ class Directory:
         self.holders = _holders(payers)
         self.open = _open_days({holder.account for some in self.holders.values() for holder in some})
         self.oldest: Mapping[int, date] = ask(oldest_days_wanted, Directory) if oldest is None else oldest
-        serials = {payer for payer in payers if len(payer) > 10}
+        serials = {payer for payer in payers if len(payer) > 10}  # longer than a telephone number
         self.cards = set(ask(cards_wanted, Directory, serials=serials)) if serials else set()
         self._known: dict[tuple, Timeline[Verdict]] = {}
 
@@ -155,7 +161,10 @@ class Directory:
         return kind, payer, None, tuple(places)
 
     def _verdicts(self, kind: str, payer: str, office: str) -> Timeline[Verdict]:
-        days = {date.min, *(self.offices[self.names[office]][1].days if office in self.names else [])}
+        days = {date.min}
+        if office in self.names:
+            _, places = self.offices[self.names[office]]
+            days.update(places.days)
         for holder in self.holders.get((kind, payer), []):
             opens, closes = self.open[holder.account]
             days |= {holder.first, opens, self.oldest.get(holder.account, date.min)}
@@ -170,7 +179,8 @@ class Directory:
         fitting = [holder for holder in holders if holder.first <= day <= holder.last]
         if kind == "access" and office not in self.names:
             accounts = {holder.account for holder in fitting}
-            return Verdict("suspended", UNKNOWN_OFFICE, office, accounts.pop() if len(accounts) == 1 else None)
+            only_account = accounts.pop() if len(accounts) == 1 else None
+            return Verdict("suspended", UNKNOWN_OFFICE, office, only_account)
         if kind == "access":
             office_id, places = self.offices[self.names[office]]
             fitting = [holder for holder in fitting if holder.fits(office_id, places.on(day))]

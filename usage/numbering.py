@@ -24,14 +24,16 @@ class Places:
     exceptions: dict[int, str]  # the NPA-NXXs that lie outside their area code's state
 
     def of(self, number: int | None) -> str | None:
-        """The store keeps a foreign number as a negative one."""
-        if number is None or number < 0:
-            return None if number is None else ABROAD
+        """The number's state, if it is known. The store keeps a foreign number as a negative one."""
+        if number is None:
+            return None
+        if number < 0:
+            return ABROAD
         return self.exceptions.get(number // 10**4) or self.area_codes.get(number // 10**7)
 
 
 def version() -> str:
-    """Changes whenever a number's place may have, which makes the daily sums be worked out again."""
+    """Changes whenever a number's place may have, so that the daily sums are calculated again."""
     loaded = Numbering.objects.order_by("pk").values_list("version", flat=True).last() or ""
     return hashlib.sha256(BUILT_IN.read_bytes() + loaded.encode()).hexdigest()[:12]
 
@@ -49,4 +51,5 @@ def _places(version: str) -> Places:
 
 
 def places() -> Places:
+    """The built-in area codes, with any NANPA tables that were loaded over them."""
     return _places(version())

@@ -21,7 +21,8 @@ Sorted = list[tuple[CallSet, Verdict]]
 
 
 def sets_of(tallies: QuerySet[Tally]) -> list[CallSet]:
-    """Days are read as text, since a month of hourly files has the same few in tens of thousands of tallies."""
+    """The tallies as plain tuples, in order of their ids."""
+    # Days are read as text, since a month of hourly files has the same few in tens of thousands of tallies.
     day_of = cache(date.fromisoformat)
     dated = tallies.annotate(first=Cast("first_day", TextField()), last=Cast("last_day", TextField())).order_by("pk")
     columns = ("part", "kind", "payer", "office", "first", "last", "calls", "tenths", "written_off", "pk")
@@ -40,11 +41,13 @@ def replaced_estimates(sets: Iterable[CallSet]) -> set[int]:
         return set()
     names = office_names()
     recorded = {month: calls_by_day(month) for month in {Month.of(one.first_day) for one in estimates.values()}}
-    return {
-        part
-        for part, one in estimates.items()
-        if one.first_day.day in recorded[Month.of(one.first_day)].get(names.get(one.office, one.office), ())
-    }
+    replaced = set()
+    for part, one in estimates.items():
+        clli = names.get(one.office, one.office)
+        recorded_days = recorded[Month.of(one.first_day)].get(clli, ())
+        if one.first_day.day in recorded_days:
+            replaced.add(part)
+    return replaced
 
 
 def pieces(one: CallSet, days: Iterable[date]) -> list[CallSet]:
@@ -53,15 +56,16 @@ def pieces(one: CallSet, days: Iterable[date]) -> list[CallSet]:
 
 
 def cut(sets: Sequence[CallSet], directory: Directory, through: Mapping[int, date] | None = None) -> list[CallSet]:
-    """So that each has one verdict, and none runs past the day that `through` gives for its account."""
+    """The sets, split so that each has one verdict, and none runs past its account's day in `through`."""
     whole, divided = [], []
     for one in sets:
         if one.first_day == one.last_day:
             whole.append(one)
             continue
         verdicts = directory.verdicts(one.kind, one.payer, one.office)
-        ends = [through[v.account] for v in verdicts.values if v.account and v.account in through] if through else []
-        days = [*verdicts.days, *(day + DAY for day in ends)]
+        days = list(verdicts.days)
+        if through:
+            days += [through[v.account] + DAY for v in verdicts.values if v.account and v.account in through]
         if any(one.first_day < day <= one.last_day for day in days):
             divided += pieces(one, days)
         else:
@@ -75,7 +79,8 @@ def sort_calls(
     """Each set, or each piece of it, with its verdict."""
     if not sets:
         return []
-    directory, replaced = Directory({one.payer for one in sets}, oldest), replaced_estimates(sets)
+    directory = Directory({one.payer for one in sets}, oldest)
+    replaced = replaced_estimates(sets)
     found = []
     for one in cut(sets, directory, through):
         verdict = directory.verdicts(one.kind, one.payer, one.office).on(one.first_day)

@@ -48,8 +48,9 @@ def load_trunk(row: Row, report: Report) -> tuple[Hashable, Outcome]:
     feed = row.get("feed", finder(Feed, "name"))
     trunk = trunk_name(row.get("trunk", cells.identifier).removesuffix(".0"))
     starts = row.get("starts", cells.day)
-    known = (other for other in FeedMap(feed=feed, key="trunk", value=trunk).rows_alike() if other.starts == starts)
-    key = {"feed": feed, "key": "trunk", "value": next((other.value for other in known), trunk), "starts": starts}
+    alike = FeedMap(feed=feed, key="trunk", value=trunk).rows_alike()
+    as_saved = next((other.value for other in alike if other.starts == starts), trunk)  # it may have leading zeros
+    key = {"feed": feed, "key": "trunk", "value": as_saved, "starts": starts}
     values = row.values(service=cells.word, ignore=cells.flag, **LABELS)
     saved, outcome = upsert(FeedMap, key, values, lambda one: save_map(one, correct=report.correct))
     report.afterward["maps"] = follow_maps

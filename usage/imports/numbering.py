@@ -37,8 +37,9 @@ def _digits(length: int) -> Callable[[str], str]:
 
 
 def _load(model: type[Model], rows: list[Row], read: Callable[[Row], tuple[Any, ...] | None]) -> Counter[str]:
-    """`read` gives a row's values in the order of the model's fields, or None to pass it over."""
-    names, problems = [field.name for field in model._meta.concrete_fields], []
+    """`read` gives a row's values in the order of the model's fields, or None to skip it."""
+    names = [field.name for field in model._meta.concrete_fields]
+    problems = []
     found: dict[str, tuple[Any, ...]] = {}
     for row in rows:
         try:
@@ -55,7 +56,7 @@ def _load(model: type[Model], rows: list[Row], read: Callable[[Row], tuple[Any, 
     changed = [values for key, values in found.items() if known.get(key) != values]
     model._default_manager.bulk_create(
         [model(*values) for values in changed],
-        5000,
+        batch_size=5000,
         update_conflicts=True,
         unique_fields=names[:1],
         update_fields=names[1:],
@@ -83,7 +84,7 @@ def _prefix(row: Row) -> tuple[Any, ...]:
 def _rate_center(row: Row) -> tuple[Any, ...]:
     values = row.get("npa_nxx", _digits(6)), row.get("v", cells.whole), row.get("h", cells.whole)
     if not all(0 <= (coordinate or 0) <= 30_000 for coordinate in values[1:]):
-        raise Refused("V and H are between 0 and 30000")
+        raise Refused("V and H must be between 0 and 30000")
     return values
 
 

@@ -1,6 +1,6 @@
 """A file's lines in blocks on disk, and each block as DuckDB rows of raw cells, one for each line.
 
-Rows keep their line numbers, and no fault in one line can swallow its neighbours: DuckDB's own
+Rows keep their line numbers, and no fault in one line can swallow its neighbors: DuckDB's own
 reader is trusted only when it returns exactly as many rows as there are lines.
 """
 
@@ -32,7 +32,8 @@ class Block:
 def _note(block: Block, chunk: bytes, lines: range, shape: Shape) -> None:
     block.lines = range(block.lines.start, lines.stop)
     block.quotes |= bool(shape.delimiter) and not shape.backslash and b'"' in chunk
-    block.awkward |= any(mark in chunk for mark in (MARKS + "\\" * shape.backslash).encode())
+    marks = f"{MARKS}\\" if shape.backslash else MARKS
+    block.awkward |= any(mark in chunk for mark in marks.encode())
     block.plain = block.plain and chunk.isascii() and b"+" not in chunk and b"\t" not in chunk
 
 
@@ -106,7 +107,7 @@ def _line_by_line(source: Path, target: Path, shape: Shape, cells: int) -> None:
 
 
 def _pad_empty_lines(source: Path, target: Path) -> bool:
-    """DuckDB passes over an empty line without counting it. Says whether there were any."""
+    """DuckDB skips an empty line without counting it. Says whether there were any."""
     with source.open("rb") as lines, target.open("wb") as out:
         out.writelines(b" \n" if line == b"\n" else line for line in lines)
     return target.stat().st_size > source.stat().st_size
@@ -118,7 +119,8 @@ def readings(block: Block, shape: Shape) -> Iterator[str]:
     split = block.path.with_suffix(".cells")
     if not block.awkward:
         wide = max(cells, block.cells + SPARE) if shape.delimiter else 1
-        fast = (wide, shape.delimiter or UNIT, '"' * block.quotes, block.lines.start)
+        quote = '"' if block.quotes else ""
+        fast = (wide, shape.delimiter or UNIT, quote, block.lines.start)
         yield _read(block.path, *fast)
         if _pad_empty_lines(block.path, split):
             yield _read(split, *fast)

@@ -65,7 +65,10 @@ class CallFiles:
 
 
 class Comparison:
-    """The stored files must come before the new ones, and each in the order of their loading."""
+    """Compares new call files with one another and with stored ones.
+
+    The stored files must come before the new ones, and each in the order of their loading.
+    """
 
     def __init__(self, db: DuckDB, sources: Sequence[CallFiles], offices: Mapping[str, str], folder: Path) -> None:
         self.db, self.sources, self.offices, self.folder = db, sources, offices, folder
@@ -161,22 +164,23 @@ class Comparison:
 
     def _compare(self, wanted: str, key: str, bunched: str, rule: Rule) -> None:
         rows = self._rows(wanted)
-        if not (repeated := self._sieve(rows, key)):
+        repeated = self._sieve(rows, key)
+        if not repeated:
             return
         shares = repeated // SUSPECTS_AT_ONCE + 1
         self._gather(rows, key, shares)
         for share in range(shares):
             self._copies(share)
             rulings = (ruling for bunch in self._bunches(share, bunched) for ruling in rule(bunch, self))
-            self._insert(
-                "rulings", RULINGS, ((r.file, r.line, what, r.start, r.day, r.tenths, why) for r, what, why in rulings)
-            )
+            values = ((r.file, r.line, outcome, r.start, r.day, r.tenths, cause) for r, outcome, cause in rulings)
+            self._insert("rulings", RULINGS, values)
         self.ruled = self.db.execute("SELECT count(*) FROM rulings").fetchall()[0][0]
 
     def _create_tables(self) -> None:
         doubts = {"source": "INTEGER", "line": "BIGINT", "cause": "VARCHAR"}
         for table, columns in (("rulings", RULINGS), ("doubts", doubts)):
-            self.db.execute(f"CREATE TABLE {table} ({', '.join(map(' '.join, columns.items()))})")
+            typed = ", ".join(f"{name} {kind}" for name, kind in columns.items())
+            self.db.execute(f"CREATE TABLE {table} ({typed})")
         numbered = list(enumerate(self.sources))
         self._insert("doubts", doubts, ((number, *doubt) for number, one in numbered for doubt in one.doubts.items()))
         trunks = {path: number for number, source in numbered for path in source.trunks}
@@ -197,8 +201,7 @@ class Comparison:
         self._compare(unsettled, f"hash({LOOKALIKE})", BY_LOOKS, rule_on_lookalikes)
         if any(source.doubts for source in self.sources):
             source = f"{[number for number, _ in self.files]}[file + 1] AS source"
-            self.ruled += self.db.execute(f"""
+            inserted = self.db.execute(f"""
                 INSERT INTO rulings SELECT file, line, '{Outcome.DOUBTFUL}', epoch_us(start), day, tenths, cause
-                FROM (SELECT *, {source} FROM {self._rows("true")}) JOIN doubts USING (source, line)""").fetchall()[0][
-                0
-            ]
+                FROM (SELECT *, {source} FROM {self._rows("true")}) JOIN doubts USING (source, line)""")
+            self.ruled += inserted.fetchall()[0][0]

@@ -45,6 +45,7 @@ HEADINGS = {
 DAY = r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}"
 CLOCK = r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?"
 UNIX, PACKED = r"1[5-9]\d{8}(\.\d+|\d{3}|\d{6})?", r"20\d{12}"
+LENGTH = r"(0|[1-9]\d{0,4})(\.\d+)?"
 PHONE = r".*(sips?|tel):.*|(\+?1)?[ (-]*[2-9]\d\d[ ).-]*\d{3}[ .-]?\d{4}"
 # For columns that no heading explains, in this order.
 VALUES = {
@@ -65,6 +66,8 @@ UNITS = {
 
 @dataclass(frozen=True)
 class Sample:
+    """The first rows of a delimited file."""
+
     delimiter: str
     lines_above: int  # a title, or other lines of another width
     rows: list[list[str]]  # the first may be the headings
@@ -116,6 +119,9 @@ def guess_columns(sample: Sample) -> dict[str, int]:
     def free() -> list[int]:
         return [at for at in range(len(sample.headings)) if at not in found.values()]
 
+    def holding(pattern: str) -> list[int]:
+        return [at for at in free() if _mostly(sample.values(at), pattern)]
+
     for name, patterns in HEADINGS.items():
         fits = [at for pattern in patterns for at in free() if re.fullmatch(pattern, _bare(sample.headings[at]))]
         if fits:
@@ -127,17 +133,20 @@ def guess_columns(sample: Sample) -> dict[str, int]:
     elif "start" not in found and {"answer", "seconds"} <= set(found):
         found["start"] = found.pop("answer")
     for name, pattern in VALUES.items():
-        fits = [at for at in free() if _mostly(sample.values(at), pattern)]
+        fits = holding(pattern)
         if fits and name not in found and not (name == "start" and "answer" in found):
             found[name] = fits[0]
     if "start" not in found or not _mostly(sample.values(found["start"]), DAY):
         found.pop("time", None)
-    elif "time" not in found and (clocks := [at for at in free() if _mostly(sample.values(at), CLOCK)]):
+    elif "time" not in found and (clocks := holding(CLOCK)):
         found["time"] = clocks[0]
-    lengths = [at for at in free() if _mostly(sample.values(at), r"(0|[1-9]\d{0,4})(\.\d+)?")]
+    lengths = holding(LENGTH)
     if not {"seconds", "end"} & set(found) and len(lengths) == 1:
         found["seconds"] = lengths[0]
-    return {name: at for name, at in found.items() if "seconds" not in found or name not in ("answer", "end")}
+    if "seconds" in found:
+        found.pop("answer", None)
+        found.pop("end", None)
+    return found
 
 
 def _time_format(values: Sequence[str]) -> str:
@@ -155,13 +164,15 @@ def _time_format(values: Sequence[str]) -> str:
 def guess_options(sample: Sample, columns: dict[str, int]) -> dict[str, str]:
     """The time format and zone, the unit of length, and the words for the directions."""
     options = {"length_unit": "seconds"}
-    if (at := columns.get("start", columns.get("answer"))) is not None:
+    at = columns.get("start", columns.get("answer"))
+    if at is not None:
         options["time_format"] = _time_format(sample.values(at))
         options["time_zone"] = "UTC" if re.search("utc|gmt", _bare(sample.headings[at])) else ""
     if "seconds" in columns:
         heading = _bare(sample.headings[columns["seconds"]])
         options["length_unit"] = next((unit for unit, words in UNITS.items() if re.search(words, heading)), "seconds")
-    for value in sample.values(columns["direction"]) if "direction" in columns else []:
+    directions = sample.values(columns["direction"]) if "direction" in columns else []
+    for value in directions:
         if way := re.fullmatch(r"(?i)(in?|out)(bound|coming|going)?", value):
             options["originating" if way[1].lower() == "out" else "terminating"] = value
     return options

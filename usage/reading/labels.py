@@ -15,10 +15,16 @@ BOTH_TRUNKS = " > "  # between the incoming and the outgoing trunk, where it is 
 LONGEST_TRUNK = 45
 
 
+def own_codes(profile: Profile, meanings: Iterable[str]) -> dict[str, str]:
+    """The layout's codes for these words, each with its word."""
+    codes = {meaning: getattr(profile.layout, meaning) for meaning in meanings}
+    return {code: meaning for meaning, code in codes.items() if code}
+
+
 def directions(profile: Profile) -> dict[str, str]:
     """What each spelling means. A layout's own codes come first."""
     both = ("originating", "terminating")
-    codes = {code: meaning for meaning in both if (code := getattr(profile.layout, meaning))}
+    codes = own_codes(profile, both)
     usual = {word: meaning for meaning in both for word in (meaning, meaning[0].upper())}
     usual |= {"": "", "orig": "originating", "term": "terminating"}
     return codes | {word: meaning for word, meaning in usual.items() if word not in codes}
@@ -97,6 +103,7 @@ class Labeler:
         return whole | {f"key_{name}": read.map_key(f"cell_{name}") for name in names}
 
     def direction(self) -> str:
+        """The record's own, a map's or the feed's. Failing those, it follows from the side that the carrier is on."""
         choices = [self._mapped("direction", f"key_{trunk}") for trunk in self.trunks] or [self._mapped("direction")]
         choices.append(self._constant("direction"))
         if {"cic", "in_cic"} <= set(self.fields):
@@ -113,8 +120,10 @@ class Labeler:
 
     def sides(self) -> dict[str, str]:
         """The trunk that faces the carrier, and the other one. With no direction, the incoming one comes first."""
+        if not self.trunks:
+            return {}
         columns = {}
-        for ending in ("", "_whole") if self.trunks else ():
+        for ending in ("", "_whole"):
             first, last = f"key_{self.trunks[0]}{ending}", f"key_{self.trunks[-1]}{ending}"
             for name, inbound, outbound in (("trunk", first, last), ("other", last, first)):
                 either = f"CASE WHEN direction = 'originating' THEN {outbound} ELSE {inbound} END"
@@ -160,6 +169,7 @@ class Labeler:
         return f"CASE WHEN {unset} THEN {_first_of(*choices, own)} ELSE {own} END"
 
     def others(self) -> dict[str, str]:
+        """The labels that come after the direction, since it tells which trunk is the carrier's."""
         return {
             "raw_cic": self._payer(),
             "raw_office": self._office(),

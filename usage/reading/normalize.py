@@ -9,7 +9,7 @@ from usage.numbering import TOLL_FREE
 from usage.reading import spellings as read
 from usage.reading.clock import FIRST_YEAR, LAST_YEAR, offset_sql
 from usage.reading.faults import EMPTY, NO_REJECTION, NOT_A_CALL, NUMBERS, PACK_HEADER, PACK_TRAILER, fault_cases
-from usage.reading.labels import Labeler, directions
+from usage.reading.labels import Labeler, directions, own_codes
 from usage.reading.profile import Profile
 from usage.reading.shape import Shape
 from usage.store.engine import CALL_COLUMNS, SERVICES, quoted
@@ -93,8 +93,9 @@ def _times(profile: Profile, has: Collection[str]) -> dict[str, str]:
 
 
 def _values(profile: Profile, has: Collection[str], assumed: Assumed) -> dict[str, str]:
-    layout, plain, labels = profile.layout, assumed.plain, {"cic": "raw_cic", "office": "raw_office"}
-    routings = {code: meaning for meaning in ("direct", "tandem") if (code := getattr(layout, meaning))}
+    plain = assumed.plain
+    labels = {"cic": "raw_cic", "office": "raw_office"}
+    routings = own_codes(profile, ("direct", "tandem"))
     routings |= _same("tandem", "direct") | {"": "tandem", "t": "tandem", "d": "direct"}
     services = {"": "access", **_same(*SERVICES), "1+": "one_plus", "tollfree": "toll_free"}
     billed, requests = _cell("billed_number", has), _cell("requests", has)

@@ -11,10 +11,12 @@ from usage.store.engine import cursor, parquet
 
 
 def preview_rows(path: Path, profile: Profile, folder: Path, most: int = 20) -> tuple[list[str], list[tuple]]:
-    """How the first lines would be read."""
+    """Headings, and a row for each of the first lines as it would be read."""
     reader = Reader(path, profile, lambda done, whole: None)
-    if not (block := next(write_blocks(reader.chunks, reader.shape, folder, lambda written: 2**16), None)):
-        raise Refused("the file has no records")
+    blocks = write_blocks(reader.chunks, reader.shape, folder, lambda written: 2**16)
+    block = next(blocks, None)
+    if not block:
+        raise Refused("The file has no records.")
     with cursor() as db:
         reader.parse(db, block, folder / "preview.parquet")
         result = db.execute(f"""
@@ -24,8 +26,10 @@ def preview_rows(path: Path, profile: Profile, folder: Path, most: int = 20) -> 
                 coalesce(called_text, replace(called::VARCHAR, '-', '+')) AS "Called",
                 cic AS "CIC", office AS "Office", direction AS "Direction", routing AS "Routing", service AS "Service"
             FROM {parquet([folder / "preview.parquet"])} AS rows ORDER BY rows.line LIMIT {most}""")
-        headers, rows = [column[0] for column in result.description], result.fetchall()
-    return headers, [
-        (*row[:3], row[3] and f"{row[3].replace(tzinfo=UTC).astimezone(profile.company_zone):%H:%M:%S}", *row[4:])
-        for row in rows
-    ]
+        headers = [column[0] for column in result.description]
+        found = result.fetchall()
+    rows = []
+    for line, outcome, day, start, *rest in found:
+        time = start and f"{start.replace(tzinfo=UTC).astimezone(profile.company_zone):%H:%M:%S}"
+        rows.append((line, outcome, day, time, *rest))
+    return headers, rows

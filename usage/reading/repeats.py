@@ -89,7 +89,7 @@ def _dropped_seconds(record: Record, twins: list[Record], sources: Sources) -> R
             if record.call_id or _was_saved_again(record, twin, sources):
                 return Ruling(record, Outcome.DUPLICATE)
             if record.tenths or record.has_query:
-                return _doubt(record, "But for the seconds of its start, it equals", twin, sources)
+                return _doubt(record, "Except for the seconds of its start time, it matches", twin, sources)
         elif _is_cut(twin, record) and _was_saved_again(twin, record, sources) and not _continues(twin, record):
             twins.remove(twin)  # it stands for only one call
             return Ruling(record, Outcome.DUPLICATE)
@@ -158,7 +158,8 @@ def _calls(records: Sequence[Record]) -> list[Call]:
         open_calls = (call for key in keys for call in by_number[key])
         call = next((call for call in open_calls if call.on_trunk_of(record) and call.reaches(record)), None)
         if not call:
-            calls.append(call := Call())
+            call = Call()
+            calls.append(call)
         call.add(record)
         for key in keys:
             if call not in by_number[key]:
@@ -171,13 +172,15 @@ def _settle(call: Call, sources: Sources) -> Iterator[Ruling]:
     new = [record for record in call.records if record.new]
     if len(call.records) > MOST_PARTS:
         yield from (
-            Ruling(record, Outcome.DOUBTFUL, f"Over {MOST_PARTS} overlapping records have its id.") for record in new
+            Ruling(record, Outcome.DOUBTFUL, f"Over {MOST_PARTS} overlapping records have its call ID.")
+            for record in new
         )
         return
     run, stored = call.longest_run(), [record for record in call.records if not record.new]
     whole = run[0]._replace(tenths=_length(run))
-    for record in [record for record in new if record.start > whole.end + SLACK or record.end < whole.start - SLACK]:
-        yield _doubt(record, "It overlaps another record of its id, but not", whole, sources)
+    apart = [record for record in new if record.start > whole.end + SLACK or record.end < whole.start - SLACK]
+    for record in apart:
+        yield _doubt(record, "It overlaps another record with its call ID, but not", whole, sources)
         new.remove(record)
     standing = None
     if new and (not stored or whole.tenths > _length(stored)):
@@ -225,7 +228,7 @@ def rule_on_one_id(records: Sequence[Record], sources: Sources) -> Iterator[Ruli
             continue
         run = call.longest_run() if len(call.records) <= MOST_PARTS else call.records[:1]
         whole = run[0]._replace(tenths=_length(run))
-        yield _doubt(whole, "It has other numbers, but the id and time of", held[call].records[0], sources)
+        yield _doubt(whole, "It has other numbers, but the call ID and time of", held[call].records[0], sources)
         yield from (Ruling(record, Outcome.MERGED) for record in call.records if record is not run[0])
 
 
@@ -246,18 +249,16 @@ def _likeness(record: Record, other: Record, sources: Sources) -> str:
         return ""
     if (record.payer, record.office) != (other.payer, other.office):
         relabeled = elsewhere and record.start == other.start and record.tenths == other.tenths
-        return "But for its carrier or office, it equals" if relabeled and sources.same_feed(record, other) else ""
+        return "Except for its carrier or office, it matches" if relabeled and sources.same_feed(record, other) else ""
     if not (record.calling and record.called):
         return ""
-    if (
-        elsewhere
-        and record.tenths == other.tenths
-        and (record.details, record.call_id) != (other.details, other.call_id)
-    ):
+    differs = record.details != other.details or record.call_id != other.call_id
+    if elsewhere and record.tenths == other.tenths and differs:
         cut = any(_is_cut(one, two) and sources.lacks_seconds(one) for one, two in ((record, other), (other, record)))
         return "It has the start, length and numbers of" if same_start or cut else ""
-    # Where seconds were dropped, a short call and its redial have one start.
-    least = MINUTE // TENTH if record.start % MINUTE == 0 else 0 if elsewhere else 1
+    least = 0 if elsewhere else 1
+    if record.start % MINUTE == 0:  # where seconds were dropped, a short call and its redial have one start
+        least = MINUTE // TENTH
     overlap = same_start and record.tenths != other.tenths and min(record.tenths, other.tenths) >= least
     return "It has another length, but the start and numbers of" if overlap else ""
 

@@ -24,7 +24,9 @@ def pack_warnings(marks: Sequence[tuple[int, bool]]) -> list[str]:
 def sequence_warnings(name: str, earlier: Sequence[str]) -> Iterator[str]:
     """A number in a file's name is a sequence if it went up by one last time. `earlier` has the newest name first."""
     alike = [DIGITS.findall(other) for other in earlier if DIGITS.sub("#", other) == DIGITS.sub("#", name)]
-    for at, digits in enumerate(DIGITS.findall(name) if alike else []):
+    if not alike:
+        return
+    for at, digits in enumerate(DIGITS.findall(name)):
         if len(digits) < 3 or (DATE_LIKE.fullmatch(digits) and not digits.startswith("00")):
             continue
         known = sorted({int(numbers[at]) for numbers in alike})

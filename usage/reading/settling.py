@@ -70,14 +70,16 @@ def settle(db: DuckDB, staged: Staged, files: range, ruled: dict[int, Counter[st
         settled.dropped[piece.month] += outcomes.total() - rewritten
         if outcomes.total() == piece.calls:
             continue
-        path = piece.path.with_suffix(".kept") if outcomes else piece.path
+        path = piece.path
         if outcomes:
+            path = piece.path.with_suffix(".kept")
             without_lines(db, piece.path, f"SELECT line FROM rulings WHERE file = {number}", path)
         settled.paths[piece.month].append(path)
     return settled
 
 
 def count_rulings(db: DuckDB) -> dict[int, Counter[str]]:
+    """How many records have each outcome, by the number of their file."""
     ruled: dict[int, Counter[str]] = defaultdict(Counter)
     for file, outcome, records in db.execute("SELECT file, outcome, count(*) FROM rulings GROUP BY ALL").fetchall():
         ruled[file][outcome] = records

@@ -42,11 +42,13 @@ def _fixed(profile: Profile, top: str, first_chunk: bytes) -> Shape:
     # On plain ASCII this is several times as fast as substr.
     fields = {name: f"substring_grapheme(c0, {column.position}, {column.width})" for name, column in columns.items()}
     misfit = f"WHEN strlen(c0) < {needed} THEN 'the record has ' || length(c0) || ' characters, and needs {needed}'"
-    if (length := profile.layout.record_length) and (kind := columns.get("record_type")):
+    length, kind = profile.layout.record_length, columns.get("record_type")
+    if length and kind:
         # What follows a record is skipped as its modules, unless it is plainly the next record.
         following = matches(f"substr(c0, {length + kind.position}, {kind.width})", profile.layout.call_types)
         misfit += f" WHEN strlen(c0) >= {length + needed} AND {following} THEN '{RUN_TOGETHER}'"
-    misfit, blank = f"CASE {misfit} END", "CASE WHEN c0 >= '!' THEN false ELSE coalesce(trim(c0), '') = '' END"
+    misfit = f"CASE {misfit} END"
+    blank = "CASE WHEN c0 >= '!' THEN false ELSE coalesce(trim(c0), '') = '' END"
     return Shape(profile.layout.skip_lines, top, "", 1, fields, blank, misfit, warnings)
 
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
 
 from common.commands import Progress
 from common.dates import Month
@@ -64,6 +63,8 @@ class Reject:
 
 @dataclass
 class Staged:
+    """A file, or one block of it, as it was read. It has not yet been searched for duplicates."""
+
     shape: Shape
     pieces: list[BlockCalls] = field(default_factory=list)
     rejects: list[Path] = field(default_factory=list)  # each of lines, causes and rows, separated by tabs
@@ -87,19 +88,22 @@ class Staged:
 
 
 class Reader:
+    """Opens one file, and turns each of its blocks into Parquet."""
+
     def __init__(self, path: Path, profile: Profile, progress: Progress) -> None:
         length = profile.layout.record_length if profile.layout.style == "fixed" else 0
-        columns = filter(None, [profile.columns["start"].header])
-        self.progress, self.read, self.unread = progress, 1, 0  # bytes of the file as it is packed
-        self.findings, encoding = Findings(), profile.feed.encoding if profile.feed else ""
+        start_heading = profile.columns["start"].header
+        columns = [start_heading] if start_heading else []
+        encoding = profile.feed.encoding if profile.feed else ""
+        self.profile, self.progress = profile, progress
+        self.read, self.unread = 1, 0  # bytes of the file as it is packed
+        self.findings = Findings()
         if profile.layout.style in DECODED and not is_decoded(path):
             chunks = decoded_chunks(path, profile, self.findings, self._advance)
         else:
-            chunks = line_chunks(
-                path, encoding=encoding, record_length=length, columns=list(columns), progress=self._advance
-            )
+            chunks = line_chunks(path, encoding=encoding, record_length=length, columns=columns, progress=self._advance)
         first, lines = next(chunks, (b"", range(0)))
-        self.profile, self.shape = profile, shape_of(profile, first)
+        self.shape = shape_of(profile, first)
         if profile.layout.style in DECODED:
             self.shape = replace(self.shape, header=headings(profile))
         body = b"".join(first.split(b"\n", self.shape.skip)[self.shape.skip :])
@@ -118,19 +122,19 @@ class Reader:
         to_come = written * self.unread // self.read
         return min(max(min(written, to_come // (2 * THREADS)), SMALLEST_BLOCK), LARGEST_BLOCK)
 
-    def _write(self, db: Any, block: Block, assumed: Assumed, target: Path) -> None:
+    def _write(self, db: DuckDB, block: Block, assumed: Assumed, target: Path) -> None:
         import duckdb
 
         for rows in readings(block, self.shape):
             records = records_sql(self.profile, self.shape, rows, assumed)
             try:
-                made = db.execute(f"COPY ({records}) TO {quoted(target)} {PARQUET}").fetchone()[0]
+                made = db.execute(f"COPY ({records}) TO {quoted(target)} {PARQUET}").fetchall()[0][0]
             except duckdb.InvalidInputException as error:
                 cause = str(error).splitlines()[0]
                 continue
             if made == len(block.lines):
                 return
-            cause = f"{made} rows came of {len(block.lines)} lines"
+            cause = f"{len(block.lines)} lines gave {made} rows"
         raise Refused(f"lines {block.lines.start} to {block.lines.stop - 1} cannot be read ({cause})")
 
     def parse(self, db: DuckDB, block: Block, target: Path) -> list[tuple]:
@@ -183,13 +187,13 @@ class Reader:
         return found
 
 
-def _look_closer(db: Any, whole: Path, found: Staged) -> None:
+def _look_closer(db: DuckDB, whole: Path, found: Staged) -> None:
     """Notes what else a block's rows tell. Only the rare things take a pass over them."""
     rows = parquet([whole])
     calls = calls_in(rows)
     if found.counts["call"]:
         timed = calls if found.rejected else rows  # of all rows, Parquet's own statistics answer
-        first, last, longest = db.execute(f"SELECT min(start), max(start), max(tenths) FROM {timed}").fetchone()
+        first, last, longest = db.execute(f"SELECT min(start), max(start), max(tenths) FROM {timed}").fetchall()[0]
         found.times = [first.replace(tzinfo=UTC), last.replace(tzinfo=UTC) + timedelta(seconds=longest // 10 + 1)]
         found.counts["blocks_with_a_second"] += longest >= 10
     if found.counts["passed_over"]:
@@ -200,7 +204,7 @@ def _look_closer(db: Any, whole: Path, found: Staged) -> None:
     if found.counts["odd_numbers"]:
         unread, examples = db.execute(f"""
             SELECT count(*), min(text, 100) FROM (SELECT unnest([calling_text, called_text]) AS text FROM {calls})
-            WHERE NOT regexp_full_match(text, '{WITHHELD}')""").fetchone()
+            WHERE NOT regexp_full_match(text, '{WITHHELD}')""").fetchall()[0]
         found.counts["unread"], found.unread = unread, examples or []
     if tells_trunks(found.shape):
         found.trunks = [whole.with_suffix(".trunks")]
@@ -214,7 +218,8 @@ def _write_rejects(db: DuckDB, block: Block, whole: Path) -> Path:
         unread = block.lines.start
         while faults := db.fetchmany(10_000):
             for number, cause in faults:
-                text, unread = next(islice(source, number - unread, None)), number + 1
+                text = next(islice(source, number - unread, None))
+                unread = number + 1
                 out.write(f"{number}\t{' '.join(cause.split())}\t".encode() + text)
     return target
 
@@ -232,7 +237,7 @@ def _in_parallel(reader: Reader, blocks: Iterator[Block]) -> Iterator[Staged]:
 def _check_date_order(staged: Staged, profile: Profile, *, assumed: bool) -> None:
     """Under the wrong order, calls dated the 1st to the 12th are read too, but into the wrong months."""
     days = days_of(staged.pieces)
-    shift = profile.zone != profile.company_zone  # by which a call's day may differ from the one written
+    shift = 0 if profile.zone == profile.company_zone else 1  # by which a call's day may differ from the one written
     month_first = sum(calls for day, calls in days.items() if day.day > 12 + shift)
     doubtful = assumed and not month_first
     # No switch writes many calls on one day of each of several months, and none between.
@@ -241,12 +246,15 @@ def _check_date_order(staged: Staged, profile: Profile, *, assumed: bool) -> Non
         raise Refused(
             "its dates have the day before the month; set the layout's time format, or write them as 2026-03-31"
         )
-    if doubtful and (day := min((day for day in days if day.month != day.day <= 12), default=None)):
+    ambiguous = [day for day in days if day.day <= 12 and day.day != day.month]
+    if doubtful and ambiguous:
+        day = min(ambiguous)
         doubt = doubt_about(f"{day:%m/%d/%Y}", day.month, day.day)
         staged.findings.warnings.append(f"{doubt}. Withdraw this file before you load it again")
 
 
 def stage_file(path: Path, profile: Profile, folder: Path, progress: Progress) -> Staged:
+    """Read and check every line of the file, writing its calls and its rejected rows into the folder."""
     reader = Reader(path, profile, progress)
     staged = Staged(reader.shape, findings=reader.findings)
     for found in _in_parallel(reader, write_blocks(reader.chunks, reader.shape, folder, reader.block_size)):

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from operator import itemgetter
+from typing import TypeVar
 
 from auditlog.models import LogEntry
 from django.contrib.auth.models import User
@@ -22,6 +23,7 @@ from usage.store.sums import counted
 TAKEN = "Calls on this bill were billed or withdrawn meanwhile. Recalculate it."
 CHUNK = 900  # ids in one query, within SQLite's limit on parameters
 Marked = tuple[str, CallSet]  # some calls, with the invoice number or the reason that they are to carry
+Key = TypeVar("Key")
 
 
 def _count_as_billed(calls_by_part: Iterable[tuple[int, int]], sign: int) -> None:
@@ -30,10 +32,10 @@ def _count_as_billed(calls_by_part: Iterable[tuple[int, int]], sign: int) -> Non
         cursor.executemany(f"UPDATE {Part._meta.db_table} SET billed = billed + %s WHERE id = %s", rows)
 
 
-def _calls_by_part(sets: Iterable[CallSet]) -> Counter[int]:
-    calls: Counter[int] = Counter()
-    for one in sets:
-        calls[one.part_id] += one.calls
+def _calls_by(keyed: Iterable[tuple[Key, CallSet]]) -> Counter[Key]:
+    calls: Counter[Key] = Counter()
+    for key, one in keyed:
+        calls[key] += one.calls
     return calls
 
 
@@ -54,10 +56,12 @@ def claim_calls(by_invoice: Mapping[str, Sequence[CallSet]]) -> None:
     """The conditional UPDATE is what makes a call billed once. Call it in the issuing transaction."""
     claimed = _whole_tallies([(number, one) for number, sets in by_invoice.items() for one in sets])
     _mark("invoice_number", claimed, unless="written_off")
-    _count_as_billed(_calls_by_part(one for _, one in claimed).items(), 1)
+    calls_by_part = _calls_by((one.part_id, one) for _, one in claimed)
+    _count_as_billed(calls_by_part.items(), 1)
 
 
 def claim_tallies(ids: Collection[int], invoice_number: str) -> None:
+    """Mark whole tallies as billed, by their ids."""
     lock_store()
     sets = [one for some in _chunks(sorted(ids)) for one in sets_of(Tally.objects.filter(pk__in=some))]
     if len(sets) != len(ids):
@@ -71,31 +75,38 @@ def _release(claimed: QuerySet[Tally]) -> None:
 
 
 def release_tallies(invoice_number: str) -> None:
+    """Make all of an invoice's calls unbilled again."""
     lock_store()
     _release(Tally.objects.filter(invoice_number=invoice_number))
+
+
+def _owner(one: CallSet) -> tuple[int, str, str, str]:
+    """What a tally and its pieces have in common."""
+    return one.part_id, one.kind, one.payer, one.office
 
 
 def _divide(marked: Sequence[Marked], invoice_number: str) -> list[Marked]:
     """Split the tallies that hold these sets, and give the whole tallies that then make them up."""
     wanted = defaultdict(list)
     for mark, one in marked:
-        wanted[one[:4]].append((mark, one))
+        wanted[_owner(one)].append((mark, one))
     holding = live_tallies().filter(invoice_number=invoice_number, payer__in={one.payer for _, one in marked})
     holding = holding.filter(month__in={Month.of(one.first_day) for _, one in marked})
-    whole, divided, parts = [], [], []
+    whole, divided, uncounted = [], [], []
     for tally in sets_of(holding):
-        cut_on = [day for _, one in wanted[tally[:4]] for day in (one.first_day, one.last_day + DAY)]
-        if len(some := pieces(tally, cut_on)) > 1:
+        cut_on = [day for _, one in wanted[_owner(tally)] for day in (one.first_day, one.last_day + DAY)]
+        some = pieces(tally, cut_on)
+        if len(some) > 1:
             divided.append(tally.tally or 0)
-            parts += some
+            uncounted += some
         else:
             whole.append(tally)
     for ids in _chunks(divided):
         Tally.objects.filter(pk__in=ids).delete()
-    made = counted(parts)
+    made = counted(uncounted)
     rows = Tally.objects.bulk_create((_row(piece, invoice_number) for piece in made), CHUNK)
     whole += [piece._replace(tally=row.pk) for row, piece in zip(rows, made, strict=True)]
-    return [(mark, tally) for tally in whole for mark in _marks_over(tally, wanted[tally[:4]])]
+    return [(mark, tally) for tally in whole for mark in _marks_over(tally, wanted[_owner(tally)])]
 
 
 def _marks_over(tally: CallSet, marked: Iterable[Marked]) -> set[str]:
@@ -111,20 +122,13 @@ def _chunks(ids: Sequence[int]) -> Iterator[Sequence[int]]:
     return (ids[at : at + CHUNK] for at in range(0, len(ids), CHUNK))
 
 
-def _calls_by_mark(marked: Iterable[Marked]) -> Counter[str]:
-    calls: Counter[str] = Counter()
-    for mark, one in marked:
-        calls[mark] += one.calls
-    return calls
-
-
 def _whole_tallies(marked: Sequence[Marked], invoice_number: str = "") -> list[Marked]:
-    """Tallies that hold exactly these calls, which must be on that invoice, or with none unbilled."""
+    """Tallies that hold exactly these calls, which must be on that invoice, or unbilled if it is blank."""
     lock_store()
     whole = [(mark, one) for mark, one in marked if one.tally]
-    if parts := [(mark, one) for mark, one in marked if not one.tally]:
-        divided = _divide(parts, invoice_number)
-        if _calls_by_mark(divided) != _calls_by_mark(parts):
+    if partial := [(mark, one) for mark, one in marked if not one.tally]:
+        divided = _divide(partial, invoice_number)
+        if _calls_by(divided) != _calls_by(partial):
             raise Refused(TAKEN)
         whole += divided
     return whole
@@ -144,7 +148,7 @@ def write_off_calls(sets: Sequence[CallSet], reason: str, user: User | None = No
         _mark("written_off", _whole_tallies([(reason, one) for one in sets]))
     except Refused:
         raise Refused("Some of these calls were billed or withdrawn meanwhile.") from None
-    calls = _calls_by_part(sets)
+    calls = _calls_by((one.part_id, one) for one in sets)
     for part in Part.objects.select_related("batch").defer("days").in_bulk(calls).values():
         what = f"written off: {reason}" if reason else "no longer written off"
         words = f"{count(calls[part.pk], 'call')} of {part.month} {what}"

@@ -27,25 +27,29 @@ def _covered(office: Office, day: date, *, estimates: bool = False) -> bool:
 
 def _require_lost(office: Office, day: date) -> None:
     if day >= today():
-        raise Refused("That day is not over yet.", "day")
+        raise Refused("That day is not over yet. Choose an earlier day.", "day")
     if _covered(office, day) or _covered(office, day, estimates=True):
         raise Refused(f"{office} already has calls or an estimate on {day}.", "day")
+
+
+def _days_to_average(office: Office, day: date) -> list[date]:
+    same_weekdays = [day - 7 * n * DAY for n in range(1, WEEKS + 1)]
+    week_before = [day - n * DAY for n in range(1, 8)]
+    for days in (same_weekdays, week_before):
+        if known := [other for other in days if _covered(office, other)]:
+            return sorted(known)
+    raise Refused(f"{office} has no calls in the weeks before {day} to estimate from.", "day")
 
 
 def estimate_day(office: Office, day: date, user: User | None = None) -> Batch:
     """The mean of the same weekday in the four weeks before, or failing that of the seven days before."""
     _require_lost(office, day)
-    weekdays, week = [day - 7 * n * DAY for n in range(1, WEEKS + 1)], [day - n * DAY for n in range(1, 8)]
-    known = next(filter(None, ([d for d in days if _covered(office, d)] for days in (weekdays, week))), [])
-    if not known:
-        raise Refused(f"{office} has no calls in the weeks before {day} to estimate from.", "day")
-    basis = ", ".join(map(str, sorted(known)))
+    known = _days_to_average(office, day)
     batch = Batch(name=f"Estimate for {office} on {day}", folder=new_folder(), estimate=True, loaded_by=user)
-    batch.warnings = f"The average of {basis}."
+    batch.warnings = f"The average of {', '.join(map(str, known))}."
     part = Part(batch=batch, month=Month.of(day))
-    parts = Part.objects.filter(month__in=map(Month.of, known), batch__estimate=False).exclude(
-        batch__status="withdrawn"
-    )
+    parts = Part.objects.filter(month__in=map(Month.of, known), batch__estimate=False)
+    parts = parts.exclude(batch__status="withdrawn")
     names = [name for name, clli in office_names().items() if clli == office.clli]
     with connect() as db, storage.scratch() as folder:
         sums = [current_sums(db, one, numbering.version()) for one in parts.exclude(sums="").select_related("batch")]

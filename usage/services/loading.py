@@ -41,6 +41,8 @@ MARGIN = timedelta(seconds=61)  # by which the starts of one call may differ onc
 
 @dataclass(frozen=True)
 class Source:
+    """A file to load, with the name that its sender gave it."""
+
     path: Path
     name: str
     stored: str = ""  # if the original is already in the store
@@ -72,7 +74,8 @@ class Earlier:
         return kind == "prepaid" or any(first <= day <= last for first, last in spans)
 
     def files(self) -> CallFiles:
-        part, paths = self.part, [storage.local_path(name) for name in self.part.files]
+        part = self.part
+        paths = [storage.local_path(name) for name in part.files]
         return CallFiles(part.batch.name, paths, part.read - part.duplicate, part.batch.feed_id, self.is_billed)
 
 
@@ -92,9 +95,8 @@ def _times(staged: Sequence[Staged]) -> tuple[datetime, datetime]:
 
 def _overlapping(staged: Sequence[Staged]) -> list[Part]:
     """The stored parts with calls near these in time. Those of release 0.1.0 know only their days."""
-    days = {
-        day + shift * DAY for day in days_of(piece for one in staged for piece in one.pieces) for shift in (-1, 0, 1)
-    }
+    with_calls = days_of(piece for one in staged for piece in one.pieces)
+    days = {day + shift * DAY for day in with_calls for shift in (-1, 0, 1)}
     if not days:
         return []
     first, last = _times(staged)
@@ -109,7 +111,7 @@ def _require_kept(staged: Staged, parts: Sequence[Part]) -> None:
         first, last = part.first_day or date.max, part.last_day or date.min
         if part.batch.status == "purged" and any(first <= day <= last for day in days_of(staged.pieces)):
             raise Refused(
-                f"the calls of {part.month} were deleted when their retention ended, so duplicates cannot be told"
+                f"the calls of {part.month} were deleted when their retention ended, so duplicates cannot be found"
             )
 
 
@@ -136,7 +138,8 @@ def _compare(
     shrunk, number = [], 0
     for old in earlier:
         numbered = enumerate(old.part.files, number)
-        if lines := {name: f"SELECT line FROM rulings WHERE file = {at}" for at, name in numbered if at in ruled}:
+        lines = {name: f"SELECT line FROM rulings WHERE file = {at}" for at, name in numbered if at in ruled}
+        if lines:
             load.folders.append(new_subfolder(old.part.batch))
             shrunk.append(shrink(db, old.part, old.tallies, lines, load.folders[-1], scratch))
         number += len(old.part.files)
@@ -158,10 +161,12 @@ def _store_rejects(batch: Batch, staged: Staged, folder: Path) -> None:
 
 def _prepare(db: DuckDB, batch: Batch, staged: Staged, settled: Settled, folder: Path) -> Prepared:
     """Calculate the sums, and put all in the store."""
-    prepared, read = Prepared(batch), +settled.read
+    prepared = Prepared(batch)
+    read = Counter({month: calls for month, calls in settled.read.items() if calls > 0})
     rejected = Counter({month: rows for month, rows in staged.rejected.items() if month})
     if undated := staged.rejected[None]:
-        rejected[max(read, key=read.__getitem__, default=Month.of(today()))] += undated
+        busiest_month = max(read, key=lambda month: read[month], default=Month.of(today()))
+        rejected[busiest_month] += undated
     for month in sorted({*read, *rejected}):
         part, tallies = store_part(db, month, settled.paths[month], batch.folder)
         part.batch, part.read = batch, read[month] + rejected[month]
@@ -173,17 +178,21 @@ def _prepare(db: DuckDB, batch: Batch, staged: Staged, settled: Settled, folder:
         _store_rejects(batch, staged, folder)
     if settled.doubts:
         batch.doubts = storage.adopt(f"{batch.folder}/doubts.parquet", settled.doubts)
-    batch.duplicate, batch.doubtful = settled.dropped.total(), settled.outcomes[Outcome.DOUBTFUL]
-    batch.rejected, batch.passed_over = rejected.total(), staged.counts["passed_over"]
-    batch.read, batch.header = read.total() + batch.rejected, staged.shape.header.replace("\0", "")
+    batch.duplicate = settled.dropped.total()
+    batch.doubtful = settled.outcomes[Outcome.DOUBTFUL]
+    batch.rejected = rejected.total()
+    batch.passed_over = staged.counts["passed_over"]
+    batch.read = read.total() + batch.rejected
+    batch.header = staged.shape.header.replace("\0", "")
     return prepared
 
 
+def _contents(parts: Sequence[Part]) -> list[tuple[int, list[str], str]]:
+    return [(part.pk, part.files, part.batch.doubts) for part in parts]
+
+
 def _require_unchanged(staged: Sequence[Staged], seen: Sequence[Part]) -> None:
-    now, before = (
-        [(part.pk, part.files, part.batch.doubts) for part in parts] for parts in (_overlapping(staged), seen)
-    )
-    if now != before:
+    if _contents(_overlapping(staged)) != _contents(seen):
         raise Overtaken
 
 
@@ -225,7 +234,10 @@ def _stage_all(
     staged, problems = [], []
     with ThreadPoolExecutor(THREADS) as pool:
         pairs = list(zip(sources, load.batches, strict=True))
-        readings = [pool.submit(stage, *pair).result if _is_small(pair[0]) else partial(stage, *pair) for pair in pairs]
+        readings: list[Callable[[], Staged]] = []
+        for source, batch in pairs:
+            read = partial(stage, source, batch)
+            readings.append(pool.submit(read).result if _is_small(source) else read)
         for (source, batch), reading in zip(pairs, readings, strict=True):
             batch.layout, batch.constants = profile.layout, profile.labels
             try:
@@ -256,7 +268,9 @@ def _attempt(sources: Sequence[Source], load: Load, progress: Progress, finish: 
     with storage.scratch() as scratch, ThreadPoolExecutor(1) as copier:
         staged = _stage_all(sources, load, profile, scratch, progress)
         originals = copier.map(_keep_original, sources, batches)
-        seen, earlier, prepared = _overlapping(staged), earlier_files(first), []
+        seen = _overlapping(staged)
+        earlier = earlier_files(first)
+        prepared = []
         with connect() as db:
             settled, shrunk = _compare(db, load, staged, seen, scratch)
             for batch, one, calls in zip(batches, staged, settled, strict=True):
@@ -299,8 +313,10 @@ def load_calls(
         try:
             _attempt(sources, load, progress, finish)
         except (Overtaken, Refused, OSError) as error:
-            for folder in [] if Batch.objects.filter(folder=load.folders[0]).exists() else load.folders:
-                storage.remove_folder(folder)
+            committed = Batch.objects.filter(folder=load.folders[0]).exists()
+            if not committed:
+                for folder in load.folders:
+                    storage.remove_folder(folder)
             if not isinstance(error, Overtaken):
                 raise
         else:

@@ -4,20 +4,21 @@ import uuid
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from common import storage
 from common.models import Counter as Sequencer
 from usage.directory import Directory, Verdict
 from usage.models import Batch, Part, Tally
 from usage.sorting import cut
-from usage.store.engine import parquet
+from usage.store.engine import DuckDB, parquet
 from usage.store.selecting import as_set
 from usage.store.sums import sums_name
 
 
 @dataclass
 class Prepared:
+    """A file whose calls are in the store, and whose rows are not yet saved."""
+
     batch: Batch
     parts: list[tuple[Part, list[Tally]]] = field(default_factory=list)
 
@@ -26,11 +27,11 @@ def new_folder() -> str:
     return f"calls/{uuid.uuid4().hex}"
 
 
-def describe_part(db: Any, part: Part, sums: Path) -> list[Tally]:
+def describe_part(db: DuckDB, part: Part, sums: Path) -> list[Tally]:
     """Store the sums, and fill in what the manifest says of them."""
     part.sums = storage.put_file(sums_name(part.batch.folder, part.month), sums)
     rows = parquet([sums])
-    part.first_day, part.last_day = db.execute(f"SELECT min(day), max(day) FROM {rows}").fetchone()
+    part.first_day, part.last_day = db.execute(f"SELECT min(day), max(day) FROM {rows}").fetchall()[0]
     part.days = defaultdict(dict)
     by_day = f"SELECT office, day(day), sum(calls) FROM {rows} WHERE kind = 'access' GROUP BY ALL ORDER BY ALL"
     for office, day, calls in db.execute(by_day).fetchall():
@@ -43,10 +44,12 @@ def describe_part(db: Any, part: Part, sums: Path) -> list[Tally]:
 
 def commit(prepared: Prepared) -> None:
     """Save the file's manifest, and count its calls as accepted or suspended."""
-    batch, tallies = prepared.batch, [tally for _, some in prepared.parts for tally in some]
+    batch = prepared.batch
+    tallies = [tally for _, some in prepared.parts for tally in some]
     directory = Directory({tally.payer for tally in tallies}, oldest={})
     undecided = []
-    for tally in [] if batch.estimate else tallies:
+    recorded = [] if batch.estimate else tallies
+    for tally in recorded:
         verdicts = directory.verdicts(tally.kind, tally.payer, tally.office)
         if verdicts.until(tally.first_day) < tally.last_day:
             undecided.append(tally)
@@ -61,7 +64,8 @@ def commit(prepared: Prepared) -> None:
     Tally.objects.bulk_create(tallies, 2000)
     if undecided:  # their days are counted from the stored sums, which need the parts
         for one in cut(list(map(as_set, undecided)), directory):
-            _count(batch, directory.verdicts(one.kind, one.payer, one.office).on(one.first_day), one.calls)
+            verdicts = directory.verdicts(one.kind, one.payer, one.office)
+            _count(batch, verdicts.on(one.first_day), one.calls)
         Batch.objects.filter(pk=batch.pk).update(accepted=batch.accepted, suspended=batch.suspended)
 
 

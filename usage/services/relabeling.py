@@ -43,13 +43,13 @@ def _read_again(db: DuckDB, batch: Batch, staged: Staged) -> None:
     """Into the tables `fresh` and `unreadable`."""
     like = next(name for files in batch.parts.values_list("files", flat=True) for name in files)
     rows = calls_in(parquet(piece.path for piece in staged.pieces)) if staged.pieces else f"{stored([like])} LIMIT 0"
-    db.execute(
-        f"CREATE TABLE fresh AS SELECT line, {', '.join(f'{name} AS new_{name}' for name in LABELS)} FROM {rows}"
-    )
+    labels = ", ".join(f"{name} AS new_{name}" for name in LABELS)
+    db.execute(f"CREATE TABLE fresh AS SELECT line, {labels} FROM {rows}")
     db.execute("CREATE TABLE unreadable (line BIGINT)")
     for path in staged.rejects:
         with path.open("rb") as rejects:
-            db.execute("INSERT INTO unreadable SELECT unnest(?)", [[int(row.partition(b"\t")[0]) for row in rejects]])
+            lines = [int(row.partition(b"\t")[0]) for row in rejects]
+        db.execute("INSERT INTO unreadable SELECT unnest(?)", [lines])
 
 
 def _find_moved(db: DuckDB, part: Part, tallies: list[Tally], *, billed_too: bool) -> None:
@@ -75,7 +75,8 @@ def _plan(db: DuckDB, batch: Batch, part: Part, moves: Moves, scratch: Path) -> 
     tallies = list(part.tallies.order_by("pk"))
     _find_moved(db, part, tallies, billed_too=batch.stale == "correction")
     groups = "SELECT invoice, written_off, count(*), count_if(new_cic IS NULL AND invoice = '') FROM moved GROUP BY ALL"
-    if not (claims := db.execute(groups).fetchall()):
+    claims = db.execute(groups).fetchall()
+    if not claims:
         return
     moves.folders.append(new_subfolder(batch))
     moves.shrunk.append(shrink(db, part, tallies, dict.fromkeys(part.files, "FROM moved"), moves.folders[-1], scratch))
@@ -116,15 +117,18 @@ def _save(batch: Batch, profile: Profile, parts: list[Part], moves: Moves, revie
 
 
 def _finish(batch: Batch, review: list[str], **values: int) -> None:
-    update(batch, stale="", review="\n".join(dict.fromkeys([*batch.review.splitlines(), *review])), **values)
+    messages = dict.fromkeys([*batch.review.splitlines(), *review])
+    update(batch, stale="", review="\n".join(messages), **values)
 
 
 def _unloaded(batch: Batch, staged: Staged) -> list[str]:
+    """What to review if the new maps accept or reject other rows than the load did."""
     loads = Batch.objects.filter(fingerprint=batch.fingerprint, feed=batch.feed, status="loaded")
     more = staged.counts["call"] - max(other.read - other.rejected for other in [batch, *loads])
     if more > 0:
         return [f"{count(more, 'more row')} can now be read; load the file again to bill them"]
-    if (fewer := staged.rejected.total() - batch.rejected) > 0:
+    fewer = staged.rejected.total() - batch.rejected
+    if fewer > 0:
         return [f"{count(fewer, 'call')} could not follow the map, which leaves out an office or direction"]
     return []
 

@@ -29,7 +29,8 @@ def store_part(
 ) -> tuple[Part, list[Tally]]:
     """Put calls and their sums in this folder of the store, beside any `kept` files. Nothing is saved yet."""
     part = Part(batch=Batch(folder=folder), month=month)
-    part.files = [*kept, *(storage.adopt(f"{folder}/{month}/calls-{n}.parquet", path) for n, path in enumerate(paths))]
+    added = [storage.adopt(f"{folder}/{month}/calls-{n}.parquet", path) for n, path in enumerate(paths)]
+    part.files = [*kept, *added]
     if not part.files:
         return part, []
     with storage.scratch() as scratch:
@@ -59,7 +60,8 @@ class Shrunk:
         for tally in self.tallies:
             calls, tenths = self.counts[tally.pk]
             gone += tally.calls - calls
-            part.billed -= tally.calls - calls if tally.invoice_number else 0
+            if tally.invoice_number:
+                part.billed -= tally.calls - calls
             if not calls:
                 Tally.objects.filter(pk=tally.pk).delete()
             elif calls != tally.calls:
@@ -74,25 +76,28 @@ class Shrunk:
 def shrink(
     db: DuckDB, part: Part, tallies: list[Tally], lines: Mapping[str, str], folder: str, scratch: Path
 ) -> Shrunk:
-    """`lines` has the SQL for those that each of the part's files loses. `tallies` are in order of their ids."""
+    """Write the part's files anew without some calls. Nothing is saved yet.
+
+    `lines` has the SQL for the lines that each file loses. `tallies` are in order of their ids.
+    """
     paths = []
     for name, gone in lines.items():
         path = scratch / f"{uuid.uuid4().hex}.parquet"
         without_lines(db, storage.local_path(name), gone, path)
         if db.execute(f"FROM {calls_in(parquet([path]))} LIMIT 1").fetchall():
             paths.append(path)
-    after, _ = store_part(db, Month(part.month), paths, folder, [name for name in part.files if name not in lines])
-    days = defaultdict(list)
+    untouched = [name for name in part.files if name not in lines]
+    after, _ = store_part(db, Month(part.month), paths, folder, untouched)
+    daily = defaultdict(list)
     if after.files:
         sums = f"SELECT kind, payer, office, day, sum(calls), sum(tenths) FROM {stored([after.sums])} GROUP BY ALL"
-        for kind, payer, office, *day in db.execute(sums).fetchall():
-            days[kind, payer, office].append(day)
+        for kind, payer, office, day, calls, tenths in db.execute(sums).fetchall():
+            daily[kind, payer, office].append((day, calls, tenths))
     counts = {}
     for tally in tallies:
-        mine = [
-            day for day in days[tally.kind, tally.payer, tally.office] if tally.first_day <= day[0] <= tally.last_day
-        ]
-        counts[tally.pk] = sum(day[1] for day in mine), sum(day[2] for day in mine)
+        days = daily[tally.kind, tally.payer, tally.office]
+        left = [(calls, tenths) for day, calls, tenths in days if tally.first_day <= day <= tally.last_day]
+        counts[tally.pk] = sum(calls for calls, _ in left), sum(tenths for _, tenths in left)
     return Shrunk(part, tallies, after, counts)
 
 
@@ -111,7 +116,8 @@ def add_part(batch: Batch, part: Part, tallies: list[Tally], like: Part) -> int:
 def recount(batch: Batch) -> None:
     """Bring a file's counts into line with its parts."""
     parts = list(batch.parts.values_list("read", "duplicate"))
-    read, duplicate = sum(part[0] for part in parts), sum(part[1] for part in parts)
+    read = sum(read for read, _ in parts)
+    duplicate = sum(duplicate for _, duplicate in parts)
     waiting = unbillable(Tally.objects.filter(part__batch=batch))
     suspended = sum(row.calls for row in waiting if row.verdict.state == "suspended")
     update(

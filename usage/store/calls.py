@@ -35,17 +35,17 @@ class Selection:
 
     def sql(self) -> str:
         tests = [f"day BETWEEN {quoted(self.first_day)} AND {quoted(self.last_day)}"]
-        tests += [
-            f"{name} = {quoted(value)}"
-            for name in ("direction", "routing", "service")
-            if (value := getattr(self, name))
-        ]
-        tests += [f"toll_free = {self.toll_free}"] * (self.toll_free is not None)
-        tests += [f"batch || ':' || line IN ({listed(self.keys)})"] * bool(self.keys)
+        labels = {"direction": self.direction, "routing": self.routing, "service": self.service}
+        tests += [f"{name} = {quoted(value)}" for name, value in labels.items() if value]
+        if self.toll_free is not None:
+            tests.append(f"toll_free = {self.toll_free}")
+        if self.keys:
+            tests.append(f"batch || ':' || line IN ({listed(self.keys)})")
         return " AND ".join(tests)
 
 
-def _spelt(column: str) -> str:
+def _number_text(column: str) -> str:
+    """SQL for a telephone number as it is dialed, or for the text that stood in its place."""
     return f"CASE WHEN {column} < 0 THEN '011' || -{column} ELSE coalesce({column}::VARCHAR, {column}_text, '') END"
 
 
@@ -56,8 +56,9 @@ def _as_text(column: str) -> str:
 
 def _rows_of(parts: Sequence[Part]) -> str:
     """Every call of these parts, with the id and name of the file that it came from."""
-    if purged := next((part for part in parts if part.batch.status == "purged"), None):
-        raise Refused(f"The call records of {purged.batch} were deleted when their retention ended.")
+    for part in parts:
+        if part.batch.status == "purged":
+            raise Refused(f"The call records of {part.batch} were deleted when their retention ended.")
     files = {name: part.pk for part in parts for name in part.files}
     origins = ", ".join(f"({part.pk}, {part.batch_id}, {quoted(part.batch.name)})" for part in parts)
     return f"""(
@@ -74,16 +75,16 @@ def _recorded(tallies: Iterable[Tally | CallSet]) -> list[CallSet]:
 
 
 def _export_columns(text: Callable[[str], str] = str) -> str:
-    spelt = {name: text(_spelt(name)) for name in ("calling", "called", "lrn")}
-    spelt |= {name: text(name) for name in ("call_id", "office", "file")}
-    spelt |= {
+    columns = {name: text(_number_text(name)) for name in ("calling", "called", "lrn")}
+    columns |= {name: text(name) for name in ("call_id", "office", "file")}
+    columns |= {
         "start": "replace(start::VARCHAR, ' ', 'T') || 'Z'",
         "cic": "CASE WHEN contains(cic, ':') THEN '' ELSE cic END",
         "ocn": f"CASE WHEN starts_with(cic, '{OCN}') THEN cic[{len(OCN) + 1}:] ELSE '' END",
         "seconds": "tenths * 0.1",
         "payphone": "CASE WHEN payphone THEN 'yes' ELSE 'no' END",
     }
-    return ", ".join(f"{spelt.get(name, name)} AS {name}" for name in HEADERS)
+    return ", ".join(f"{columns.get(name, name)} AS {name}" for name in HEADERS)
 
 
 def calls_by_label(labeled: Sequence[tuple[int, CallSet]]) -> dict[int, list[Call]]:
@@ -94,16 +95,18 @@ def calls_by_label(labeled: Sequence[tuple[int, CallSet]]) -> dict[int, list[Cal
     places = numbering.places()
     with cursor() as db, in_sets(_rows_of(parts_of(one for _, one in labeled)), labeled) as source:
         rows = db.execute(f"""
-            SELECT label, batch || ':' || line, start, tenths, service, billed_number, {_spelt("calling")},
-                {_spelt("called")}, calling, called, payphone, requests
+            SELECT label, batch || ':' || line, start, tenths, service, billed_number, {_number_text("calling")},
+                {_number_text("called")}, calling, called, payphone, requests
             FROM {source} ORDER BY start, batch, line""").fetchall()
-    for label, key, start, *middle, calling, called, payphone, requests in rows:
-        ends = places.of(calling), places.of(called)
-        found[label].append(Call(key, start.replace(tzinfo=UTC), *middle, *ends, payphone, requests))  # type: ignore[call-arg]
+    for label, key, start, tenths, service, billed, calling, called, from_number, to_number, payphone, requests in rows:
+        start = start.replace(tzinfo=UTC)
+        ends = places.of(from_number), places.of(to_number)
+        found[label].append(Call(key, start, tenths, service, billed, calling, called, *ends, payphone, requests))
     return found
 
 
 def read_calls(tallies: Iterable[Tally | CallSet]) -> list[Call]:
+    """The calls of these tallies, in order of time. An estimate has none."""
     return calls_by_label([(0, one) for one in _recorded(tallies)])[0]
 
 
@@ -111,7 +114,7 @@ def write_evidence(tallies: Iterable[Tally | CallSet], selection: Selection, tar
     """The calls as the product's own CSV, with the file and line that each came from."""
     sets = _recorded(tallies)
     if not sets:
-        raise Refused("No call records stand behind this line.")
+        raise Refused("There are no call records for this line.")
     with connect() as db, _calls_of(sets) as rows:
         db.execute(f"""
             COPY (SELECT {_export_columns(_as_text)}
@@ -138,12 +141,16 @@ def search_calls(first: date, last: date, number: str, among: Sequence[CallSet] 
 def recount(parts: Sequence[Part]) -> tuple[Counts, Counts]:
     """Calls and tenths by part, kind, payer, office and day: from the calls, and from the daily sums."""
     sums = scan({part.sums: part.pk for part in parts})
-    queries = [f"SELECT part, kind, payer, office, day, sum(calls), sum(tenths) FROM {sums} GROUP BY ALL"]
-    if files := {name: part.pk for part in parts for name in part.files}:
-        keys = f"part, {KIND}, {PAYER}, {TALLY_OFFICE}, day"
-        queries.append(f"SELECT {keys}, count(*), sum(tenths) FROM {calls_in(scan(files))} GROUP BY ALL")
+    files = {name: part.pk for part in parts for name in part.files}
     with connect() as db:
-        summed, *found = ({row[:5]: row[5:] for row in db.execute(query).fetchall()} for query in queries)
-    only_sums = {part.pk for part in parts if not part.files}
-    calls = {key: count for key, count in summed.items() if key[0] in only_sums}
-    return calls | (found[0] if found else {}), summed
+
+        def counts(keys: str, totals: str, rows: str) -> Counts:
+            found = db.execute(f"SELECT part, {keys}, day, {totals} FROM {rows} GROUP BY ALL").fetchall()
+            return {row[:5]: row[5:] for row in found}
+
+        summed = counts("kind, payer, office", "sum(calls), sum(tenths)", sums)
+        only_sums = {part.pk for part in parts if not part.files}
+        calls = {key: count for key, count in summed.items() if key[0] in only_sums}
+        if files:
+            calls |= counts(f"{KIND}, {PAYER}, {TALLY_OFFICE}", "count(*), sum(tenths)", calls_in(scan(files)))
+    return calls, summed

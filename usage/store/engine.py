@@ -29,10 +29,12 @@ TALLY_OFFICE = f"CASE WHEN service IN {ACCESS} THEN office ELSE '' END"
 
 
 def quoted(text: object) -> str:
+    """As an SQL string."""
     return "'" + str(text).replace("'", "''").replace("\0", "") + "'"
 
 
 def listed(texts: Iterable[object]) -> str:
+    """As SQL strings for a list or an IN, where NULL stands for none."""
     return ", ".join(map(quoted, texts)) or "NULL"
 
 
@@ -42,10 +44,12 @@ def literal_path(path: object) -> str:
 
 
 def parquet(paths: Iterable[object]) -> str:
+    """SQL for the rows of these files."""
     return f"read_parquet([{listed(map(literal_path, paths))}], hive_partitioning = false)"
 
 
 def stored(names: Iterable[str]) -> str:
+    """SQL for the rows of the files that have these names in the store."""
     return parquet(storage.local_path(name) for name in names)
 
 

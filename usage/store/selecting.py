@@ -29,6 +29,7 @@ def as_set(tally: Tally | CallSet) -> CallSet:
 
 
 def parts_of(sets: Iterable[CallSet]) -> list[Part]:
+    """Their parts in order, with only the fields that reading calls and sums takes."""
     rows = Part.objects.select_related("batch").only("month", "files", "sums", "batch__name", "batch__status")
     return sorted(rows.in_bulk({one.part_id for one in sets}).values(), key=lambda part: part.pk)
 

@@ -45,6 +45,7 @@ def _place(column: str, places: numbering.Places, ids: dict[str, int]) -> str:
 
 
 def write_sums(db: DuckDB, files: str, target: Path) -> None:
+    """Add up the calls of `files` by payer, office, day and kind of traffic, with their time by jurisdiction."""
     places = numbering.places()
     states = sorted({*places.area_codes.values(), *places.exceptions.values()} - {numbering.ABROAD})
     ids = {state: at for at, state in enumerate([numbering.ABROAD, *states])}
@@ -90,7 +91,7 @@ def sums_name(folder: str, month: str) -> str:
 
 
 def current_sums(db: DuckDB, part: Part, version: str) -> str:
-    """The part's sums under today's area codes, worked out again if those have changed."""
+    """The part's sums under today's area codes, calculated again if those have changed."""
     if part.sums.endswith(f"-{version}.parquet") or not part.files:
         return part.sums
     name = f"{part.sums.rpartition('/')[0]}/sums-{version}.parquet"
@@ -112,6 +113,7 @@ def _sums_of(db: DuckDB, labeled: Sequence[tuple[int, CallSet]]) -> Iterator[str
 
 
 def _span_start(change_days: Iterable[date], sets: Sequence[CallSet]) -> str:
+    """SQL for the latest of these days on or before a row's day, or else the first of its month."""
     first, last = min(one.first_day for one in sets), max(one.last_day for one in sets)
     days = sorted({day for day in change_days if first.replace(day=1) < day <= last})
     latest = "".join(f", CASE WHEN day >= '{day}' THEN DATE '{day}' END" for day in days)
@@ -129,10 +131,12 @@ def sums_by_label(
     if not labeled:
         return found
     sets = [one for _, one in labeled]
-    names, day = office_names(), "day" if change_days is None else _span_start(change_days, sets)
+    names = office_names()
+    day = "day" if change_days is None else _span_start(change_days, sets)
     estimated = f"part IN ({listed({one.part_id for one in sets if one.estimate})}) IS TRUE"
     is_large = len({one.part_id for one in sets}) > FILES_FOR_ONE_CORE
-    with connect() if is_large else cursor() as db, _sums_of(db, labeled) as rows:
+    connection = connect() if is_large else cursor()
+    with connection as db, _sums_of(db, labeled) as rows:
         summed = db.execute(f"""
             SELECT label, office, {day}, direction, routing, service, toll_free, {estimated},
                 {", ".join(f"sum({name})::BIGINT" for name in MEASURES)}
@@ -143,6 +147,7 @@ def sums_by_label(
 
 
 def read_sums(tallies: Iterable[Tally | CallSet], change_days: Iterable[date] | None = None) -> list[DaySum]:
+    """As `sums_by_label`, with all of them under one label."""
     return sums_by_label([(0, as_set(tally)) for tally in tallies], change_days)[0]
 
 

@@ -8,6 +8,7 @@ from django import forms
 from django.forms import BaseForm
 from django.utils import timezone
 
+from common.codes import in_words
 from common.dates import Month
 from common.errors import Refused
 from common.fields import MonthInput
@@ -41,22 +42,13 @@ class Statement(ReportPage):
     )
 
     def report(self, **options: Any) -> Iterator[Panel]:
-        rows = [
-            [
-                month,
-                counts["read"],
-                *(counts[state] for state in accounting.STATES),
-                2 * counts["read"] - counts.total(),
-            ]
-            for month, counts in accounting.monthly_statement().items()
-        ]
-        headers = [
-            "Month",
-            "Read",
-            *(state.replace("_", " ").capitalize() for state in accounting.STATES),
-            "Unaccounted",
-        ]
-        yield Sheet("", headers, rows, empty="There are no calls are loaded yet.")
+        rows = []
+        for month, counts in accounting.monthly_statement().items():
+            by_state = [counts[state] for state in accounting.STATES]
+            unaccounted = counts["read"] - sum(by_state)
+            rows.append([month, counts["read"], *by_state, unaccounted])
+        states = [state.replace("_", " ").capitalize() for state in accounting.STATES]
+        yield Sheet("", ["Month", "Read", *states, "Unaccounted"], rows, empty="No calls are loaded yet.")
 
 
 class MonthForm(forms.Form):
@@ -66,16 +58,18 @@ class MonthForm(forms.Form):
 def latest_month() -> Month:
     """The newest month with calls that is not in the future."""
     now = Month.of(today())
-    months = (
-        Part.objects.filter(month__lte=now).exclude(first_day=None).order_by("month").values_list("month", flat=True)
-    )
-    return Month(months.last() or now)
+    with_calls = Part.objects.filter(month__lte=now).exclude(first_day=None)
+    latest = with_calls.order_by("month").values_list("month", flat=True).last()
+    return Month(latest or now)
 
 
 class Calendar(ReportPage):
     model = Batch
     title = "Usage calendar"
-    intro = "Calls by office and day. A thin day has under 40% of the office's usual calls for a weekday or weekend."
+    intro = (
+        "This shows which days each office has calls for. "
+        "A thin day has under 40% of the office's usual calls for a weekday or weekend."
+    )
     form_class = MonthForm
     exports = ()
 
@@ -104,7 +98,12 @@ class Calendar(ReportPage):
             for one in days
             if one.state in ("thin", "missing")
         ]
-        yield Sheet("Days to look into", ["Office", "Day", "State", "Calls", "If lost"], rows, empty="None.")
+        yield Sheet(
+            "Days to look into",
+            ["Office", "Day", "State", "Calls", "If lost"],
+            rows,
+            empty="No day is thin or missing.",
+        )
 
 
 class EstimateForm(forms.Form):
@@ -116,8 +115,8 @@ class Estimate(ActionPage):
     permission = "usage.change_batch"
     title = "Estimate a day whose recordings were lost"
     intro = (
-        "Only where the tariff allows it. Each carrier is billed its average for the same weekday in the four weeks "
-        "before, on lines marked as estimated."
+        "Use this only if the tariff allows it. Each carrier is billed its average for the same weekday in the four "
+        "weeks before, on lines marked as estimated."
     )
     form_class = EstimateForm
     submit = "Estimate"
@@ -129,7 +128,7 @@ class Estimate(ActionPage):
 
 
 class SearchForm(forms.Form):
-    number = forms.CharField(required=False)
+    number = forms.CharField(label="Telephone number", required=False)
     account = forms.ModelChoiceField(Account.objects.all(), required=False, empty_label="All")
     first = forms.DateField(label="From")
     last = forms.DateField(label="To")
@@ -147,19 +146,14 @@ SHOWN = ("Day", "Time", "Seconds", "Calling", "Called", "CIC or number", "Office
 
 def _shown(call: dict[str, Any]) -> list[Any]:
     start = timezone.localtime(datetime.fromisoformat(call["start"]))
-    access = call["service"] == "access"
-    traffic = f"{call['direction']}, {call['routing']}" if access else call["service"].replace("_", " ")
-    facts = (
-        call["seconds"],
-        call["calling"],
-        call["called"],
-        call["billed_number"] or call["cic"] or call["ocn"],
-        call["office"],
-    )
-    return [start.date(), f"{start:%H:%M:%S}", *facts, traffic, f"{call['file']}:{call['line']}"]
+    is_access = call["service"] == "access"
+    traffic = f"{call['direction']}, {call['routing']}" if is_access else in_words(call["service"])
+    payer = call["billed_number"] or call["cic"] or call["ocn"]
+    facts = call["seconds"], call["calling"], call["called"], payer, call["office"], traffic
+    return [start.date(), f"{start:%H:%M:%S}", *facts, f"{call['file']}:{call['line']}"]
 
 
-def calls_of(account: Account, first: date, last: date) -> list[CallSet]:
+def _calls_of(account: Account, first: date, last: date) -> list[CallSet]:
     named = tallies_naming([account.pk]).filter(first_day__lte=last, last_day__gte=first)
     return [one for one, verdict in sort_calls(sets_of(named)) if verdict.account == account.pk]
 
@@ -167,24 +161,27 @@ def calls_of(account: Account, first: date, last: date) -> list[CallSet]:
 class CallSearch(ReportPage):
     permission = "usage.view_calls"
     title = "Find calls"
-    intro = "The page shows the first 200. An export has the first 100,000, with every field. Each search is logged."
+    intro = (
+        "The page shows the first 200 calls. An export has the first 100,000, with every field. Each search is logged."
+    )
     form_class = SearchForm
     submit = "Search"
     waits = True
 
     def defaults(self) -> dict[str, Any]:
-        return {"first": latest_month().first, "last": latest_month().last}
+        month = latest_month()
+        return {"first": month.first, "last": month.last}
 
     def report(self, **options: Any) -> Iterator[Panel]:
         if options["first"] > options["last"]:
-            raise Refused("That is before the first day.", "last")
+            raise Refused("Enter a date on or after the From date.", "last")
         account, exporting = options["account"], self.exporting
-        among = calls_of(account, options["first"], options["last"]) if account else None
+        among = _calls_of(account, options["first"], options["last"]) if account else None
         most = options["limit"] or (MOST_EXPORTED if exporting else MOST_SHOWN)
         found = search_calls(options["first"], options["last"], options["number"], among, most + 1)
         rows = found[:most]
         if len(found) > most:
-            yield Alert(f"These are only the first {most:,}. Ask for fewer days, an account or a number.", "info")
+            yield Alert(f"These are only the first {most:,}. Choose fewer days, an account or a number.", "info")
         asked = ", ".join(f"{name} {value}" for name, value in options.items() if value)
         log_export(self.user, f"{'Export' if exporting else 'Search'} of {count(len(rows), 'call')}: {asked}")
         if exporting:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from common.dates import Month
@@ -36,6 +37,7 @@ CAN_BE_WRITTEN_OFF = (
 
 
 def minutes(tenths: int) -> Decimal:
+    """Tenths of a second as minutes, to two places."""
     return half_up(Fraction(tenths, 600))
 
 
@@ -53,9 +55,8 @@ def _fixes(verdict: directory.Verdict, first: date) -> Iterator[Link]:
         yield link("See its payers", "payer_list", **code)
     elif cause == directory.UNMAPPED_TRUNK:
         trunks = list(reversed(trunks_in(subject)))
-        yield from (
-            link(f"Map {name}" if trunks[1:] else "Map this trunk", "suspense_trunk", trunk=name) for name in trunks
-        )
+        for name in trunks:
+            yield link(f"Map {name}" if len(trunks) > 1 else "Map this trunk", "suspense_trunk", trunk=name)
     elif cause == directory.UNKNOWN_OFFICE:
         yield link("Treat as an office", "suspense_office", subject=subject)
         if not subject.startswith(directory.RECORDING_POINT):
@@ -76,10 +77,12 @@ def _row(calls: Sequence[accounting.Unbilled]) -> list[Any]:
     verdict = calls[0].verdict
     first, last = min(row.first_day for row in calls), max(row.last_day for row in calls)
     size = sum(row.calls for row in calls), minutes(sum(row.tenths for row in calls))
-    links: list[Link | None] = [*_fixes(verdict, first), None, None][:2]
+    actions: list[Link | None] = [None, None, None]  # two fixes and the write-off
+    for at, fix in enumerate(islice(_fixes(verdict, first), 2)):
+        actions[at] = replace(fix, tone="action")
     if verdict.cause in CAN_BE_WRITTEN_OFF:
-        links.append(link("Write off", "suspense_write_off", subject=f"{verdict.cause}: {verdict.subject}"))
-    actions = [one and replace(one, tone="action") for one in [*links, None][:3]]
+        subject = f"{verdict.cause}: {verdict.subject}"
+        actions[-1] = link("Write off", "suspense_write_off", tone="action", subject=subject)
     return [verdict.cause, verdict.subject, Month.of(first), Month.of(last), *size, *actions]
 
 
@@ -87,7 +90,7 @@ class Suspense(ReportPage):
     model = Batch
     title = "Suspense"
     intro = (
-        "Valid records that cannot be billed yet. Add what is missing and the next run bills them. "
+        "These valid records cannot be billed yet. Add what is missing, and the next bill run takes them. "
         "Traffic of an unknown CIC is a constructive order: the carrier owes for it without having asked."
     )
 
@@ -100,7 +103,8 @@ class Suspense(ReportPage):
             ("suspended", "Suspended", "Nothing is in suspense."),
             ("not_chargeable", "Not chargeable", "No calls fall outside their account's months, or are written off."),
         ):
-            yield Sheet(title, headers, [_row(groups[key]) for key in sorted(groups) if key[0] == state], empty=empty)
-        held = Batch.objects.filter(status="loaded", doubtful__gt=0)
-        if rows := [[batch, batch.doubtful, link("Decide", "batch_doubts", batch, tone="action")] for batch in held]:
+            rows = [_row(groups[key]) for key in sorted(groups) if key[0] == state]
+            yield Sheet(title, headers, rows, empty=empty)
+        if held := Batch.objects.filter(status="loaded", doubtful__gt=0):
+            rows = [[batch, batch.doubtful, link("Decide", "batch_doubts", batch, tone="action")] for batch in held]
             yield Sheet("Held as doubtful", ["File", "Records", "Fix"], rows)

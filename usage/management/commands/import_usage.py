@@ -1,6 +1,7 @@
 """Load call files, and say what became of their records."""
 
 import json
+from collections import Counter
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,7 @@ MOST_SHOWN = 100
 
 
 class Command(commands.Command):
-    help = "Load call records. Exits 3 if any was rejected, suspended or held, or a file needs a look."
+    help = "Load call records. Exits 3 if any was rejected, suspended or held, or a file needs review."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
@@ -35,6 +36,7 @@ class Command(commands.Command):
         parser.add_argument("--json", action="store_true", dest="as_json", help="print the counts as one object")
 
     def explain(self, batch: Batch) -> None:
+        """Warn of the file's records that will not be billed, and of anything odd about it."""
         self.warn(f"{batch}: {warning}" for warning in [*batch.review.splitlines(), *batch.warnings.splitlines()])
         if batch.unread:
             examples = ", ".join(map(repr, batch.unread_examples.splitlines()))
@@ -45,10 +47,11 @@ class Command(commands.Command):
         self.warn(f"{batch}: line {r.line}: {r.cause}" for r in islice(rejects_of(batch), MOST_SHOWN))
         if batch.rejected > MOST_SHOWN:
             self.warn([f"{batch}: the file's page has the other {batch.rejected - MOST_SHOWN:,} rejected rows"])
-        held: dict[str, int] = {}
-        for row in unbillable(Tally.objects.filter(part__in=list(batch.parts.values_list("pk", flat=True)))):
+        held: Counter[str] = Counter()
+        parts = list(batch.parts.values_list("pk", flat=True))
+        for row in unbillable(Tally.objects.filter(part__in=parts)):
             why = f"{row.verdict.state.replace('_', ' ')}: {row.verdict.cause} ({row.verdict.subject})"
-            held[why] = held.get(why, 0) + row.calls
+            held[why] += row.calls
         self.warn(f"{batch}: {count(calls, 'call')} {why}" for why, calls in islice(held.items(), MOST_SHOWN))
 
     def handle(

@@ -40,7 +40,9 @@ def _check_counts(window: Window, structures: np.ndarray, seen: Seen, findings: 
             seen.opened = record
             continue
         digits = nibbles(window.data, window.starts[at : at + 1] + COUNT_OFFSET, 4)[:, :COUNT_DIGITS]
-        stated, held = int(number(digits)[0]), record - (seen.opened or seen.closed + 1) + 1
+        stated = int(number(digits)[0])
+        first = seen.opened or seen.closed + 1
+        held = record - first + 1
         if stated == NO_NUMBER or window.lengths[at] < COUNT_OFFSET + 4:
             findings.review.append(f"the count of the trailer, record {record:,}, cannot be read")
         elif stated != held % 10**COUNT_DIGITS:
@@ -73,18 +75,14 @@ def _with_damage(text: bytes, damage: dict[int, str], records: Flags) -> bytes:
 def _decode(window: Window, today: date, timing: str, seen: Seen, findings: Findings) -> bytes:
     fields = common_fields(window.data, window.starts)
     digits, records = fields.digits, window.lengths > 0
-    structures, call_types = (
-        np.where(records, number(digits["structure"][:, 1:]), NO_NUMBER),
-        number(digits["call_type"]),
-    )
+    structures = np.where(records, number(digits["structure"][:, 1:]), NO_NUMBER)
+    call_types = number(digits["call_type"])
     _check_counts(window, structures, seen, findings)
     traffic = records & (structures < FIRST_TRACER)
     fields.note("it is too short for a call", np.flatnonzero(traffic & (window.lengths < SHORTEST_CALL)))
     fields.note("it has no call type", np.flatnonzero(traffic & (call_types == NO_NUMBER)))
-    access, tests = (
-        np.isin(call_types, ORIGINATING + TERMINATING),
-        (digits["office"][:, 0] == 1) | (digits["study"][:, 3] == 1),
-    )
+    access = np.isin(call_types, ORIGINATING + TERMINATING)
+    tests = (digits["office"][:, 0] == 1) | (digits["study"][:, 3] == 1)
     calls = traffic & access & ~tests
     seen.skipped.update(call_types[traffic & ~access & (call_types != NO_NUMBER)].tolist())
     incoming = np.isin(call_types, TERMINATING)
@@ -94,8 +92,10 @@ def _decode(window: Window, today: date, timing: str, seen: Seen, findings: Find
         DOUBTED_BY_SWITCH: window.data[window.starts + 4] == DOUBTED,
     }
     for cause, doubted in doubts.items():
-        findings.doubts |= dict.fromkeys((np.flatnonzero(calls & doubted) + seen.records + 1).tolist(), cause)
-    text, damage = as_rows(digits, calls, today, timing), _damage(window, fields, traffic)
+        lines = np.flatnonzero(calls & doubted) + seen.records + 1
+        findings.doubts |= dict.fromkeys(lines.tolist(), cause)
+    text = as_rows(digits, calls, today, timing)
+    damage = _damage(window, fields, traffic)
     return _with_damage(text, damage, records) if damage else text
 
 

@@ -77,7 +77,8 @@ class Fields:
     def take(self, name: str, rows: Places, found: Bytes, offset: int) -> None:
         """Give these rows the field that lies at this byte of their nibbles."""
         field = self.digits[name]
-        digits, sign = found[:, 2 * offset :][:, : field.shape[1]], found[:, 2 * offset + field.shape[1]]
+        first, end = 2 * offset, 2 * offset + field.shape[1]
+        digits, sign = found[:, first:end], found[:, end]
         field[slice(None) if len(rows) == len(field) else rows] = digits
         odd = np.flatnonzero((digits.max(axis=1) > 9) | (sign != SIGN))
         padded = ((digits[odd] <= 9) | (digits[odd] == UNUSED)).all(axis=1) & np.isin(sign[odd], (SIGN, UNUSED))
@@ -120,7 +121,8 @@ def _read_modules(fields: Fields, data: Bytes, rows: Places, places: Places, end
         unknown |= set(codes[~broken & (following == places)].tolist()) - {LAST_MODULE}
         going = ~broken & (following > places)
         for code in (CARRIER_MODULE, TRUNK_MODULE, LRN_MODULE):
-            if (these := going & (codes == code)).any():
+            these = going & (codes == code)
+            if these.any():
                 _take_module(fields, data, code, rows[these], places[these], incoming)
         rows, places, ends = rows[going], following[going], ends[going]
     return unknown
@@ -134,9 +136,11 @@ def read_calls(fields: Fields, data: Bytes, starts: Places, lengths: Places, cal
         "its structure is not 0625, 0653, 0360 or 0364", np.flatnonzero(calls & ~np.isin(structures, list(STRUCTURES)))
     )
     for structure, (size, offsets) in STRUCTURES.items():
-        these, fits = calls & (structures == structure), np.where(has_modules, lengths >= size + 2, lengths == size)
+        these = calls & (structures == structure)
+        fits = np.where(has_modules, lengths >= size + 2, lengths == size)
         fields.note("its length is not that of its structure", np.flatnonzero(these & ~fits))
-        if len(rows := np.flatnonzero(these & fits)):
+        rows = np.flatnonzero(these & fits)
+        if len(rows):
             found = nibbles(data, starts[rows], size)
             for name, offset in offsets.items():
                 fields.take(name, rows, found, offset)

@@ -38,6 +38,10 @@ def _marked(data: Bytes, size: int) -> Places:
     return starts[(data[starts + 2] | data[starts + 3] == 0) & (data[starts + 7] & 0xF == SIGN)]
 
 
+def _record_starts(text: bytes) -> Places:
+    return _marked(np.frombuffer(text + bytes(PADDING), np.uint8), len(text))
+
+
 def _without_block_marks(text: bytes, first: int, last: int) -> bytes:
     """The bytes from first to last, without blocks' headers and filler."""
     kept = b""
@@ -60,7 +64,8 @@ def _window(text: bytes, offset: int, *, blocked: bool) -> Window:
     places, causes = [], []
     for at in np.flatnonzero(gap_starts < gap_ends).tolist():
         first, last = int(gap_starts[at]), int(gap_ends[at])
-        if _without_block_marks(text, first, last).strip(b"\0") if blocked else text[first:last].strip(b"\0\xaa"):
+        stray = _without_block_marks(text, first, last).strip(b"\0") if blocked else text[first:last].strip(b"\0\xaa")
+        if stray:
             places.append(at)
             causes.append(f"bytes {offset + first} to {offset + last - 1} are not a whole record")
     damage = {at + earlier: cause for earlier, (at, cause) in enumerate(zip(places, causes, strict=True))}
@@ -69,7 +74,7 @@ def _window(text: bytes, offset: int, *, blocked: bool) -> Window:
 
 def _is_blocked(first: bytes) -> bool:
     """By the first record of any of the first blocks, since one may be damaged."""
-    starts = _marked(np.frombuffer(first + bytes(PADDING), np.uint8), len(first))
+    starts = _record_starts(first)
     headers = starts[starts % BLOCK == BLOCK_HEADER] - BLOCK_HEADER
     return any(
         first[at + 2 : at + 4] == b"\0\0" and LEAD < int.from_bytes(first[at : at + 2]) <= BLOCK for at in headers
@@ -81,15 +86,16 @@ def _last_cut(text: bytes, *, blocked: bool) -> int:
     if blocked:
         return len(text) - len(text) % BLOCK
     tail = text[-(2**16) :]
-    starts = _marked(np.frombuffer(tail + bytes(PADDING), np.uint8), len(tail))
+    starts = _record_starts(tail)
     return len(text) - len(tail) + (int(starts[-1]) if len(starts) else len(tail) - LEAD)
 
 
 def windows(chunks: Iterator[bytes]) -> Iterator[Window]:
+    """The file in windows that each end between two records."""
     first = next(chunks, b"")
     offset = DNS_HEADER if first[:1] == bytes([DNS_MARK]) else 0
     first = first[offset:]
-    if first.strip(b"\0") and not len(_marked(np.frombuffer(first + bytes(PADDING), np.uint8), len(first))):
+    if first.strip(b"\0") and not len(_record_starts(first)):
         raise Refused("no AMA record was found at its start; check the layout, and that it was copied as binary")
     blocked, text = _is_blocked(first), bytearray()
     for chunk in chain([first], chunks):
