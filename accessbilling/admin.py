@@ -2,12 +2,10 @@
 
 from typing import Any
 
-import allauth.account.admin
 import allauth.mfa.admin
 import allauth.socialaccount.admin  # noqa: F401
-from allauth.account.models import EmailAddress
 from allauth.mfa.models import Authenticator
-from allauth.socialaccount.models import SocialAccount, SocialApp, SocialToken
+from allauth.socialaccount.models import SocialAccount
 from django import forms
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
@@ -20,9 +18,8 @@ from accessbilling import admin_log  # noqa: F401
 from accessbilling.models import ApiToken, UnlinkedSignOn
 from accessbilling.single_sign_on import link_sign_on
 
-# The libraries' own pages, which importing them registers. The provider is set in the environment, its tokens are not
-# kept, and an email address is edited on its user's page. The others are replaced below.
-admin.site.unregister([SocialApp, SocialToken, EmailAddress, User, Authenticator, SocialAccount])
+# The libraries' own pages, which importing them registers, are replaced below.
+admin.site.unregister([User, Authenticator, SocialAccount])
 
 
 @admin.register(User)

@@ -18,6 +18,9 @@ SECTIONS = {
     "mfa": "Two-factor sign-in",
     "auditlog": "Audit log",
 }
+# The provider is set in the environment, its tokens are not kept, and an email address is edited on its user's page.
+# So these pages are not listed, though their addresses still work.
+NOT_LISTED = ("SocialApp", "SocialToken", "EmailAddress")
 PAGE_NAMES = {"SocialAccount": "Linked sign-ons"}
 
 
@@ -37,8 +40,10 @@ class AdminSite(admin.AdminSite):
         places = {label: place for place, label in enumerate(SECTIONS)}
         listed = super().get_app_list(request, app_label)
         for app in listed:
+            app["models"] = [model for model in app["models"] if model["object_name"] not in NOT_LISTED]
             for model in app["models"]:
                 model["name"] = PAGE_NAMES.get(model["object_name"], model["name"])
+        listed = [app for app in listed if app["models"]]
         return sorted(listed, key=lambda app: places.get(app["app_label"], len(places)))
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:

@@ -45,3 +45,9 @@ def test_the_audit_log_names_fields_and_values_as_the_pages_do(admin):
     deleted = admin.get(f"{LOG}{LogEntry.objects.get(action=LogEntry.Action.DELETE).pk}/change/")
     assert "Kind Rate sheet" in words(deleted)
     assert "<b>Mine" not in deleted.text
+
+
+@pytest.mark.parametrize("page", ["account/emailaddress", "socialaccount/socialapp", "socialaccount/socialtoken"])
+def test_a_page_that_is_not_listed_keeps_its_address(admin, page):
+    assert page not in admin.get("/admin/").text
+    assert admin.get(f"/admin/{page}/").status_code == 200
