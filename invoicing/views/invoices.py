@@ -164,7 +164,7 @@ class InvoiceDetail(DetailPage):
             yield "Taken over", invoice.total
         else:
             yield "Previous balance", invoice.previous_balance
-            yield "Payments applied", invoice.payments
+            yield "Previous payments", invoice.payments
             yield "New charges", invoice.total
             yield "Balance due" if invoice.status == "draft" else "Due when billed", invoice.balance_due
         if invoice.status in OWED:
