@@ -6,12 +6,13 @@ from django.core.management import CommandError
 from common import storage
 from common.dates import Month
 from common.errors import Refused
+from common.pages.base import url_for
 from customers.models import Account, Office, OfficeAlias
 from tests.support import books
 from tests.usage.calls import csv_of, load, row, stored
 from usage.accounting import monthly_statement
 from usage.coverage import calendar
-from usage.models import Batch
+from usage.models import Batch, Feed, Layout
 from usage.services import loading
 from usage.services.batches import withdraw_batch
 from usage.services.estimates import estimate_day
@@ -67,6 +68,17 @@ def test_the_original_is_kept():
 def test_withdrawing_a_file_keeps_the_calls_that_a_later_file_repeated():
     load(csv_of(row(call_id="mistake"), row(call_id="shared")), name="first.csv")
     load(csv_of(row(call_id="shared"), row(call_id="own")), name="second.csv")
+    withdraw_batch(Batch.objects.get(name="first.csv"))
+    books.work()
+    assert sorted(stored("call_id")) == ["own", "shared"]
+
+
+def test_a_file_is_read_again_in_its_own_layout_though_its_feed_has_another(signed_in):
+    Feed.objects.create(name="switch", layout=Layout.objects.get(slug="emi"))
+    load(csv_of(row(call_id="mistake"), row(call_id="shared")), name="first.csv")
+    load(csv_of(row(call_id="shared"), row(call_id="own")), "--feed", "switch", "--format", "csv", name="second.csv")
+    page = signed_in("Clerk").get(url_for("batch_again", Batch.objects.get(name="second.csv")))
+    assert page.context["form"]["layout"].value() == Layout.objects.get(slug="csv").pk
     withdraw_batch(Batch.objects.get(name="first.csv"))
     books.work()
     assert sorted(stored("call_id")) == ["own", "shared"]

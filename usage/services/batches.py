@@ -38,7 +38,7 @@ def withdraw_batch(batch: Batch, user: User | None = None) -> list[Upload]:
     later = Q(batch__gt=batch.pk, month__in=set(months))
     superseded = Q(month__in=near) & ~Q(replaced=[])  # a longer record took the place of one of theirs
     others = Batch.objects.filter(pk__in=repeating.filter(later | superseded).values("batch"))
-    return [load_again(other, user) for other in others.order_by("pk")]
+    return [load_again(other, user, layout=other.layout) for other in others.order_by("pk")]
 
 
 def to_review(batches: QuerySet[Batch]) -> QuerySet[Batch]:

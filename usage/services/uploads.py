@@ -91,13 +91,20 @@ def require_original(batch: Batch) -> None:
         raise Refused("The original file was deleted when its retention period ended.")
 
 
-def load_again(batch: Batch, user: User | None = None, office: Office | None = None) -> Upload:
-    """Read the original once more, after a layout or map was fixed. What is stored comes out as duplicates."""
+def load_again(
+    batch: Batch, user: User | None = None, office: Office | None = None, layout: Layout | None = None
+) -> Upload:
+    """Read the original once more, after a layout or map was fixed. What is stored comes out as duplicates.
+
+    Without a `layout`, it takes the one that its feed has now, or with no feed the one that it had.
+    """
     require_original(batch)
+    if not layout and not batch.feed:
+        layout = batch.layout
     return queue_upload(
         batch.name,
         batch.original,
-        layout=None if batch.feed else batch.layout,
+        layout=layout,
         feed=batch.feed,
         office=office or batch.office,
         user=user,

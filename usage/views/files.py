@@ -198,8 +198,19 @@ class BatchAgain(ActionPage):
     def check_possible(self) -> None:
         require_original(self.record)
 
+    def adjust(self, form: BaseForm) -> None:
+        feed, used = self.record.feed, self.record.layout
+        if feed and used and feed.layout != used:
+            form.fields["layout"] = forms.ModelChoiceField(
+                Layout.objects.filter(pk__in=[used.pk, feed.layout_id]),
+                required=False,
+                initial=used,
+                empty_label=None,
+                help_text=f"This file was read as {used}, but its feed's layout is {feed.layout}.",
+            )
+
     def perform(self, form: BaseForm) -> Upload:
-        return load_again(self.record, self.user, form.cleaned_data["office"])
+        return load_again(self.record, self.user, form.cleaned_data["office"], form.cleaned_data.get("layout"))
 
 
 class BatchReviewed(ActionPage):
