@@ -54,6 +54,7 @@ class Claim(Record):
     number = models.CharField("carrier's claim number", max_length=60, help_text="It is printed with each credit.")
     received = models.DateField()
     override = models.CharField(
+        "reason for accepting",
         max_length=200,
         blank=True,
         help_text="If the tariff bars this claim, for example because it is late, enter your reason for accepting it.",

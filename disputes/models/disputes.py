@@ -38,6 +38,7 @@ class Dispute(Record):
         "carrier's claim number", max_length=60, blank=True, help_text="It is printed with the credit."
     )
     override = models.CharField(
+        "reason for accepting",
         max_length=200,
         blank=True,
         help_text="If the tariff bars this claim, for example because it is late, enter your reason for accepting it.",

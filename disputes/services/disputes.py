@@ -89,7 +89,7 @@ def _check_barred(dispute: Dispute) -> None:
         barred = f"The credit accepted on {settling} settled this period{section}"
     else:
         return
-    raise Refused(f"{barred}. To accept the claim anyway, enter your reason under Override.", "override")
+    raise Refused(f"{barred}. To accept the claim anyway, enter a reason for accepting it.", "override")
 
 
 def check_undecided(dispute: Dispute) -> None:
