@@ -23,6 +23,7 @@ def change_to(entry: Entry, code: str = "receivable") -> Decimal:
 
 
 def balances(entries: QuerySet[Entry]) -> dict[str, Decimal]:
+    """By ledger account, debits positive."""
     found: dict[str, Decimal] = defaultdict(lambda: ZERO)
     for debit, credit, amount in entries.order_by().values_list("debit", "credit").annotate(Sum("amount")):
         found[debit] += amount
@@ -54,6 +55,7 @@ def statement(account: Account, last: date = date.max) -> list[StatementRow]:
 
 
 def deposits_held(account: Account) -> list[Deposit]:
+    """The deposits and advance payments that no bill has credited yet."""
     returned = set(earlier_lines(account).filter(ledger="deposits").values_list("key", flat=True))
     return [deposit for deposit in account.deposits.all() if deposit.key not in returned]
 

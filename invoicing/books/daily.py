@@ -23,6 +23,7 @@ def items_on(daily: Daily, day: date) -> list[Item]:
 
 
 def between(daily: Daily, first: date, last: date) -> Daily:
+    """Only those days, starting with what was open on the first."""
     later = [(day, items) for day, items in daily if first < day <= last]
     at_first = items_on(daily, first)
     return [(first, at_first), *later] if at_first else later
@@ -59,6 +60,7 @@ def replayed(days: Mapping[int, Collection[date]]) -> Iterator[tuple[Account, Da
 
 
 def daily_items(first: date, last: date) -> list[tuple[Account, Daily]]:
+    """Each account's open items over those days, replayed from its books."""
     return list(replayed(_change_days(first, last)))
 
 

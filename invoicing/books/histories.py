@@ -25,6 +25,7 @@ MOVES_MONEY = Q(key__startswith="interest:") | Q(key__startswith="counted:") | Q
 
 
 def plain_lines(rows: QuerySet[InvoiceLine]) -> list[Line]:
+    """Stored lines as the rules take them, in the order in which they were billed."""
     return [Line(*row) for row in rows.order_by("invoice_id", "position").values_list(*LINE_COLUMNS)]
 
 
@@ -33,6 +34,7 @@ def _opening(bill: Bill, account: Account) -> Bill:
 
 
 def _bills(accounts: Collection[int]) -> Iterator[tuple[int, str, Bill]]:
+    """Each with its account and status. An opening item takes the terms of its account's first day."""
     rows = Invoice.objects.filter(account__in=accounts).exclude(status="draft").order_by("period", "pk")
     columns = ("account", "status", "terms", "period", "pk", "number", "bill_date", "due_date", "services", "late")
     found, taken_over = list(rows.values_list(*columns)), {}
@@ -49,7 +51,8 @@ def _lines(accounts: Collection[int], *, whole: bool) -> dict[int | None, list[L
     invoices = Invoice.objects.filter(account__in=accounts)
     rows = InvoiceLine.objects.filter(invoice__in=invoices.filter(status="issued"))
     beside_usage = rows.exclude(kind="usage")
-    beside_usage = beside_usage if whole else beside_usage.filter(MOVES_MONEY | Q(corrects__isnull=False))
+    if not whole:
+        beside_usage = beside_usage.filter(MOVES_MONEY | Q(corrects__isnull=False))
     usage_credits = InvoiceLine.objects.filter(corrects__in=invoices, kind="usage")
     # Asked for issued invoices, SQLite would start from all of those, and read every line that they have.
     usage_credits = usage_credits.exclude(invoice__status__in=["draft", "cancelled"])
@@ -111,10 +114,13 @@ def load_histories(accounts: Collection[int], *, whole: bool = True) -> dict[int
     cancelled: dict[int, list[Bill]] = defaultdict(list)
     for account, status, bill in _bills(accounts):
         (cancelled if status == "cancelled" else bills)[account].append(bill)
-    billed = [*{*bills, *cancelled}]
-    lines, claims = _lines(billed, whole=whole), _claims(billed)
-    payments, adjustments = _payments(accounts), _adjustments(accounts, whole=whole)
-    levies, charged = _levies(billed) if whole else {}, _charged(list(cancelled))
+    billed = list({*bills, *cancelled})
+    lines = _lines(billed, whole=whole)
+    claims = _claims(billed)
+    payments = _payments(accounts)
+    adjustments = _adjustments(accounts, whole=whole)
+    levies = _levies(billed) if whole else {}
+    charged = _charged(list(cancelled))
     found = {}
     for account in accounts:
         ordered = sorted(bills[account], key=lambda bill: bill.period)

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import Any
 
 from invoicing.books.balances import Leg
-from invoicing.models import Adjustment
+from invoicing.models import Adjustment, InvoiceLine
 from invoicing.rules.account_lines import POSTED
+from invoicing.rules.lines import Line
 from invoicing.rules.snapshot import Printed
 
 LEDGER_OF_KIND = {
@@ -21,7 +21,8 @@ LEDGER_OF_KIND = {
 Totals = Mapping[tuple[str, str], Decimal]
 
 
-def totals_of(lines: Iterable[Any], printed: Printed) -> dict[tuple[str, str], Decimal]:
+def totals_of(lines: Iterable[Line | InvoiceLine], printed: Printed) -> dict[tuple[str, str], Decimal]:
+    """An invoice's amounts by kind, element, jurisdiction and carrier, and its minutes by office and direction."""
     found: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
     for line in lines:
         if line.ledger != "deposits":  # the customer's own money coming back is not revenue
@@ -33,7 +34,7 @@ def totals_of(lines: Iterable[Any], printed: Printed) -> dict[tuple[str, str], D
     return found
 
 
-def legs_of(lines: Iterable[Any]) -> list[Leg]:
+def legs_of(lines: Iterable[Line | InvoiceLine]) -> list[Leg]:
     """One for each ledger account, leaving out credits that were posted on their own day."""
     sums: dict[str, Decimal] = defaultdict(Decimal)
     for line in lines:

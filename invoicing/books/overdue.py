@@ -20,7 +20,9 @@ def _overpaid_by_error(account: Account) -> bool:
 
 def refunds_due(today: date, account: Account | None = None) -> Iterator[tuple[OpenItem, str]]:
     """Credit that a tariff says to pay out (Access One 2.5 and 2.6.7), and that of closed accounts."""
-    credits = OpenItem.objects.filter(open__lt=0, **({"account": account} if account else {}))
+    credits = OpenItem.objects.filter(open__lt=0)
+    if account:
+        credits = credits.filter(account=account)
     mistaken = Adjustment.objects.filter(status="posted", billing_error=True)
     paying_out = Terms.objects.filter(overpayment_paid_out=True, effective__lte=today).values("tariff")
     closed = ~Q(account__billing_ends="") & Q(account__billing_ends__lt=Month.of(today))

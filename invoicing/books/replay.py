@@ -19,10 +19,8 @@ from invoicing.rules.replaying import books_on
 from invoicing.rules.standing import own_charges
 from tariffs.library import terms_on
 from tariffs.models import Terms
-from tariffs.rules.terms import PaymentTerms
 
 FOR_EVER = date(9000, 1, 1)
-payment_terms = PaymentTerms.from_stored
 
 
 def issued(account: Account) -> QuerySet[Invoice]:
@@ -30,6 +28,7 @@ def issued(account: Account) -> QuerySet[Invoice]:
 
 
 def earlier_lines(account: Account) -> QuerySet[InvoiceLine]:
+    """The lines of its issued invoices, without usage."""
     return InvoiceLine.objects.filter(invoice__in=issued(account)).exclude(kind="usage")
 
 
@@ -45,7 +44,8 @@ def terms_of_invoice(invoice: Invoice) -> Terms:
         first_day = account.billing_days()[0]
         return terms_on(account.on(first_day).tariff, max(first_day, invoice.bill_date))
     terms = terms_on(account.timeline().on(Month(invoice.period).first).tariff, invoice.bill_date)
-    kept, window = invoice.snapshot.inputs.claim_terms, invoice.snapshot.printed.dispute_window
+    kept = invoice.snapshot.inputs.claim_terms
+    window = invoice.snapshot.printed.dispute_window
     printed = {"dispute_days": window["days"], "dispute_months": window["months"]}  # all that release 0.1.0 kept
     for name, value in (asdict(kept) if kept else printed).items():
         setattr(terms, name, value)

@@ -45,8 +45,10 @@ class Standing:
 
     def of(self, charges: Collection[str]) -> Decimal:
         """With none named, of the whole invoice."""
-        by_charge = self.by_charge() if charges else {}
-        return min(total(by_charge[charge] for charge in set(charges)), self.whole) if charges else self.whole
+        if not charges:
+            return self.whole
+        by_charge = self.by_charge()
+        return min(total(by_charge[charge] for charge in set(charges)), self.whole)
 
     def in_dispute(self, charges: Collection[str] = ()) -> Decimal:
         """What is left of its open claims, or of those that name only these charges."""
@@ -72,7 +74,8 @@ class Standing:
 
 def still_billed(invoice: Invoice, lines: Collection[InvoiceLine] = ()) -> Decimal:
     """What stands billed on the invoice, or on these of its lines, and is not in dispute."""
-    found, charges = Standing(invoice), {charge_of(line) for line in lines}
+    found = Standing(invoice)
+    charges = {charge_of(line) for line in lines}
     left = found.whole - found.in_dispute()
     if charges:
         left = min(left, found.of(charges) - found.in_dispute(charges))

@@ -37,6 +37,7 @@ def working_of(line: InvoiceLine) -> list[tuple[str, str]]:
 
 
 def has_calls(line: InvoiceLine) -> bool:
+    """Whether real call records stand behind it."""
     return line.kind == "usage" and line.seconds is not None and not line.detail.get("estimated")
 
 

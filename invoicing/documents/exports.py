@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import Any
 
 from django.contrib.auth.models import User
 
@@ -30,9 +29,10 @@ LINE = (
     "section",
     "rate_source",
 )
+CALL = ("start", "calling", "called", "quantity", "amount")
 
 
-def line_values(line: InvoiceLine) -> dict[str, Any]:
+def _line_values(line: InvoiceLine) -> dict[str, object]:
     values = {name: getattr(line, name, None) for name in LINE}
     values |= {name: Decimal(line.multipliers[name]) for name in FIGURES if name in line.multipliers}
     values |= {"line": line.position, "rate_source": line.source}
@@ -41,42 +41,51 @@ def line_values(line: InvoiceLine) -> dict[str, Any]:
     return values
 
 
-def _head(invoice: Invoice) -> dict[str, Any]:
+def _head(invoice: Invoice) -> dict[str, object]:
     return {name: invoice.snapshot.printed.customer.ban if name == "ban" else getattr(invoice, name) for name in HEAD}
 
 
-def _texts(values: dict[str, Any]) -> dict[str, Any]:
-    return {
-        name: f"{v:f}" if isinstance(v, Decimal) else v if v is None or isinstance(v, int) else str(v)
-        for name, v in values.items()
-    }
+def _json_value(value: object) -> str | int | None:
+    """Amounts are text, so that no reader takes them as floats."""
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    if value is None or isinstance(value, int):
+        return value
+    return str(value)
 
 
-def invoice_json(invoice: Invoice, *, with_calls: bool = True) -> dict[str, Any]:
-    lines = []
-    for line in invoice.lines.all():
-        calls = [
-            dict(zip(("start", "calling", "called", "quantity", "amount"), c, strict=False))
-            for c in line.detail.get("calls", [])
-        ]
-        lines.append(_texts(line_values(line)) | ({"calls": calls} if calls and with_calls else {}))
-    return _texts(_head(invoice)) | {
+def _json_values(values: dict[str, object]) -> dict[str, object]:
+    return {name: _json_value(value) for name, value in values.items()}
+
+
+def _line_json(line: InvoiceLine, *, with_calls: bool) -> dict[str, object]:
+    values = _json_values(_line_values(line))
+    if with_calls and line.detail.get("calls"):
+        values["calls"] = [dict(zip(CALL, call, strict=False)) for call in line.detail["calls"]]
+    return values
+
+
+def invoice_json(invoice: Invoice, *, with_calls: bool = True) -> dict[str, object]:
+    return _json_values(_head(invoice)) | {
         "status": invoice.status,
         "factors": invoice.snapshot.printed.factors,
-        "lines": lines,
+        "lines": [_line_json(line, with_calls=with_calls) for line in invoice.lines.all()],
     }
 
 
-def json_for(user: User, invoice: Invoice) -> dict[str, Any]:
+def json_for(user: User, invoice: Invoice) -> dict[str, object]:
+    """With its retail calls only if this user may see them."""
     return invoice_json(invoice, with_calls=may_read_calls_of(invoice, user, "JSON"))
 
 
 def invoices_csv(invoices: Iterable[Invoice]) -> str:
-    def rows() -> Iterator[tuple[Any, ...]]:
+    """A row for each line, and one for an invoice that has none."""
+
+    def rows() -> Iterator[tuple[object, ...]]:
         yield (*HEAD, *LINE)
         for invoice in invoices:
             head = _head(invoice).values()
-            lines = [line_values(line) for line in invoice.lines.all()]
+            lines = [_line_values(line) for line in invoice.lines.all()]
             yield from ((*head, *line.values()) for line in lines or [dict.fromkeys(LINE)])
 
     return csv_text(rows())

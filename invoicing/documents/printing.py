@@ -53,13 +53,16 @@ def sections(lines: Sequence[InvoiceLine]) -> list[Section]:
 
 
 def _terms(invoice: Invoice) -> str:
-    terms, kept = PaymentTerms.from_stored(invoice.terms), invoice.snapshot.printed
-    window, said = kept.dispute_window, []
+    """The sentences on payment, late charges and disputes, each with its section."""
+    terms = PaymentTerms.from_stored(invoice.terms)
+    kept = invoice.snapshot.printed
+    window = kept.dispute_window
+    said = []
     if terms.payment_section:
         due = f"Payment is due {count(terms.due_days, 'day')} after the bill date"
-        said.append(
-            (f"{due}, or on the next business day" if terms.due_on_business_day else due, terms.payment_section)
-        )
+        if terms.due_on_business_day:
+            due += ", or on the next business day"
+        said.append((due, terms.payment_section))
     if terms.late_rate:
         said.append((f"A past-due amount bears a late charge of {terms.late_rate}", terms.late_section))
     if window["days"] or window["months"]:
@@ -75,6 +78,16 @@ def _sources(invoice: Invoice, lines: Iterable[InvoiceLine]) -> list[str]:
     return sorted(with_names(source, names).label for source in sources)
 
 
+def _by_jurisdiction(invoice: Invoice) -> list[tuple[str, Decimal, Decimal]]:
+    """Each one's name, minutes and usage charges."""
+    minutes, usage = invoice.summary["minutes"], invoice.summary["usage"]
+    return [
+        (name, Decimal(minutes.get(jurisdiction, 0)), Decimal(usage[jurisdiction]))
+        for jurisdiction, name in JURISDICTIONS.items()
+        if jurisdiction in usage
+    ]
+
+
 def printed(invoice: Invoice, *, with_calls: bool = True) -> dict[str, Any]:
     """The template's context."""
     lines, kept = list(invoice.lines.all()), invoice.snapshot.printed
@@ -83,7 +96,6 @@ def printed(invoice: Invoice, *, with_calls: bool = True) -> dict[str, Any]:
         "Usage by end office": offices_of(invoice, usage),
         "Calls by number": numbers_of(invoice, usage, with_calls=with_calls),
     }
-    minutes = invoice.summary["minutes"]
     name = f"Invoice {invoice.number}" if invoice.number else "Draft, not an invoice"
     return {
         **vars(kept),
@@ -93,11 +105,7 @@ def printed(invoice: Invoice, *, with_calls: bool = True) -> dict[str, Any]:
         "carried": invoice.previous_balance - invoice.payments,
         "terms": _terms(invoice),
         "parts": sections(lines),
-        "jurisdictions": [
-            (name, Decimal(minutes.get(jurisdiction, 0)), Decimal(amount))
-            for jurisdiction, name in JURISDICTIONS.items()
-            if (amount := invoice.summary["usage"].get(jurisdiction)) is not None
-        ],
+        "jurisdictions": _by_jurisdiction(invoice),
         "summary": summary_block(invoice, usage) if details["Usage by end office"] else None,
         "details": [(title, places) for title, places in details.items() if places],
         "zero_rates_left_out": not all(is_printed(line, invoice) for line in usage if line.group),
@@ -106,7 +114,7 @@ def printed(invoice: Invoice, *, with_calls: bool = True) -> dict[str, Any]:
 
 
 def invoice_pdf(invoice: Invoice, *, with_calls: bool = True) -> bytes:
-    """Its face and charges, and then the detail of its usage."""
+    """Its first page and charges, and then the detail of its usage."""
     from invoicing.documents.detail_pages import detail_pdf  # ReportLab is slow to import
 
     context = printed(invoice, with_calls=with_calls)

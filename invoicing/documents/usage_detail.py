@@ -69,6 +69,7 @@ def _blocks(heading: str, amount: Decimal | None, columns: Columns, rows: Sequen
 
 
 def period_days(invoice: Invoice) -> tuple[date, date]:
+    """The first and last day of its period."""
     period = Month(invoice.period)
     return invoice.snapshot.printed.days or (period.first, period.last)
 
@@ -116,6 +117,7 @@ def _charge_row(line: InvoiceLine) -> str:
 
 
 def is_printed(line: InvoiceLine, invoice: Invoice) -> bool:
+    """Usage at a rate of zero is left out, unless a setting asked for it when the bill was drafted."""
     return line.rate != 0 or bool(line.amount) or invoice.snapshot.printed.zero_rates
 
 
@@ -135,7 +137,7 @@ def usage_summary(invoice: Invoice, lines: Iterable[InvoiceLine]) -> list[UsageS
         if line.kind == "usage" and line.seconds is not None and is_printed(line, invoice):
             by_element[line.jurisdiction, line.description, line.unit].append(line)
     return [
-        UsageSum(name, element, total(n.quantity or ZERO for n in some), unit, total(n.amount for n in some))
+        UsageSum(name, element, total(one.quantity or ZERO for one in some), unit, total(one.amount for one in some))
         for jurisdiction, name in JURISDICTIONS.items()
         for (own, element, unit), some in by_element.items()
         if own == jurisdiction
@@ -199,9 +201,12 @@ def grouped(lines: Iterable[InvoiceLine], field: str) -> list[tuple[str, list[In
 
 
 def offices_of(invoice: Invoice, usage: Sequence[InvoiceLine]) -> list[Place]:
-    return [_office(invoice, *office) for office in grouped((line for line in usage if line.group), "office")]
+    """The access usage, by end office."""
+    access = (line for line in usage if line.group)
+    return [_office(invoice, office, lines) for office, lines in grouped(access, "office")]
 
 
 def numbers_of(invoice: Invoice, usage: Sequence[InvoiceLine], *, with_calls: bool) -> list[Place]:
+    """The retail usage, by billed number."""
     retail = (line for line in usage if not line.group)
-    return [_number(invoice, *number, with_calls=with_calls) for number in grouped(retail, "reference")]
+    return [_number(invoice, number, lines, with_calls=with_calls) for number, lines in grouped(retail, "reference")]

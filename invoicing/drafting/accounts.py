@@ -71,6 +71,8 @@ def load_installation(library: Library | None = None) -> Installation:
 
 @dataclass(frozen=True)
 class AccountFacts:
+    """All that any bill of one account is calculated from, apart from its calls."""
+
     account: Account
     installation: Installation
     cycle: Cycle
@@ -101,6 +103,7 @@ class AccountFacts:
         return self.installation.stored_terms[self.tariff_ids.on(self.cycle.first(period))].on(day)
 
     def back_billing(self, period: Month, bill_date: date) -> tuple[date, int | None]:
+        """The bill date and the tariff's limit in months, as `oldest_days` takes them."""
         try:
             return bill_date, self.terms(period, bill_date).payment.back_billing_months
         except Missing:
@@ -116,15 +119,18 @@ class AccountFacts:
         first = earlier[-1].plus(1) if earlier else self.starts
         last = min(period, Month(self.account.billing_ends or period))
         shared = self.installation
-        places = (shared.sites, self.paths, shared.zone)
-        return Facts(period, self.plans, factors, measurements, *places, self.cycle, first.through(last))
+        settles = first.through(last)
+        return Facts(
+            period, self.plans, factors, measurements, shared.sites, self.paths, shared.zone, self.cycle, settles
+        )
 
 
 class _Plans:
     """Accounts with the same tariffs and contracts share one plan, and so the prices that it has found."""
 
     def __init__(self, installation: Installation) -> None:
-        self.installation, self.known = installation, dict[tuple, Plan]()
+        self.installation = installation
+        self.known: dict[tuple, Plan] = {}
 
     def of(self, account: Account, deals: tuple[Deal, ...]) -> Plan:
         key = account.tariff_id, account.interstate_tariff_id, account.recording, account.ani, deals
@@ -151,12 +157,18 @@ def load_accounts(ids: Collection[int], installation: Installation | None = None
     accounts = Account.objects.select_related("carrier").prefetch_related("earlier").in_bulk(ids)
     timelines = {pk: account.timeline() for pk, account in accounts.items()}
     deals = deals_by_account({(pk, one.tariff_id) for pk, timeline in timelines.items() for one in timeline.values})
-    codes, factors, paths = _codes(accounts), factors_by_account(accounts), paths_by_account(accounts, shared.sites)
+    codes = _codes(accounts)
+    factors = factors_by_account(accounts)
+    paths = paths_by_account(accounts, shared.sites)
     services = items.services_by_account({pk: account.billing_days()[1] for pk, account in accounts.items()})
     charges = items.charges_by_account(Charge.objects.filter(account__in=accounts, invoice_number=""))
-    outages, deposits = items.outages_by_account(accounts), items.deposits_by_account(accounts)
-    returns, cash = items.returns_by_account(accounts), items.cash_not_shown(accounts)
-    histories, plans, found = load_histories(accounts), _Plans(shared), {}
+    outages = items.outages_by_account(accounts)
+    deposits = items.deposits_by_account(accounts)
+    returns = items.returns_by_account(accounts)
+    cash = items.cash_not_shown(accounts)
+    histories = load_histories(accounts)
+    plans = _Plans(shared)
+    found = {}
     for pk, account in accounts.items():
         cycle = account.cycle()
         versions = [(day if day == date.min else cycle.first(Month.of(day)), one) for day, one in timelines[pk]]

@@ -36,6 +36,8 @@ SECTIONS = ("minutes", "jurisdiction", "dispute", "retail")
 
 @dataclass
 class Draft:
+    """A calculated bill, not yet saved."""
+
     invoice: Invoice
     snapshot: Snapshot
     lines: StoredLines
@@ -45,6 +47,7 @@ class Draft:
 
 
 def summarize(rated: Rated) -> dict[str, dict[str, Decimal]]:
+    """An invoice's `summary`: minutes and usage charges by jurisdiction, and other charges by kind."""
     found: dict[str, dict[str, Decimal]] = {part: defaultdict(Decimal) for part in ("minutes", "usage", "other")}
     for *_, jurisdiction, minutes in rated.minutes:
         found["minutes"][jurisdiction] += minutes
@@ -59,7 +62,7 @@ def summarize(rated: Rated) -> dict[str, dict[str, Decimal]]:
 
 
 def _payments_shown(entries: Sequence[CashEntry]) -> list[PaymentShown]:
-    """A slip that was put right before any bill showed it is not printed."""
+    """A mistake that was corrected before any bill showed it is not printed."""
     alike = defaultdict(list)
     for entry in entries:
         alike[entry.source, entry.kind, entry.date].append(entry)
@@ -95,7 +98,8 @@ def _past_due(bill: BillLines, invoice: Invoice) -> Decimal:
 
 
 def _printed(bill: BillLines, invoice: Invoice, payments: list[PaymentShown]) -> Printed:
-    shared, rated, plan = bill.account.installation, bill.rated, bill.facts.plan(bill.first_day)
+    shared, rated = bill.account.installation, bill.rated
+    plan = bill.facts.plan(bill.first_day)
     terms = bill.account.stored_terms(bill.period, bill.bill_date)
     books = shared.library.books
     used = [pricer.book.slug for pricer in (plan.pricer, plan.interstate) if pricer]
@@ -151,7 +155,8 @@ def _invoice(bill: BillLines, lines: Sequence[Line], previous_balance: Decimal, 
     invoice.balance_due = previous_balance - paid + invoice.total
     invoice.late = total(line.amount for line in lines if line.kind == "late_charge" and not line.applied)
     invoice.services = total(line.amount for line in lines if not line.applied) - invoice.late
-    invoice.terms, invoice.summary = as_json(bill.terms), as_json(summarize(bill.rated))
+    invoice.terms = as_json(bill.terms)
+    invoice.summary = as_json(summarize(bill.rated))
     return invoice
 
 
@@ -168,7 +173,8 @@ def _check_ready(account: AccountFacts, period: Month, bill_date: date) -> None:
     history = account.history
     if account.account.company_id not in account.installation.letterheads:
         raise Missing(Gap("Your company is not entered yet. Enter it under Setup > Company.", "company"))
-    if history.issued and bill_date < (last := history.issued[-1]).bill_date:
+    last = history.issued[-1] if history.issued else None
+    if last and bill_date < last.bill_date:
         raise Missing(f"Its bill date is before that of {last.number}. Give a bill date from {last.bill_date} on.")
     adjusted = {one.invoice for one in history.adjustments}
     for old in history.cancelled:
@@ -184,9 +190,8 @@ class Drafter:
         self.period, self.bill_dates = period, bill_dates
         self.accounts = load_accounts(bill_dates, installation)
         self.oldest = oldest_days({pk: one.back_billing(period, bill_dates[pk]) for pk, one in self.accounts.items()})
-        self.calls = Calls(
-            self.accounts, {pk: one.cycle.last(period) for pk, one in self.accounts.items()}, self.oldest
-        )
+        last_days = {pk: one.cycle.last(period) for pk, one in self.accounts.items()}
+        self.calls = Calls(self.accounts, last_days, self.oldest)
         self.replaced = replaced_by_invoice(self.accounts)
         latest = [one.history.issued[-1].id for one in self.accounts.values() if one.history.issued]
         self.balances = dict(Invoice.objects.filter(pk__in=latest).values_list("account", "balance_due"))
@@ -212,7 +217,8 @@ class Drafter:
         invoice = _invoice(bill, lines, self.previous_balance(account), total(one.amount for one in payments))
         if not lines and not invoice.balance_due:
             return None
-        printed, inputs = _printed(bill, invoice, payments), _inputs(bill, entries)
+        printed = _printed(bill, invoice, payments)
+        inputs = _inputs(bill, entries)
         snapshot = Snapshot(face=as_json(printed), basis=as_json(inputs), workings=bill.rated.workings)
         posted = len(account.history.adjustments)
         draft = Draft(invoice, snapshot, stored_form(lines, printed), inputs, self.calls.waiting[pk], posted)

@@ -24,12 +24,15 @@ PAIR = ("tariff__slug", "interstate_tariff__slug")
 def _places(day: date, company: Company | None = None, state: str = "") -> list[Use]:
     """Each zone and territory that an office has on that day, leaving out offices entered as in another state."""
     offices = Office.objects.filter(kind__in=["end_office", "remote"]).prefetch_related("earlier")
-    dated = (office.on(day) for office in (offices.filter(company=company.pk) if company else offices))
+    if company:
+        offices = offices.filter(company=company.pk)
+    dated = (office.on(day) for office in offices)
     places = sorted({(office.territory, office.zone) for office in dated if not state or office.state in ("", state)})
     return [Use(zone=zone, territory=territory) for territory, zone in places] or [Use()]
 
 
 def pairs_in_use(day: date = date.max, company: Company | None = None) -> list[Pair]:
+    """The tariffs that accounts are under on that day, each with its interstate tariff."""
     accounts = Account.objects.filter(company=company.pk) if company else Account.objects.all()
     earlier = EarlierAccount.objects.filter(record__in=accounts, ends__gte=day)
     then = {pk: (slug, other) for pk, slug, other in earlier.order_by("-ends").values_list("record", *PAIR)}
@@ -71,14 +74,17 @@ def _lacks(library: Library, book: Book, element: Element, day: date, place: Use
 def missing_rates(day: date, only: str = "") -> Iterator[tuple[str, Element | None, str, str]]:
     """Sheet, element, the cases that lack a rate, and the tariff that needs it: one tariff, or all in use."""
     library = load_library()
-    for slug in [only] if only else dict.fromkeys(slug for pair in pairs_in_use(day) for slug in pair if slug):
+    slugs = [only] if only else [slug for pair in pairs_in_use(day) for slug in pair if slug]
+    for slug in dict.fromkeys(slugs):
         book = library[slug]
         places = _places(day, state=book.state)
         if not book.elements:
             yield slug, None, "It lists no element, so nothing is charged by it", slug
         for element in book.elements.values():
+            if element.pricing == "icb" or element.starts > day:
+                continue
             gaps: dict[str, set[str]] = defaultdict(set)
-            for place in places if element.pricing != "icb" and element.starts <= day else []:
+            for place in places:
                 sheet = library.mirrored(book, place.territory) if element.pricing == "mirror" else slug
                 zoned = sheet in library.books and any(r.zone for r in library[sheet].in_force(element.code, day))
                 for case in _lacks(library, book, element, day, place):
@@ -99,7 +105,9 @@ def unpriced_interstate(day: date) -> Iterator[tuple[str, str | None, list[Eleme
 
 
 def rate_warnings(pairs: Iterable[Pair], day: date, company: Company | None = None) -> list[str]:
-    library, limits = load_library(), federal_limits(day, (company or Company.current()).incumbent)
+    """Where these tariffs' rates on that day break a federal limit."""
+    library = load_library()
+    limits = federal_limits(day, (company or Company.current()).incumbent)
     found: list[str] = []
     for place in _places(day, company):
         for slug, interstate in pairs:
@@ -121,7 +129,8 @@ def _interstate_minutes(company: Company, periods: Sequence[Month]) -> dict[tupl
 
 
 def _stimulation_of(company: Company, period: Month) -> Iterator[str]:
-    limits, sharing = federal_limits(period.last, company.incumbent), company.revenue_sharing
+    limits = federal_limits(period.last, company.incumbent)
+    sharing = company.revenue_sharing
     rate_of_return = company.incumbent == "rate_of_return"
     if sharing or not (rate_of_return and company.is_incumbent):
         minutes = _interstate_minutes(company, [period])
@@ -136,6 +145,7 @@ def _stimulation_of(company: Company, period: Month) -> Iterator[str]:
 
 
 def stimulation_warnings(period: Month) -> list[str]:
+    """The offices whose interstate traffic meets a federal test for access stimulation."""
     return [text for company in Company.objects.all() for text in _stimulation_of(company, period) if text]
 
 

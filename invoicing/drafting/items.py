@@ -36,6 +36,8 @@ class CashEntry:
 
 @dataclass(frozen=True)
 class DatedLevy:
+    """A tax, with the days, the tariff and the accounts that it applies to."""
+
     levy: Levy
     starts: date
     ends: date
@@ -127,10 +129,12 @@ def all_levies() -> list[DatedLevy]:
 
 
 def levies_on(levies: Iterable[DatedLevy], day: date, tariff: int, account: int) -> list[Levy]:
+    """The taxes that one account pays on that day."""
     in_force = (one for one in levies if one.starts <= day <= one.ends and one.tariff in (None, tariff))
     return [one.levy for one in in_force if account not in one.exempt]
 
 
 def taxes_on(day: date, tariff_id: int) -> list[Tax]:
+    """The taxes in force under a tariff, for prepaid cards, which have no account to be exempt."""
     in_force = Tax.objects.filter(starts__lte=day).exclude(ends__lt=day)
     return [tax for tax in in_force if tax.tariff_id in (None, tariff_id)]

@@ -42,7 +42,9 @@ class BillLines:
         self.account, self.calls, self.pk = account, calls, account.account.pk
         self.period, self.bill_date, self.oldest = period, bill_date, oldest
         self.first_day, self.last_day = account.cycle.first(period), account.cycle.last(period)
-        self.rated, self.charges, self.estimates = Rated(), list[OneOff](), list[int]()
+        self.rated = Rated()
+        self.charges: list[OneOff] = []  # those that it bills
+        self.estimates: list[int] = []  # the parts of the replaced estimates that it credits
         self.facts = calls.facts(self.pk, period, bill_date)
         self.terms = account.terms(period, bill_date).payment
         tariff = account.tariff_ids.on(self.first_day)
@@ -61,7 +63,9 @@ class BillLines:
     def add_usage(self, replaced: Mapping[str, set[int]]) -> None:
         """`replaced` has, by invoice number, the billed estimates whose real records have come."""
         self.calls.rate(self.pk, self.facts, self.rated)
-        for bill in (bill for bill in self.account.history.issued if bill.number in replaced):
+        for bill in self.account.history.issued:
+            if bill.number not in replaced:
+                continue
             if parts := replaced[bill.number] - credited_estimates(self.pk):
                 invoice = Invoice.objects.select_related("snapshot").get(pk=bill.id)
                 Restater(self.account, invoice).credit_estimates(parts, self.rated)
@@ -71,7 +75,9 @@ class BillLines:
         standing = replace(standing_of(self.account), oldest=self.oldest)
         rate_services(self.facts, self.rated, self.account.services, standing)
         opens = self.account.cycle.first(self.account.starts)
-        for charge in (charge for charge in self.account.charges if opens <= charge.date <= self.last_day):
+        for charge in self.account.charges:
+            if not opens <= charge.date <= self.last_day:
+                continue
             if charge.date < self.oldest:
                 self.rated.warn(f"Charge {charge.reference} of {charge.date} is {NEEDS_APPROVAL}.")
             else:
@@ -92,7 +98,8 @@ class BillLines:
         terms = Timeline([(None, dated[0][1]), *dated[1:]])
         ends = account.account.billing_ends
         bounced = [one.returned for one in account.returns if one.returned <= self.bill_date]
-        occasion = Occasion(self.last_day, bool(ends) and self.period >= ends, has_charges, bounced)
+        is_final = bool(ends) and self.period >= ends
+        occasion = Occasion(self.last_day, is_final, has_charges, bounced)
         self.rated.lines += deposit_lines(account.deposits, occasion, terms, books, self.billed)
 
     def add_taxes(self) -> None:
@@ -117,6 +124,7 @@ class BillLines:
             self.rated.warn(f"It bills calls from as far back as {first}, which is over {OLD_USAGE_MONTHS} months ago.")
 
     def calculate(self, replaced: Mapping[str, set[int]]) -> list[Line]:
+        """All of the bill's lines, in the order in which it prints them."""
         account, rated, history = self.account, self.rated, self.account.history
         self.warn_of_calls()
         self.add_usage(replaced)

@@ -13,6 +13,7 @@ from invoicing.rules.outages import PricedOutage, price_outages
 
 
 def standing_of(account: AccountFacts) -> Standing:
+    """The days of service that the account's issued invoices have charged."""
     history = account.history
     bill_dates = {bill.id: bill.bill_date for bill in history.bills}
     return Standing(account.starts, billed_days(history.monthly_lines()), bill_dates, account.account.constructive)
@@ -37,9 +38,10 @@ def priced_outages(account: AccountFacts, facts: Facts, new: Sequence[Line], rat
 
 def priced_credits(account: Account) -> dict[str, PricedOutage]:
     """By key. A month that is not yet billed takes the prices that its bill would."""
-    loaded, rated, priced = load_account(account), Rated(), []
+    loaded = load_account(account)
     if not loaded.outages:
         return {}
+    rated, priced = Rated(), []
     period = max(loaded.cycle.period_of(outage.restored) for outage in loaded.outages)
     calls = Calls({account.pk: loaded}, {account.pk: loaded.cycle.last(period)}, {})
     with rated.noting_gaps():

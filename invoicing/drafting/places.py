@@ -51,5 +51,6 @@ def paths_by_account(accounts: Collection[int], sites: Sites) -> dict[int, dict[
 
 
 def centers_for(calls: Iterable[Call]) -> Centers:
+    """The V&H of the rate centers at both ends of these calls."""
     prefixes = {number[:6] for call in calls for number in (call.calling, call.called)}
     return {prefix: Point(center.v, center.h) for prefix, center in RateCenter.objects.in_bulk(prefixes).items()}

@@ -65,6 +65,8 @@ def credited_estimates(account: int) -> set[int]:
 
 
 class Restater:
+    """Prices one issued invoice again."""
+
     def __init__(self, account: AccountFacts, invoice: Invoice) -> None:
         self.account, self.invoice, self.inputs = account, invoice, invoice.snapshot.inputs
         self.lines = plain_lines(invoice.lines.all())
@@ -85,9 +87,11 @@ class Restater:
     @cached_property
     def calls(self) -> tuple[list[CallSet], list[CallSet]]:
         """Those that are still the account's, and those that are not. A credited estimate is neither."""
-        sets, pk = sets_of(Tally.objects.filter(invoice_number=self.invoice.number)), self.invoice.account_id
+        pk = self.invoice.account_id
+        sets = sets_of(Tally.objects.filter(invoice_number=self.invoice.number))
         credited = credited_estimates(pk) if any(one.estimate for one in sets) else set()
-        kept, moved = list[CallSet](), list[CallSet]()
+        kept: list[CallSet] = []
+        moved: list[CallSet] = []
         for one, verdict in sort_calls([one for one in sets if one.part_id not in credited], {}):
             is_its_own = verdict.account == pk and (verdict.state == "waiting" or verdict.cause == REPLACED)
             (kept if is_its_own else moved).append(one._replace(tally=None))
@@ -107,7 +111,7 @@ class Restater:
                     lines = priced_again(self.facts, rated, service, billed, keep_piu=self.keeps_piu)
                     yield from restating.owed_for_days(lines, billed)
 
-    def _work_owed(self, rated: Rated) -> None:
+    def _add_nonrecurring(self, rated: Rated) -> None:
         charges = charges_by_account(Charge.objects.filter(pk__in=self.inputs.charges))
         for charge in charges[self.invoice.account_id]:
             billed = [line for line in self.lines if line.key.startswith(f"charge:{charge.id}:")]
@@ -122,34 +126,41 @@ class Restater:
         return oldest_days({pk: self.account.back_billing(Month(self.invoice.period), bill_date)}).get(pk, date.min)
 
     def rerating(self, day: date) -> Rerating:
-        history, (kept, moved) = self.account.history, self.calls
+        """What re-rating the invoice on that day would post."""
+        history = self.account.history
+        kept, moved = self.calls
         rated = self.usage(kept)
-        self._work_owed(rated)
+        self._add_nonrecurring(rated)
         days = list(self._days_owed(rated))
         rated.require_complete()
         owed = [*(Owed(line, line.amount) for line in rated.lines), *days]
         lines = [one.line for one in owed]
         reratings = [one for one in history.adjustments if one.kind == "rerating" and one.invoice == self.invoice.pk]
         earlier = [part for one in reratings for part in one.parts]
-        changes = restating.differences(owed, restating.as_calculated(self.lines, self.postings), self.lines, earlier)
+        calculated = restating.as_calculated(self.lines, self.postings)
+        changes = restating.differences(owed, calculated, self.lines, earlier)
         barred = restating.beyond_limit(changes, [*lines, *self.lines], self._oldest_day(day))
         changes = [change for change in changes if change not in barred]
         changes += list(restating.tax_differences(self.inputs.levies, self.lines, earlier, changes))
         changes += offsets_on(history, self.invoice.pk, changes) or double_credits(history, self.invoice.pk)
-        unchanged = {line.group for line in lines if charge_of(line) in {one.charge for one in barred}}
+        barred_charges = {one.charge for one in barred}
+        unchanged = {line.group for line in lines if charge_of(line) in barred_charges}
         monthly = [one.line for one in days if one.line.group not in unchanged]
         return Rerating(self.invoice, changes, moved, barred, monthly, rates_of(lines))
 
     def credit_estimates(self, parts: Collection[int], rated: Rated) -> None:
         """Add the lines that take these replaced estimates off the invoice."""
         kept = self.calls[0]
-        before, after = self.usage(kept), self.usage([one for one in kept if one.part_id not in parts])
+        before = self.usage(kept)
+        after = self.usage([one for one in kept if one.part_id not in parts])
         rated.missing += before.missing
         calculated = restating.as_calculated(self.lines, self.postings)
         rated.lines += restating.estimate_credits(
             before.lines, after.lines, calculated, self.invoice.pk, self.invoice.number
         )
-        rated.minutes += [*after.minutes, *((*key, -minutes) for *key, minutes in before.minutes)]  # type: ignore[list-item]
+        rated.minutes += after.minutes
+        for period, office, direction, jurisdiction, minutes in before.minutes:
+            rated.minutes.append((period, office, direction, jurisdiction, -minutes))
 
 
 def replaced_by_invoice(accounts: Collection[int]) -> dict[str, set[int]]:

@@ -48,13 +48,15 @@ def worth_of(calls: Sorted, account: Account | None = None) -> list[Worth]:
     groups: dict[tuple[Verdict, bool], list[CallSet]] = defaultdict(list)
     for one, verdict in calls:
         known = one.kind == "retail" or (one.office in offices and not one.payer.startswith(TRUNK))
-        groups[verdict, known and bool(account or verdict.state == "waiting")].append(one)
+        priced = known and (account is not None or verdict.state == "waiting")
+        groups[verdict, priced].append(one)
     found = []
     for (verdict, priced), sets in groups.items():
-        found.append(Worth(verdict, sum(one.calls for one in sets), sum(one.tenths for one in sets)))
+        worth = Worth(verdict, sum(one.calls for one in sets), sum(one.tenths for one in sets))
         if priced:
             payer = account or Account.objects.get(pk=verdict.account or 0)
-            found[-1].price(payer, price_calls(payer, sets))
+            worth.price(payer, price_calls(payer, sets))
+        found.append(worth)
     return found
 
 
@@ -71,7 +73,8 @@ def _price_sums(account: Account, sums: Sequence[DaySum]) -> Rated:
 def worth_if_mapped(calls: Sequence[Unmapped], row: FeedMap) -> list[Worth]:
     """From the daily sums with the map's labels, since the files are read again only once it is saved."""
     payer = row.cic or OCN + row.ocn
-    directory, office = Directory({payer}), row.office.clli if row.office else ""
+    directory = Directory({payer})
+    office = row.office.clli if row.office else ""
     groups: dict[Verdict, list[DaySum]] = defaultdict(list)
     for at, sums in sums_by_label([(at, one.calls) for at, one in enumerate(calls)]).items():
         for day in sums:
@@ -93,8 +96,9 @@ def worth_if_mapped(calls: Sequence[Unmapped], row: FeedMap) -> list[Worth]:
             groups[verdict].append(labeled)
     found = []
     for verdict, sums in groups.items():
-        found.append(Worth(verdict, sum(day.calls for day in sums), sum(day.tenths for day in sums)))
+        worth = Worth(verdict, sum(day.calls for day in sums), sum(day.tenths for day in sums))
         if verdict.state == "waiting":
             account = Account.objects.get(pk=verdict.account or 0)
-            found[-1].price(account, _price_sums(account, sums))
+            worth.price(account, _price_sums(account, sums))
+        found.append(worth)
     return found

@@ -45,6 +45,8 @@ def usage_billed(account: int, before: Month, first: date, last: date) -> list[L
 
 
 def with_usage_billed(facts: Facts, account: int) -> Facts:
+    """The facts, able to look up earlier invoices' usage when a tier or a minimum needs it."""
+
     def billed(period: Month) -> list[Line]:
         return usage_billed(account, facts.period, facts.cycle.first(period), facts.cycle.last(period))
 
@@ -52,7 +54,10 @@ def with_usage_billed(facts: Facts, account: int) -> Facts:
 
 
 class Calls:
-    """`through` has each account's last day to bill, and `oldest` the first day of those that have a limit."""
+    """Some accounts' unbilled calls.
+
+    `through` has each account's last day to bill, and `oldest` the first day of those that have a limit.
+    """
 
     def __init__(
         self, accounts: Mapping[int, AccountFacts], through: Mapping[int, date], oldest: Mapping[int, date]
@@ -87,7 +92,10 @@ class Calls:
         claimed = sum(one.calls for one in self.waiting[pk])
         read = sum(row.calls for row in self.sums[pk]) + len(self.retail[pk])
         if read != claimed:
-            raise Missing(f"The call store gave {read:,} of the {claimed:,} calls that wait. Run `verify`.")
+            raise Missing(
+                f"The stored call files have {read:,} of its unbilled calls, but {claimed:,} were loaded. "
+                "Ask your administrator to run `accessbilling verify`."
+            )
 
     @cached_property
     def retail(self) -> dict[int, list[Call]]:
@@ -102,14 +110,13 @@ class Calls:
         if month not in self._others:
             billed = sort_calls(sets_of(self.tallies.filter(kind="access", month=month).exclude(invoice_number="")), {})
             left_out = (pair for pairs in self.left_out.values() for pair in pairs)
-            self._others[month] = self._sums(
-                [
-                    (verdict.account, one)
-                    for one, verdict in (*billed, *left_out)
-                    if verdict.account and verdict.account in self.accounts
-                    if one.kind == "access" and Month.of(one.first_day) == month
-                ]
-            )
+            labeled = [
+                (verdict.account, one)
+                for one, verdict in (*billed, *left_out)
+                if verdict.account and verdict.account in self.accounts
+                if one.kind == "access" and Month.of(one.first_day) == month
+            ]
+            self._others[month] = self._sums(labeled)
         return self._others[month]
 
     def recorded(self, pk: int, period: Month) -> list[DaySum]:

@@ -12,6 +12,8 @@ from invoicing.drafting.usage import Calls
 from invoicing.rules.lines import Rated
 from usage.accounting import unbilled
 
+ACCOUNTS_AT_ONCE = 200
+
 
 def price_waiting(through: Month) -> Iterator[tuple[Account, Rated]]:
     """Each account's unbilled calls up to the end of that calendar month."""
@@ -21,12 +23,11 @@ def price_waiting(through: Month) -> Iterator[tuple[Account, Rated]]:
         yield accounts[pk], rated
 
 
-ACCOUNTS_AT_ONCE = 200
-
-
 def rate_waiting(accounts: Collection[int], through: date) -> Iterator[tuple[int, Rated]]:
     """Each account's unbilled calls up to that day, as its bill would rate them."""
-    installation, ids, oldest = load_installation(), sorted(accounts), oldest_days_now()
+    installation = load_installation()
+    oldest = oldest_days_now()
+    ids = sorted(accounts)
     for at in range(0, len(ids), ACCOUNTS_AT_ONCE):
         loaded = load_accounts(ids[at : at + ACCOUNTS_AT_ONCE], installation)
         calls = Calls(loaded, dict.fromkeys(loaded, through), oldest)

@@ -33,9 +33,12 @@ JURISDICTIONS = ("intrastate", "interstate", "voip", "local")
 
 
 class _GroupRater:
+    """Adds one group's lines, minutes and factors to `rated`."""
+
     def __init__(self, facts: Facts, group: Group, chains: Chains, rated: Rated, ladders: Ladders) -> None:
         self.facts, self.group, self.chains, self.rated = facts, group, chains, rated
-        self.lines, self.plan = GroupLines(facts, group, ladders), facts.plan(group.first_day)
+        self.lines = GroupLines(facts, group, ladders)
+        self.plan = facts.plan(group.first_day)
         self.traffic = group.traffic if group.traffic in ("transit", "local") else "access"
         self.minutes: dict[str, Decimal] = {}
         self._listed: dict[str, list[Element]] = {}
@@ -71,6 +74,7 @@ class _GroupRater:
         return {self.unsplit.get(element.code) for element in both if element.unit not in COUNTED}
 
     def elements(self, jurisdiction: str, *, counted: bool) -> list[Element]:
+        """Those that apply to the group here: charged by the call or query if `counted`, or else by the minute."""
         found = []
         for element in self.listed(jurisdiction):
             taken_elsewhere = jurisdiction != "local" and self.unsplit.get(element.code, jurisdiction) != jurisdiction
@@ -98,21 +102,23 @@ class _GroupRater:
         return split_minutes(group, lambda: self.share, self.facts, self.chains.terms, plu)
 
     def rate_minutes(self, jurisdiction: str) -> None:
-        pricer, minutes = self.plan.pricer_of(jurisdiction), self.minutes.get(jurisdiction, ZERO)
+        pricer = self.plan.pricer_of(jurisdiction)
+        minutes = self.minutes.get(jurisdiction, ZERO)
         if minutes:
             self.rated.minutes.append(
                 (self.chains.month, self.group.office, self.group.direction, jurisdiction, minutes)
             )
         elif jurisdiction not in self.unsplit.values():
             return
-        elements, before = self.elements(jurisdiction, counted=False), len(self.rated.lines)
+        elements = self.elements(jurisdiction, counted=False)
+        lines_before = len(self.rated.lines)
         replaced = {element.replaces for element in elements}
         whole = self.group.minutes - self.minutes.get("local", ZERO)
         for element in elements:
             if pricer and element.code not in replaced:
                 quantity = whole if self.is_whole(element, jurisdiction) else minutes
                 self.rated.add(self.lines.charge(pricer, element, jurisdiction, quantity))
-        if minutes and len(self.rated.lines) == before and not self.all_taken_whole(jurisdiction):
+        if minutes and len(self.rated.lines) == lines_before and not self.all_taken_whole(jurisdiction):
             line = self.lines.line("unpriced_minutes", "Minutes not charged here", jurisdiction, minutes, "minute")
             self.rated.lines.append(line)
 
@@ -121,6 +127,7 @@ class _GroupRater:
         return jurisdiction != "local" and bool(self.takers) and None not in self.takers
 
     def count(self, pricer: Pricer, element: Element, replaced: set[str]) -> int:
+        """How many of the group's queries or calls the element is charged on, before the jurisdiction split."""
         group = self.group
         if element.unit == "query":
             basic = 0 if element.applies == "premium_query" else group.sum("basic_queries")
@@ -153,7 +160,8 @@ class _GroupRater:
         return interstate if jurisdiction == "interstate" else count - local - interstate
 
     def rate_counts(self, jurisdiction: str) -> None:
-        pricer, elements = self.plan.pricer_of(jurisdiction), self.elements(jurisdiction, counted=True)
+        pricer = self.plan.pricer_of(jurisdiction)
+        elements = self.elements(jurisdiction, counted=True)
         replaced = {element.replaces for element in elements}
         for element in elements:
             if not pricer or not (count := self.count(pricer, element, replaced)):
@@ -168,6 +176,7 @@ class _GroupRater:
             self.show_queries(jurisdiction, elements)
 
     def show_queries(self, jurisdiction: str, elements: Sequence[Element]) -> None:
+        """Queries that no element prices get a line with no charge."""
         basic, premium = self.group.sum("basic_queries"), self.group.sum("premium_queries")
         if not basic + premium:
             return

@@ -32,7 +32,9 @@ def returned_check_lines(
 ) -> Iterator[Line]:
     """Each under the terms of the day on which it came back. A fee that is no longer owed is taken back."""
     owed = {key: ("Returned-check fee taken back", ZERO, "") for key in billed if key.startswith("return:")}
-    for one in (one for one in returns if one.draws_fee):
+    for one in returns:
+        if not one.draws_fee:
+            continue
         terms = facts.terms(one.returned).payment
         bank_fee = one.bank_fee if terms.bank_fee_if_more and one.bank_fee else ZERO
         name = "The bank's fee" if bank_fee > terms.returned_check_fee else "Returned-check fee"
@@ -52,17 +54,24 @@ def _words(adjustment: Posted, part: Difference, number: str) -> str:
     return f"{adjustment.label}{on}: {adjustment.reason}" + (f"; {part.what}" if part.what else "")
 
 
+def _subject(part: Difference) -> str:
+    """What the PDF sums a re-rating's differences by: the element's name, without its office, days or band."""
+    return part.what if part.counts else part.what.split(" (")[0].split(",")[0]
+
+
 def adjustment_lines(history: History, bill_date: date, billed: Mapping[str, Decimal]) -> Iterator[Line]:
     """Each keeps the element, jurisdiction and office of what it corrects. A credit has counted since its own day."""
     for one in sorted(history.adjustments, key=lambda one: one.day):
         if one.key in billed or one.day > bill_date:
             continue
-        kind, is_credit = "dispute_credit" if one.kind == "dispute" else "adjustment", one.amount < 0
+        kind = "dispute_credit" if one.kind == "dispute" else "adjustment"
+        element = "dispute_credit" if one.kind == "dispute" else one.kind
+        is_credit = one.amount < 0
         number = history.by_id[one.invoice].number if one.invoice else ""
         for part in one.parts:
             yield Line(
                 kind,
-                part.element or (kind if one.kind == "dispute" else one.kind),
+                part.element or element,
                 _words(one, part, number),
                 part.difference,
                 key=one.key,
@@ -73,9 +82,7 @@ def adjustment_lines(history: History, bill_date: date, billed: Mapping[str, Dec
                 last_day=one.day,
                 reference=number,
                 section=part.section,
-                detail={"rerated": part.what if part.counts else part.what.split(" (")[0].split(",")[0]}
-                if one.kind == "rerating"
-                else {},
+                detail={"rerated": _subject(part)} if one.kind == "rerating" else {},
                 ledger=POSTED if is_credit else part.ledger,
                 applied=is_credit,
             )

@@ -24,6 +24,7 @@ class BilledDays:
 
     @property
     def standing(self) -> int:
+        """The days that are still charged."""
         return self.charged - sum(self.credits)
 
     @property
@@ -55,19 +56,23 @@ def billed_days(lines: Iterable[Line]) -> dict[str, list[BilledDays]]:
     """
     found: dict[str, list[BilledDays]] = defaultdict(list)
     for batch in _batches(line for line in lines if line.kind == "recurring" and line.service_id):
-        first, earlier = batch[0], found[batch[0].key]
+        first = batch[0]
+        earlier = found[first.key]
         if days_of(first) > 0:
             earlier.append(BilledDays(batch))
             continue
         if "credits" not in first.detail:
-            _name(batch, next(one for one in reversed(earlier) if one.standing).lines[0])
-        next(one for one in earlier if one.lines[0].group == first.detail["credits"]).credits.append(-days_of(first))
+            latest = next(one for one in reversed(earlier) if one.standing)
+            _name(batch, latest.lines[0])
+        credited = next(one for one in earlier if one.lines[0].group == first.detail["credits"])
+        credited.credits.append(-days_of(first))
     return found
 
 
 def _name(credit: Sequence[Line], undone: Line) -> None:
     for line in credit:
-        line.corrects_id, line.charge = undone.invoice_id, charge_of(replace(line, group=undone.group))
+        line.corrects_id = undone.invoice_id
+        line.charge = charge_of(replace(line, group=undone.group))
         line.detail = {**line.detail, "credits": undone.group, "unnetted": True}
 
 
@@ -93,4 +98,6 @@ def share_billed(lines: Sequence[Line]) -> Share | None:
         return None
     notes = dict(line.detail.get("working", []))
     percent, _, origin = notes.get("Facility PIU", "").partition("%: ")
-    return Share(Decimal(percent) if "." in percent else int(percent), origin) if percent else None
+    if not percent:
+        return None
+    return Share(Decimal(percent) if "." in percent else int(percent), origin)

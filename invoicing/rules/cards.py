@@ -51,6 +51,8 @@ class Debit:
 
 @dataclass(frozen=True)
 class Life:
+    """The days on which a card can be used."""
+
     sold: date | None
     last_day: date | None
     expired: bool

@@ -57,6 +57,7 @@ def _paid_promptly(books: Books, since: date, bounced: Iterable[date]) -> bool:
 
 
 def _why_returned(deposit: Deposit, occasion: Occasion, books: Books, months: int) -> str:
+    """As the line says it, or blank if the company still holds the deposit."""
     if occasion.is_final:
         return "with the final bill"
     if deposit.released and deposit.released <= books.as_of:
@@ -75,7 +76,8 @@ def deposit_interest(deposit: Deposit, through: date, terms: Timeline[DepositTer
     """Simple interest once it has been held long enough, each day at the percent of that day."""
     percents = Timeline.merged((day, one.deposit_interest_percent) for day, one in terms)
     first = max(deposit.received, deposit.interest_paid_to or date.min)
-    parts = [(percents.on(a), (b - a).days + 1) for a, b in spans(first, through - DAY, percents.days)]
+    stretches = spans(first, through - DAY, percents.days)
+    parts = [(percents.on(start), (end - start).days + 1) for start, end in stretches]
     words = " + ".join(f"{plain(percent)}% × {days}/365" for percent, days in parts) or "no days"
     words = f"{dollars(deposit.amount)} × " + (f"({words})" if len(parts) > 1 else words)
     if (through - deposit.received).days < terms.on(through).deposit_interest_days:

@@ -43,6 +43,8 @@ class Circuit:
 
 @dataclass(frozen=True)
 class OneOff:
+    """A nonrecurring charge."""
+
     id: int
     reference: str
     element: str
@@ -85,7 +87,8 @@ def _listed(pricer: Pricer | None, code: str) -> Element | None:
 
 
 def _facility_share(facts: Facts, item: Circuit | OneOff) -> Share:
-    began, service = (item.starts, item.id) if isinstance(item, Circuit) else (item.date, None)
+    began = item.starts if isinstance(item, Circuit) else item.date
+    service = item.id if isinstance(item, Circuit) else None
     use_lrn = facts.terms(facts.cycle.last(facts.period)).jurisdiction.use_lrn
     return facility_share(
         facts.factors, facts.measurements, facts.period, began, item.office, service, item.order_id, use_lrn=use_lrn
@@ -104,7 +107,8 @@ def gap_of(kind: str, reference: str, text: str) -> str:
 def _certified_share(facts: Facts, item: Circuit | OneOff) -> Share:
     """Switched calls say nothing of a private line's use, so only a filed facility PIU counts."""
     service = item.id if isinstance(item, Circuit) else None
-    if share := from_filing(filed(facts.factors, "facility", office=item.office, service=service, order=item.order_id)):
+    factor = filed(facts.factors, "facility", office=item.office, service=service, order=item.order_id)
+    if share := from_filing(factor):
         return share
     words = (
         f"No facility PIU is in effect for {item.reference}, which is special access and so wholly interstate or "
@@ -120,6 +124,7 @@ def _split(share: Share) -> list[Portion]:
 
 
 def _wholly(share: Share, limit: int) -> list[Portion]:
+    """Special access is not split: it is all interstate if its PIU is above the limit."""
     jurisdiction, how = ("interstate", "above") if share.percent > limit else ("intrastate", "not above")
     why = f"Wholly {jurisdiction}, since its PIU is {how} {limit}%"
     return [Portion(jurisdiction, 100, [*_split(share)[0].working, ("Special access", why)])]
@@ -138,8 +143,9 @@ def _portions(
         only_interstate = theirs and not ours and item.own_price_covers != "intrastate"
         return [Portion("interstate" if only_interstate else "intrastate")]
     is_special = any(one.special_access for one in (ours, theirs) if one)
-    share = kept or (_certified_share(facts, item) if is_special else _facility_share(facts, item))
-    if not kept:
+    share = kept
+    if not share:
+        share = _certified_share(facts, item) if is_special else _facility_share(facts, item)
         rated.factors[f"Facility PIU: {share.percent}%, {share.origin}"] = share.factor_id
     if is_special and not comparing:
         return _wholly(share, facts.terms(day).monthly.special_access_percent)
@@ -191,7 +197,8 @@ def _mileage(facts: Facts, rated: Rated, circuit: Circuit, day: date) -> dict[st
     miles = {"miles": str(_miles(facts, circuit, day))}
     if circuit.billing_percent is not None:
         return miles if circuit.billing_percent == 100 else miles | {"billing_percent": plain(circuit.billing_percent)}
-    if (route := facts.path(circuit.office, day)) and route.billing_percent != 100:
+    route = facts.path(circuit.office, day)
+    if route and route.billing_percent != 100:
         rated.warn(
             f"Service {circuit.reference} has no billing percent, so all of its miles are charged, but you bill only "
             f"{plain(route.billing_percent)}% of the route to {circuit.office}. Enter the service's billing percent."
@@ -242,7 +249,8 @@ def month_lines(
     own_price = None if circuit.monthly_rate is None else str(circuit.monthly_rate)
     priced_as = {"priced_on": str(day), "element": code, "own_price": own_price}
     for portion in _portions(facts, rated, circuit, day, kept, comparing=not days):
-        pricer, own = plan.pricer_of(portion.jurisdiction), _own_price(plan, circuit, portion)
+        pricer = plan.pricer_of(portion.jurisdiction)
+        own = _own_price(plan, circuit, portion)
         per_mile = _element(pricer, code, "month").per_mile_element if pricer and own is None else ""
         for part in filter(None, [code, per_mile]):
             element = _element(pricer or plan.pricer, part, "month")
@@ -274,26 +282,29 @@ def month_lines(
             yield from _finish(line, pricer, price, rated)
 
 
+def _priced_parts(plan: Plan, charge: OneOff, portion: Portion, use: Use) -> list[tuple[str, int, Price | None]]:
+    """For each line of one portion: how its description ends, its quantity and its price."""
+    own = _own_price(plan, charge, portion)
+    if own is not None:
+        words = f", {charge.quantity:,} in all" if charge.quantity > 1 else ""
+        return [(words, 1, Price(own, OWN_PRICE))]
+    try:
+        price = _filed_price(plan, portion, charge.element, charge.date, use, None)
+    except Missing as missing:
+        raise Missing(gap_of("charge", charge.reference, text) for text in missing.messages) from None
+    if price and price.further is not None and charge.quantity > 1:
+        additional = replace(price, rate=price.further)
+        return [(", first", 1, price), (", each further", charge.quantity - 1, additional)]
+    return [("", charge.quantity, price)]
+
+
 def one_off_lines(facts: Facts, rated: Rated, charge: OneOff, kept: Share | None = None) -> Iterator[Line]:
-    """`kept` is a PIU already billed."""
+    """A nonrecurring charge's lines, at the prices of its date. `kept` is a PIU already billed."""
     plan = facts.plan(charge.date)
     element = _element(plan.pricer, charge.element, "each")
     use = facts.site(charge.office, charge.date).use() if charge.office else Use()
     for portion in _portions(facts, rated, charge, charge.date, kept):
-        own = _own_price(plan, charge, portion)
-        parts: list[tuple[str, int, Price | None]]
-        if own is not None:
-            parts = [(f", {charge.quantity:,} in all" if charge.quantity > 1 else "", 1, Price(own, OWN_PRICE))]
-        else:
-            try:
-                price = _filed_price(plan, portion, charge.element, charge.date, use, None)
-            except Missing as missing:
-                raise Missing(gap_of("charge", charge.reference, text) for text in missing.messages) from None
-            parts = [("", charge.quantity, price)]
-            if price and price.further is not None and charge.quantity > 1:
-                further = replace(price, rate=price.further)
-                parts = [(", first", 1, price), (", each further", charge.quantity - 1, further)]
-        for position, (words, quantity, part_price) in enumerate(parts):
+        for position, (words, quantity, price) in enumerate(_priced_parts(plan, charge, portion, use)):
             line = Line(
                 "nonrecurring",
                 charge.element,
@@ -309,4 +320,4 @@ def one_off_lines(facts: Facts, rated: Rated, charge: OneOff, kept: Share | None
                 multipliers=portion.multipliers,
                 detail={"working": portion.working},
             )
-            yield from _finish(line, plan.pricer_of(portion.jurisdiction), part_price, rated)
+            yield from _finish(line, plan.pricer_of(portion.jurisdiction), price, rated)

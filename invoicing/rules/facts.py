@@ -36,7 +36,7 @@ class Site:
 
 @dataclass(frozen=True)
 class Path:
-    """A route."""
+    """A route as it was on some days."""
 
     wire_center: Site
     billing_percent: Decimal = Decimal(100)
@@ -94,6 +94,7 @@ class Facts:
         return self.sites[clli].on(day)
 
     def path(self, clli: str, day: date) -> Path | None:
+        """The office's own route on that day, or else the account's route for all other offices."""
         routes = (self.paths.get(name) for name in (clli, ""))
         return next((route.on(day) for route in routes if route and route.covers(day)), None)
 

@@ -14,7 +14,8 @@ from invoicing.rules.replaying import books_as_first_billed
 
 def difference(line: Line, billed: Mapping[str, Decimal]) -> Iterator[Line]:
     """The line holds the whole amount so far; bill what earlier invoices did not."""
-    whole, before = line.amount, billed.get(line.key, ZERO)
+    whole = line.amount
+    before = billed.get(line.key, ZERO)
     if whole != before:
         line.amount = whole - before
         if before:
@@ -44,7 +45,8 @@ def true_up(line: Line, history: History, billed: Mapping[str, Decimal]) -> Iter
             yield rest
             continue
         left = -rest.amount
-        for invoice, charged in reversed(_still_charged(one for one in history.lines if one.key == line.key).items()):
+        by_invoice = _still_charged(one for one in history.lines if one.key == line.key)
+        for invoice, charged in reversed(by_invoice.items()):
             part = min(charged, left)
             left -= part
             if part:
@@ -53,6 +55,7 @@ def true_up(line: Line, history: History, billed: Mapping[str, Decimal]) -> Iter
 
 
 def late_lines(books: Books, history: History, billed: Mapping[str, Decimal]) -> Iterator[Line]:
+    """Each invoice's late charge so far, less what earlier bills charged for it."""
     for debt in books.debts:
         bill, stretches = debt.bill, books.late_stretches(debt)
         if not bill or not (stretches or f"late:{bill.id}" in billed):
@@ -93,12 +96,12 @@ def _interest_line(bill: Bill, overpaid: str, interest: Decimal, key: str) -> Li
 
 
 def interest_lines(books: Books, billed: Mapping[str, Decimal]) -> Iterator[Line]:
+    """The interest on what each credit shows to have been overpaid, less what earlier bills gave."""
     for credit in books.credits:
-        key, debt = f"interest:{credit.key}", books.debt(credit.bill)
+        debt = books.debt(credit.bill)
         if credit.day <= books.as_of and debt and debt.bill:
-            line = _interest_line(
-                debt.bill, _overpaid_words(books, [credit]), books.interest.get(credit.key, ZERO), key
-            )
+            interest = books.interest.get(credit.key, ZERO)
+            line = _interest_line(debt.bill, _overpaid_words(books, [credit]), interest, f"interest:{credit.key}")
             line.applied = True
             yield from difference(line, billed)
 
@@ -112,4 +115,5 @@ def cancellation_interest_lines(books: Books, history: History, billed: Mapping[
         credits = [one for one in supposed.credits if one.bill == old.id and one.day <= new.bill_date]
         interest = total(supposed.interest.get(one.key, ZERO) - books.interest.get(one.key, ZERO) for one in credits)
         key = f"cancelled:{new.period}:interest"
-        yield from difference(_interest_line(old, _overpaid_words(supposed, credits), max(interest, ZERO), key), billed)
+        line = _interest_line(old, _overpaid_words(supposed, credits), max(interest, ZERO), key)
+        yield from difference(line, billed)

@@ -46,6 +46,8 @@ class Posted:
 
 @dataclass(frozen=True)
 class Claim:
+    """An amount in dispute on one invoice."""
+
     key: str
     label: str
     invoice: int
@@ -61,6 +63,8 @@ class Claim:
 
 @dataclass(frozen=True)
 class History:
+    """One account's books."""
+
     bills: Sequence[Bill] = ()  # opening items, and then issued invoices by period
     cancelled: Sequence[Bill] = ()
     lines: Sequence[Line] = ()  # of issued invoices, in order; never the many that charge usage
@@ -98,6 +102,7 @@ class History:
         )
 
     def billed_by_key(self) -> dict[str, Decimal]:
+        """What the issued invoices have charged in all under each line key."""
         found: dict[str, Decimal] = {}
         for line in self.lines:
             found[line.key] = found.get(line.key, ZERO) + line.amount

@@ -1,4 +1,4 @@
-"""Interest on an overpayment."""
+"""Interest on an overpayment, and the day to which a deposit's interest is paid."""
 
 from datetime import date
 from decimal import Decimal
@@ -20,5 +20,8 @@ def overpayment_interest(terms: PaymentTerms, amount: Decimal, days: int) -> Fra
 
 
 def last_anniversary(received: date, day: date) -> date:
+    """The latest anniversary of `received` on or before `day`."""
     years = day.year - received.year
-    return add_months(received, 12 * (years - (add_months(received, 12 * years) > day)))
+    if add_months(received, 12 * years) > day:
+        years -= 1
+    return add_months(received, 12 * years)

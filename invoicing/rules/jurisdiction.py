@@ -17,6 +17,8 @@ Recorded = Callable[[Month], Sequence[DaySum]]  # all of the account's recorded 
 
 @dataclass(frozen=True)
 class Share:
+    """A percent, such as a PIU, and where it came from."""
+
     percent: int | Decimal
     origin: str
     factor_id: int | None = None
@@ -37,7 +39,8 @@ def determined(row: DaySum, *, use_lrn: bool) -> tuple[int, int]:
 def measure(rows: Iterable[DaySum], what: str, *, use_lrn: bool = False) -> Share | None:
     """The interstate share by seconds of the determinable calls, half up to a whole number."""
     pairs = [determined(row, use_lrn=use_lrn) for row in rows if row.service == "access" and not row.estimated]
-    interstate, known = sum(pair[1] for pair in pairs), sum(map(sum, pairs))
+    interstate = sum(tenths for _, tenths in pairs)
+    known = sum(map(sum, pairs))
     if not known:
         return None
     origin = f"measured, {seconds(interstate):,} of {seconds(known):,} seconds of {what}"
@@ -101,6 +104,7 @@ class Chains:
         return None if default is None else Share(default, "the tariff's default")
 
     def piu(self, traffic: str) -> Share:
+        """From the first source that has one, in the order that the tariff gives for this traffic."""
         if traffic in self.found:
             return self.found[traffic]
         for name in getattr(self.terms, f"{traffic}_chain").split():

@@ -32,13 +32,20 @@ def _compounded_words(stretches: Sequence[Stretch], factor: Decimal) -> str:
     return f"{words}, then {rest}, compounded daily together with what had accrued"
 
 
+def _months_late(bill: Bill, stretch: Stretch) -> Fraction | int:
+    return Fraction(stretch.days, 30) if bill.terms.late_method == "daily" else months_begun(bill, stretch)
+
+
+def _months_late_words(bill: Bill, stretch: Stretch) -> str:
+    return f"{stretch.days}/30" if bill.terms.late_method == "daily" else count(months_begun(bill, stretch), "month")
+
+
 def late_charge(bill: Bill, stretches: Iterable[Stretch]) -> Decimal:
     """An invoice's whole late charge so far. Reading: 1.5% a month is 0.05% a day."""
     if bill.terms.late_method == "compound_daily":
         return half_up(_compounded(stretches, bill.terms.late_daily_factor or ZERO))
-    daily = bill.terms.late_method == "daily"
-    months = (Fraction(s.amount) * (Fraction(s.days, 30) if daily else months_begun(bill, s)) for s in stretches)
-    return half_up(sum(months, Fraction(0)) * Fraction(bill.terms.late_percent) / 100)
+    dollar_months = sum((Fraction(one.amount) * _months_late(bill, one) for one in stretches), Fraction(0))
+    return half_up(dollar_months * Fraction(bill.terms.late_percent) / 100)
 
 
 def late_words(bill: Bill, stretches: Sequence[Stretch]) -> str:
@@ -47,9 +54,5 @@ def late_words(bill: Bill, stretches: Sequence[Stretch]) -> str:
         return "nothing was late"
     if bill.terms.late_method == "compound_daily":
         return _compounded_words(stretches, bill.terms.late_daily_factor or ZERO)
-    daily = bill.terms.late_method == "daily"
-    sums = (
-        f"{dollars(one.amount)} × {f'{one.days}/30' if daily else count(months_begun(bill, one), 'month')}"
-        for one in stretches
-    )
-    return f"({' + '.join(sums)}) × {plain(bill.terms.late_percent)}%"
+    parts = " + ".join(f"{dollars(one.amount)} × {_months_late_words(bill, one)}" for one in stretches)
+    return f"({parts}) × {plain(bill.terms.late_percent)}%"

@@ -29,7 +29,7 @@ MULTIPLIERS = {
     "sign": (1, "{}"),
 }
 PERIOD_DAYS = "period_days"  # where it is given, the days are over this and not over 30
-Working = list[tuple[str, str]]
+Working = list[tuple[str, str]]  # the steps of a calculation, each a label and its figures
 
 
 class InvoiceRow(Protocol):
@@ -67,7 +67,7 @@ class Line:
     source: str = ""  # where the rate came from
     rate_id: int | None = None
     service_id: int | None = None
-    group: str = ""  # names the working that it shares with other lines
+    group: str = ""  # names the calculation that it shares with other lines
     detail: dict[str, Any] = field(default_factory=dict)
     ledger: str = ""  # the account that it posts to, if not its kind's
     applied: bool = False  # a credit that already reduced an earlier invoice
@@ -84,7 +84,8 @@ def charge_of(line: "Line | InvoiceRow") -> str:
 
 def product(quantity: Decimal, rate: Decimal, multipliers: Mapping[str, str]) -> Decimal:
     """Rounded half up to the cent, once (Horizon 3.1.2)."""
-    (top, bottom), (numerator, denominator) = quantity.as_integer_ratio(), rate.as_integer_ratio()
+    top, bottom = quantity.as_integer_ratio()
+    numerator, denominator = rate.as_integer_ratio()
     top, bottom = top * numerator, bottom * denominator
     for name, value in multipliers.items():
         if name == PERIOD_DAYS:
@@ -96,6 +97,7 @@ def product(quantity: Decimal, rate: Decimal, multipliers: Mapping[str, str]) ->
 
 
 def priced(line: Line, price: Price) -> Line:
+    """The same line, now with its rate, any contract discount, and its amount."""
     assert line.quantity is not None
     if price.discount:
         line.multipliers["contract"] = plain(100 - price.discount)
@@ -118,11 +120,11 @@ def multiplier_text(multipliers: Mapping[str, str]) -> str:
 
 
 def arithmetic(quantity: Decimal | None, rate: Decimal | None, multipliers: Mapping[str, str]) -> str:
+    """Every figure that makes a line's amount: its quantity, multipliers and rate."""
     if quantity is None or rate is None:
         return ""
-    return " × ".join(
-        filter(None, [f"{quantity:,.2f}".removesuffix(".00"), multiplier_text(multipliers), rate_text(rate)])
-    )
+    figures = [f"{quantity:,.2f}".removesuffix(".00"), multiplier_text(multipliers), rate_text(rate)]
+    return " × ".join(filter(None, figures))
 
 
 @dataclass
@@ -142,12 +144,14 @@ class Rated:
 
     @contextmanager
     def noting_gaps(self) -> Iterator[None]:
+        """Keep what the block finds missing, and go on after it."""
         try:
             yield
         except Missing as gap:
             self.missing += gap.messages
 
     def add(self, lines: Iterable[Line]) -> None:
+        """All of these lines, or none if making them finds something missing."""
         try:
             self.lines += list(lines)
         except Missing as gap:

@@ -23,6 +23,8 @@ CLASSES = ("ordinary", "toll_free", "transit", "local")
 
 @dataclass
 class Group:
+    """An office's calls of one direction, routing and kind of traffic, over days with the same prices."""
+
     office: str
     direction: str
     routing: str
@@ -49,6 +51,7 @@ class Group:
             self.working.append((label, text))
 
     def use(self, name: str, share: Share) -> Fraction:
+        """The factor as a fraction. It is noted in the group's calculation."""
         if name not in self.shares:
             self.shares[name] = share
             self.working.append((name, f"{share.percent}%: {share.origin}"))
@@ -60,7 +63,9 @@ def group_office(rows: Iterable[DaySum], first: date, last: date, change_days: I
     starts, ends = zip(*spans(first, last, change_days), strict=True)
     found: dict[tuple, list[DaySum]] = defaultdict(list)
     for row in rows:
-        traffic = row.service if row.service != "access" else "toll_free" if row.toll_free else "ordinary"
+        traffic = row.service
+        if traffic == "access":
+            traffic = "toll_free" if row.toll_free else "ordinary"
         span = bisect_right(starts, row.day) - 1
         found[row.direction, row.routing, CLASSES.index(traffic), span, row.estimated].append(row)
     return [
@@ -72,7 +77,7 @@ def group_office(rows: Iterable[DaySum], first: date, last: date, change_days: I
 def round_minutes(groups: Sequence[Group]) -> None:
     """Round the office up to a whole minute, once. The largest group, or the first such, takes the rest."""
     tenths = [group.sum("tenths") for group in groups]
-    whole = -(-sum(tenths) // 600)
+    whole = (sum(tenths) + 599) // 600
     largest = groups[tenths.index(max(tenths))]
     for group, own in zip(groups, tenths, strict=True):
         group.minutes = ratio_half_up(own, 600)
@@ -131,7 +136,8 @@ def interstate_share(group: Group, chains: Chains) -> Fraction:
     known = 0 if group.traffic == "toll_free" or method == "factor" else sum(map(sum, pairs))
     if not known:
         return _undetermined_share(group, chains)
-    if method == "measured" and (measured := chains.measured):
+    measured = chains.measured if method == "measured" else None
+    if measured:
         interstate = known * group.use("Measured percent", measured)
         group.working.append(("Determinable", f"{seconds(known):,} seconds take the measured percent"))
     else:
@@ -148,6 +154,7 @@ def interstate_share(group: Group, chains: Chains) -> Fraction:
 
 
 def split(quantity: Decimal, share: Fraction) -> dict[str, Decimal]:
+    """The interstate part is rounded half up to a hundredth, and intrastate takes the rest."""
     top, bottom = quantity.as_integer_ratio()
     interstate = ratio_half_up(top * share.numerator, bottom * share.denominator)
     return {"intrastate": quantity - interstate, "interstate": interstate}
@@ -196,7 +203,8 @@ def split_minutes(
         if plu:
             minutes["local"] = _part(minutes["intrastate"], group.use(plu_name, plu))
             minutes["intrastate"] -= minutes["local"]
-    if (voip := _voip_share(group, facts, terms)) is not None:
+    voip = _voip_share(group, facts, terms)
+    if voip is not None:
         minutes["voip"] = _part(minutes["intrastate"], voip)
         minutes["intrastate"] -= minutes["voip"]
     group.working.append(("Split", ", ".join(f"{amount:,} {name}" for name, amount in minutes.items()) + " minutes"))

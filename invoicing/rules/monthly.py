@@ -80,7 +80,8 @@ class _Settler:
 
     def __init__(self, facts: Facts, rated: Rated, service: Service, standing: Standing) -> None:
         self.facts, self.rated, self.service, self.standing = facts, rated, service, standing
-        self.circuit, self.changes = service.values[-1], change_days(facts, service)
+        self.circuit = service.values[-1]
+        self.changes = change_days(facts, service)
 
     def price(self, since: date, day: date) -> list[tuple]:
         """What the facts of one day would charge on another, in a form that compares."""
@@ -137,6 +138,7 @@ class _Settler:
         return within
 
     def settle(self, key: str, period: Month, served: Span, owed: Mapping[date, Span]) -> list[Line]:
+        """The credits and charges that bring the days billed under this key to the days owed."""
         billed = [one for one in self.standing.billed.get(key, ()) if one.standing]
         matched = [(self.matching(one, owed), one) for one in billed]
         more = Counter({since: span.days for since, span in owed.items()})
@@ -146,7 +148,7 @@ class _Settler:
             return []
         before = sum(one.standing for one in billed)
         credits = self.credits(matched, more, served)
-        repriced = credits[0] if credits and any(days > 0 for days in more.values()) else None
+        repriced = credits[0][0] if credits and any(days > 0 for days in more.values()) else None
         lines = [line for _, some in credits for line in some]
         first, last = self.days_credited(period, served, owed, more)
         words = f"days not served ({before} billed, {served.days} served)"
@@ -154,7 +156,7 @@ class _Settler:
         for since, span in owed.items():
             days = more[since] if repriced else self.chargeable(span, more[since])
             if days > 0:
-                lines += self.charge(period, since, span, days, before, repriced[0] if repriced else None)
+                lines += self.charge(period, since, span, days, before, repriced)
         for line in lines:
             line.key, line.group = key, f"{key}:{self.facts.period}:{line.group}"
             notes = [tuple(note) for note in line.detail.get("working", []) if note[0] != "Days"]
@@ -165,7 +167,8 @@ class _Settler:
         self, matched: Sequence[tuple[date, BilledDays]], more: Mapping[date, int], served: Span
     ) -> list[tuple[BilledDays, list[Line]]]:
         """The latest days are undone first."""
-        found, left = [], {since: -days for since, days in more.items()}
+        found = []
+        left = {since: -days for since, days in more.items()}
         for position, (since, billed) in enumerate(reversed(matched)):
             days = min(left[since], billed.standing)
             if days > 0:
@@ -179,6 +182,7 @@ class _Settler:
     def days_credited(
         self, period: Month, served: Span, owed: Mapping[date, Span], more: Mapping[date, int]
     ) -> tuple[date, date]:
+        """The first and last day that a credit's line shows."""
         opens, closes = self.facts.cycle.first(period), self.facts.cycle.last(period)
         if changed := [span for since, span in owed.items() if more[since] > 0]:
             return changed[0].first, closes
@@ -211,7 +215,8 @@ class _Settler:
 
     def minimum_lines(self, life: int) -> list[Line]:
         """Under the terms of the service's first day, and at the prices of its last period."""
-        facts, circuit, key = self.facts, self.circuit, f"minimum:{self.circuit.id}"
+        facts, circuit = self.facts, self.circuit
+        key = f"minimum:{circuit.id}"
         billed = sum(one.standing for one in self.standing.billed.get(key, ()))
         ended = circuit.ends is not None and circuit.ends <= facts.cycle.last(facts.period.plus(1))
         wholly_ours = circuit.starts >= facts.cycle.first(self.standing.starts) and not circuit.billed_through
@@ -232,11 +237,11 @@ class _Settler:
         return _label(lines, f"rest of the minimum period ({counted})", None, None)
 
     def lines(self, billed_periods: Iterable[Month]) -> Iterator[Line]:
-        facts, circuit, life = self.facts, self.circuit, 0
+        facts, circuit = self.facts, self.circuit
         began = max(self.standing.starts, facts.cycle.period_of(circuit.starts))
-        periods = (
-            set(began.through(facts.period.plus(1))) if circuit.starts <= facts.cycle.last(facts.period) else set()
-        )
+        has_started = circuit.starts <= facts.cycle.last(facts.period)
+        periods = set(began.through(facts.period.plus(1))) if has_started else set()
+        life = 0  # the days served in all
         for period in sorted({*periods, *billed_periods}):
             served = days_served(facts, circuit, period)
             if period not in periods:
@@ -295,7 +300,8 @@ def prebilled_lines(facts: Facts, rated: Rated, service: Service, period: Month)
 
 def priced_again(facts: Facts, rated: Rated, service: Service, billed: BilledDays, *, keep_piu: bool) -> list[Line]:
     """The same days, at the prices now known for the facts that they were billed under."""
-    first, since = billed.lines[0], change_days(facts, service).since(billed.since)
+    first = billed.lines[0]
+    since = change_days(facts, service).since(billed.since)
     days = {name: first.multipliers[name] for name in ("days", PERIOD_DAYS) if name in first.multipliers}
     kept = share_billed(billed.lines) if keep_piu else None
     lines = list(month_lines(facts.as_of(since), rated, service.on(since), billed.priced_on, days, kept))

@@ -13,7 +13,8 @@ from invoicing.rules.taxes import Levy
 
 def pro_rata(amount: Decimal, weights: Sequence[Decimal]) -> list[Decimal]:
     """In cents that add up to it: each part is the rounded share so far, less the parts before."""
-    whole, so_far, parts = total(weights), ZERO, list[Decimal]()
+    whole, so_far = total(weights), ZERO
+    parts: list[Decimal] = []
     for weight in weights:
         so_far += weight
         parts.append(half_up(Fraction(amount) * Fraction(so_far) / Fraction(whole)) - total(parts))
@@ -36,8 +37,10 @@ def spread(
         about(line, share, ledger_of.get(line.kind, line.kind)) for line, share in zip(charges, shares, strict=True)
     ]
     named = {part.charge for part in parts}
-    for levy in (levy for levy in levies if levy.percent is not None and levy.key not in named):
+    for levy in levies:
+        if levy.percent is None or levy.key in named:
+            continue
         base = total(part.difference for part in parts if levy.falls_on(part.kind, part.jurisdiction))
-        tax = max(percent_of(base, levy.percent or 0), -standing.get(levy.key, ZERO))
+        tax = max(percent_of(base, levy.percent), -standing.get(levy.key, ZERO))
         parts.append(Difference(f"{levy.name} on it", tax, "tax", levy.key, "tax", ledger="taxes"))
     return [part for part in parts if part.difference]

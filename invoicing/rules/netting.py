@@ -47,7 +47,8 @@ def offsets(differences: Sequence[Difference], available: Iterable[Allowance], s
         left[subject_of(one)] += one.difference
     found: list[Difference] = []
     for allowance in sorted(available, key=lambda one: one.adjustment.unrelated):
-        sign, room = (1, allowance.left) if allowance.left > 0 else (-1, -allowance.left)
+        sign = 1 if allowance.left > 0 else -1
+        room = abs(allowance.left)
         if allowance.adjustment.unrelated:
             below = -standing - total(one.difference for one in (*differences, *found))
             room = min(room, max(below, ZERO)) if sign < 0 else ZERO
@@ -64,6 +65,7 @@ def offsets(differences: Sequence[Difference], available: Iterable[Allowance], s
 
 
 def offsets_on(history: History, invoice: int, differences: Sequence[Difference]) -> list[Difference]:
+    """The invoice's earlier credits and extra charges that count toward these differences."""
     every = postings(history)
     standing = stands_billed(own_charges(history, invoice), every, invoice)
     return offsets(differences, allowances(history, every, invoice), standing)
@@ -74,10 +76,12 @@ def double_credits(history: History, invoice: int) -> list[Difference]:
     every = [one for one in postings(history) if one.invoice == invoice]
     left = -total(one.amount for one in every if one.unnetted)
     last = max((one.day for one in every if one.unnetted and not one.counts), default=None)
+    if not last:
+        return []
     found = []
-    for allowance in allowances(history, postings(history), invoice) if last else []:
+    for allowance in allowances(history, postings(history), invoice):
         amount = min(-allowance.left, left)
-        if amount > 0 and last and allowance.adjustment.day <= last and not allowance.adjustment.unrelated:
+        if amount > 0 and allowance.adjustment.day <= last and not allowance.adjustment.unrelated:
             found.append(replace(_counted(allowance, amount), unnetted=True))
             left -= amount
     return found
@@ -111,13 +115,14 @@ def _warn(rated: Rated, offset: Difference, number: str) -> None:
 
 
 def _net(history: History, invoice: int, lines: Sequence[Line], rated: Rated) -> Iterator[Line]:
-    number, differences = history.by_id[invoice].number, [_as_difference(line) for line in lines]
+    """The lines that offset these corrections of one invoice, as far as they were already made or settled."""
+    number = history.by_id[invoice].number
     settled = is_settled(history, invoice) and lines[0].applied and lines[0].kind == "recurring"
     if settled:
         amount = -total(line.amount for line in lines)
         found = [Difference(f"Covered by the settlement of {number}", amount, counts="settlement")] if amount else []
     else:
-        found = offsets_on(history, invoice, differences)
+        found = offsets_on(history, invoice, [_as_difference(line) for line in lines])
     for offset in found:
         line = _offset_line(offset, lines[0].kind, number)
         line.corrects_id = invoice
@@ -143,7 +148,7 @@ def complete_corrections(history: History, lines: Sequence[Line], levies: Sequen
         bill = history.by_id[invoice]
         more = list(tax_returns(some, history.levies.get(invoice, ()), levies, bill.number))
         if corrects:
-            so_far = replace(history, lines=[*history.lines, *(replace(n, invoice_id=DRAFT) for n in added)])
+            so_far = replace(history, lines=[*history.lines, *(replace(one, invoice_id=DRAFT) for one in added)])
             more += _net(so_far, invoice, [*some, *more], rated)
         if applied and total(line.amount for line in (*some, *more)) > 0:  # in all it is a new charge
             applied = False

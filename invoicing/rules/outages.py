@@ -16,6 +16,8 @@ from invoicing.rules.lines import PERIOD_DAYS, Line
 
 @dataclass(frozen=True)
 class Outage:
+    """An interruption of one service, and the credit that its tariff gives."""
+
     key: str
     service_id: int
     reference: str
@@ -55,6 +57,7 @@ def full_month(lines: Iterable[Line]) -> Decimal:
 def price_outages(
     outages: Iterable[Outage], billed: Mapping[str, Sequence[BilledDays]], cycle: Cycle
 ) -> Iterator[PricedOutage]:
+    """In the order in which service came back, so that the earliest use up a month's limit."""
     given: dict[tuple[int, Month], Decimal] = defaultdict(Decimal)
     for outage in sorted(outages, key=lambda one: (one.restored, one.key)):
         period = cycle.period_of(outage.restored)
@@ -65,7 +68,8 @@ def price_outages(
             yield PricedOutage(outage, ZERO, outage.words + why)
             continue
         charge = full_month(lines)
-        amount, words = half_up(Fraction(charge) * outage.share), f"{outage.words} of {dollars(charge)} a month"
+        amount = half_up(Fraction(charge) * outage.share)
+        words = f"{outage.words} of {dollars(charge)} a month"
         left = max(charge - given[outage.service_id, period], ZERO)
         if amount <= outage.only_over:
             amount, words = ZERO, f"{words} is not more than {dollars(outage.only_over)}, so there is no credit"
@@ -82,7 +86,8 @@ def outage_lines(priced: Iterable[PricedOutage], earlier: Sequence[Line], throug
         if line.kind == "interruption_credit":
             given[line.key].append(line)
     for one in priced:
-        outage, before = one.outage, total(line.amount for line in given[one.outage.key])
+        outage = one.outage
+        before = total(line.amount for line in given[outage.key])
         amount = -one.amount - before
         if amount and outage.restored <= through:
             yield Line(

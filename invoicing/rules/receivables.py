@@ -58,6 +58,8 @@ class Credit:
 
 @dataclass(frozen=True)
 class Withheld:
+    """An amount in dispute on one bill."""
+
     bill: int
     amount: Decimal
     opened: date
@@ -67,6 +69,8 @@ class Withheld:
 
 @dataclass(frozen=True)
 class Funds:
+    """Some of a payment or credit, with the day on which it came."""
+
     since: date
     amount: Decimal
     key: str
@@ -75,6 +79,8 @@ class Funds:
 
 @dataclass
 class Debt:
+    """What is still unpaid on one bill, and what has paid the rest."""
+
     bill: Bill | None  # None for money refunded that was not there, after a check came back
     services: Decimal
     late: Decimal
@@ -88,7 +94,7 @@ class Debt:
 
 @dataclass(frozen=True)
 class Stretch:
-    """Days on which the same sum was late."""
+    """Days on which the same amount was late."""
 
     first: date
     last: date
@@ -101,6 +107,8 @@ class Stretch:
 
 @dataclass
 class Books:
+    """An account's debts and unapplied credit, as `replay` builds them up."""
+
     as_of: date
     credits: Sequence[Credit]
     withheld: Sequence[Withheld]
@@ -154,10 +162,11 @@ class Books:
         return Funds(funds.since, funds.amount - services - late, funds.key, funds.cash)
 
     def _spread(self, funds: Funds, day: date, *, late_first: bool = False) -> None:
-        """To the oldest, where a contested sum comes last (Granite 2.6.3(B)(2)). What is left waits as credit."""
+        """To the oldest, where a contested amount comes last (Granite 2.6.3(B)(2)). What is left waits as credit."""
         unpaid = [debt for debt in self.debts if debt.open] if funds.amount else []
-        for debt in unpaid if late_first else []:
-            funds = self._pay(debt, funds, day, late_only=True)
+        if late_first:
+            for debt in unpaid:
+                funds = self._pay(debt, funds, day, late_only=True)
         for debt in unpaid:
             funds = self._pay(debt, funds, day, self._contested(debt, day))
         for debt in unpaid:
@@ -211,7 +220,7 @@ class Books:
         self._spread(Funds(day, funds.amount + interest, credit.key, credit.earns_interest), day)
 
     def _exemptions(self, bill: Bill) -> list[tuple[Decimal, date]]:
-        """Sums that bear no late charge, each with the last day on which that holds."""
+        """Amounts that bear no late charge, each with the last day on which that holds."""
         found = [(c.amount, c.day) for c in self.credits if c.bill == bill.id and c.never_owed and c.day <= self.as_of]
         for one in self.withheld:
             if one.bill != bill.id or one.opened > self.as_of:
@@ -226,14 +235,17 @@ class Books:
         """Each day after the due date, with what was unpaid and not exempt when it began."""
         if not debt.bill:
             return []
-        first, end, exemptions = debt.bill.last_day_on_time + DAY, self.as_of + DAY, self._exemptions(debt.bill)
+        first, end = debt.bill.last_day_on_time + DAY, self.as_of + DAY
+        if first >= end:
+            return []
+        exemptions = self._exemptions(debt.bill)
         changes = {day + DAY for day in debt.unpaid_after} | {last + DAY for _, last in exemptions}
-        edges = sorted({first, end, *(day for day in changes if first < day < end)}) if first < end else []
+        edges = sorted({first, end, *(day for day in changes if first < day < end)})
         stretches: list[Stretch] = []
         billed_on = debt.bill.bill_date
         for start, stop in pairwise(edges):
-            unpaid = debt.unpaid_after[max((day for day in debt.unpaid_after if day < start), default=billed_on)]
-            late = unpaid - total(amount for amount, last in exemptions if start <= last)
+            last_change = max((day for day in debt.unpaid_after if day < start), default=billed_on)
+            late = debt.unpaid_after[last_change] - total(amount for amount, last in exemptions if start <= last)
             if stretches and stretches[-1].amount == late and stretches[-1].last + DAY == start:
                 start = stretches.pop().first
             if late > 0:
@@ -262,7 +274,10 @@ def replay(
     withheld: Sequence[Withheld] = (),
     interest_billed: Mapping[str, Decimal] | None = None,
 ) -> Books:
-    """With `interest_billed`, only that interest counts, as in the ledger."""
+    """Within a day come bills, then payments, credits and refunds.
+
+    With `interest_billed`, only that interest counts, as in the ledger.
+    """
     books = Books(
         as_of, credits, withheld, {bill.id: max(bill.services, ZERO) + max(bill.late, ZERO) for bill in bills}
     )

@@ -16,19 +16,21 @@ def _adjustment_credits(history: History) -> Iterator[Credit]:
     """The part of any credit that a later correction bore out was never owed."""
     goodwill = any(one.amount < 0 and not one.billing_error for one in history.adjustments)
     borne_out: dict[str, Decimal] = defaultdict(Decimal)
-    for posting in postings(history) if goodwill else []:
-        borne_out[posting.counts] += posting.amount
+    if goodwill:
+        for posting in postings(history):
+            borne_out[posting.counts] += posting.amount
     for one in history.adjustments:
         if one.amount >= 0:
             continue
         invoice = history.current(one.invoice)
         on_errors = invoice is not None and history.by_id[invoice].terms.interest_on_corrections
         if one.billing_error:
-            yield Credit(one.key, one.day, -one.amount, invoice, True, on_errors or one.kind == "dispute")
+            earns = on_errors or one.kind == "dispute"
+            yield Credit(one.key, one.day, -one.amount, invoice, never_owed=True, earns_interest=earns)
             continue
         error = borne_out[one.key]
         if error:
-            yield Credit(f"{one.key}:error", one.day, error, invoice, True, on_errors)
+            yield Credit(f"{one.key}:error", one.day, error, invoice, never_owed=True, earns_interest=on_errors)
         if -one.amount > error:
             yield Credit(one.key, one.day, -one.amount - error, invoice)
 
@@ -47,7 +49,15 @@ def _line_credits(history: History) -> Iterator[Credit]:
         key = f"{'late' if is_late else 'days'}:{bill.period}:{corrected}"
         earns = history.by_id[corrected].terms.interest_on_corrections
         if amount:
-            yield Credit(key, bill.bill_date, amount, invoice, not is_late, earns, is_late)
+            yield Credit(
+                key,
+                bill.bill_date,
+                amount,
+                invoice,
+                never_owed=not is_late,
+                earns_interest=earns,
+                of_late_charge=is_late,
+            )
 
 
 def _withheld(history: History, as_of: date) -> Iterator[Withheld]:
@@ -79,7 +89,7 @@ def books_on(history: History, as_of: date, *, for_billing: bool = False, more: 
 
 
 def books_as_first_billed(history: History) -> tuple[Books, list[tuple[Bill, Bill]]] | None:
-    """As if each cancelled invoice had stood, and its replacement had credited what it overbilled.
+    """As if each canceled invoice had stood, and its replacement had credited what it overbilled.
 
     Gives those books, and each such invoice with its replacement. This is what interest on a canceled one goes by.
     """
@@ -89,20 +99,16 @@ def books_as_first_billed(history: History) -> tuple[Books, list[tuple[Bill, Bil
     first_billed = {new.id: old for old, new in pairs}
     credits = []
     for old, new in pairs:
-        counted = total(
-            n.amount
-            for n in history.lines
-            if n.invoice_id == new.id and n.key.startswith("counted:") and not n.corrects_id
-        )
+        own = (line for line in history.lines if line.invoice_id == new.id and not line.corrects_id)
+        counted = total(line.amount for line in own if line.key.startswith("counted:"))
         overbilled = -total(change_by_kind(history, old, new).values()) - counted
         earns = old.terms.interest_on_corrections
         credits.append(Credit(f"cancelled:{new.period}", new.bill_date, max(overbilled, ZERO), old.id, True, earns))
+    set_aside = [*history.cancelled, *(new for _, new in pairs)]
     supposed = replace(
         history,
         bills=[first_billed.get(bill.id, bill) for bill in history.bills],
-        cancelled=[
-            bill for bill in (*history.cancelled, *(new for _, new in pairs)) if bill not in first_billed.values()
-        ],
+        cancelled=[bill for bill in set_aside if bill not in first_billed.values()],
         lines=[line for line in history.lines if line.invoice_id not in first_billed],
         claims=(),
     )

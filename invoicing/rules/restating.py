@@ -34,11 +34,13 @@ class Owed:
 
 
 def figures(line: Line) -> str:
+    """The line's arithmetic and amount, as the old or new side of a difference."""
     working = "" if "calls" in line.detail else arithmetic(line.quantity, line.rate, line.multipliers)
     return f"{working} = {dollars(line.amount)}" if working else dollars(line.amount)
 
 
 def describe(line: Line) -> str:
+    """The line's name, with the office, traffic and days that tell it from the others."""
     span = f"{line.first_day} to {line.last_day}" if line.first_day else ""
     traffic = line.traffic.replace("ordinary", "").replace("_", "-")
     about = [line.reference or line.office, line.direction, line.routing, traffic, line.jurisdiction, span]
@@ -96,18 +98,19 @@ def differences(
     return found
 
 
+def _taxed(levy: Levy, differences: Iterable[Difference]) -> Decimal:
+    return total(one.difference for one in differences if not one.counts and levy.falls_on(one.kind, one.jurisdiction))
+
+
 def tax_differences(
     levies: Iterable[Levy], billed: Sequence[Line], earlier: Sequence[Difference], changes: Sequence[Difference]
 ) -> Iterator[Difference]:
     """At the percents that the invoice was billed at."""
     for levy in levies:
-        before, more = (
-            total(one.difference for one in some if not one.counts and levy.falls_on(one.kind, one.jurisdiction))
-            for some in (earlier, changes)
-        )
+        more = _taxed(levy, changes)
         if levy.percent is None or not more:
             continue
-        base = levy.base(line for line in billed if not line.corrects_id) + before
+        base = levy.base(line for line in billed if not line.corrects_id) + _taxed(levy, earlier)
         was, now = percent_of(base, levy.percent), percent_of(base + more, levy.percent)
         old_words = f"{plain(levy.percent)}% of {dollars(base)} = {dollars(was)}"
         new_words = f"{plain(levy.percent)}% of {dollars(base + more)} = {dollars(now)}"
@@ -130,8 +133,10 @@ def estimate_credits(
 ) -> Iterator[Line]:
     """What an invoice's usage comes to without its replaced estimates, less what it came to with them."""
     now = {line.key: line for line in after}
-    for line in [*before, *(line for line in after if line.key not in {old.key for old in before})]:
-        old, new = line if line in before else None, now.get(line.key)
+    old_keys = {line.key for line in before}
+    for line in [*before, *(line for line in after if line.key not in old_keys)]:
+        old = line if line.key in old_keys else None
+        new = now.get(line.key)
         amount = (new.amount if new else ZERO) - (old.amount if old else ZERO)
         if old and old.amount and line.key in calculated and calculated[line.key] != old.amount:
             amount = percent_of(amount, Fraction(calculated[line.key]) / Fraction(old.amount) * 100)  # as was billed

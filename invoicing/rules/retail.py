@@ -47,12 +47,15 @@ def increments(tenths: int, terms: RetailTerms) -> Iterator[tuple[int, int]]:
 
 
 def _is_holiday(moment: datetime, holiday: Holiday) -> bool:
-    if moment.month != holiday.month or holiday.day is not None:
-        return (moment.month, moment.day) == (holiday.month, holiday.day)
-    last = (moment + timedelta(days=7)).month != moment.month
-    return moment.weekday() == holiday.weekday and (
-        last if holiday.week == -1 else (moment.day + 6) // 7 == holiday.week
-    )
+    if moment.month != holiday.month:
+        return False
+    if holiday.day is not None:
+        return moment.day == holiday.day
+    if moment.weekday() != holiday.weekday:
+        return False
+    if holiday.week == -1:  # the month's last
+        return (moment + timedelta(days=7)).month != moment.month
+    return (moment.day + 6) // 7 == holiday.week
 
 
 def periods_at(local: datetime, terms: RetailTerms) -> tuple[str, ...]:
@@ -113,6 +116,7 @@ def charge_call(
 
 
 def elements_for(pricer: Pricer | None, call: Call, zone: ZoneInfo) -> list[Element]:
+    """The elements that charge for the call: its service's own, and any surcharges."""
     listed = pricer.book.elements_on(call.start.astimezone(zone).date(), RETAIL_UNITS) if pricer else []
     from_payphone = call.payphone and call.service in PAYPHONE_SERVICES
     return [e for e in listed if e.traffic in (call.service, "retail") and (from_payphone or e.applies != "payphone")]
@@ -128,12 +132,12 @@ def _line(facts: Facts, key: tuple[Month, str, str, Element], charged: list[tupl
             f"{call.start.astimezone(facts.zone):%Y-%m-%d %H:%M}",
             call.calling,
             call.called,
-            str(half_up(c.quantity)),
-            str(c.amount),
+            str(half_up(charge.quantity)),
+            str(charge.amount),
             call.key,
             call.called_place or "",
         ]
-        for call, c in charged
+        for call, charge in charged
     ]
     one_rate = len({price.rate for price in prices}) == 1 and not any(price.discount for price in prices)
     return Line(
@@ -161,15 +165,19 @@ def rate_retail(facts: Facts, calls: Iterable[Call], centers: Centers, rated: Ra
     """A call of no seconds is unanswered and costs nothing (3.1.3)."""
     found: dict[tuple[Month, str, str, Element], list[tuple[Call, CallCharge]]] = defaultdict(list)
     unpriced = Element("unpriced_calls", "Calls not charged here", "retail_minute")
-    for call in (call for call in calls if call.tenths):
+    for call in calls:
+        if not call.tenths:
+            continue
         with rated.noting_gaps():
             day = call.start.astimezone(facts.zone).date()
             plan = facts.plan(day)
             book = plan.pricer.book
             if not book.state:
                 raise Missing(book.gap("names no state, which retail calls are sorted by. Enter its state."))
-            month, jurisdiction = facts.cycle.period_of(day), jurisdiction_of(call, book.state)
-            pricer, terms = plan.pricer_of(jurisdiction), facts.terms(day).retail
+            month = facts.cycle.period_of(day)
+            jurisdiction = jurisdiction_of(call, book.state)
+            pricer = plan.pricer_of(jurisdiction)
+            terms = facts.terms(day).retail
             elements = elements_for(pricer, call, facts.zone)
             if jurisdiction == "intrastate" and not any(element.traffic == call.service for element in elements):
                 raise Missing(book.gap(f"has no element for {call.service.replace('_', ' ')} calls. Add one."))

@@ -9,6 +9,7 @@ MOST_SUMS = 200_000
 
 
 def oldest_first(amount: Decimal, owed: Sequence[Decimal]) -> list[Decimal]:
+    """What each invoice takes, until the amount runs out."""
     parts = []
     for debt in owed:
         parts.append(min(max(debt, ZERO), amount))

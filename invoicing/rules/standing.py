@@ -22,6 +22,8 @@ CALCULATED = ("rerating", "bill")  # the ways that follow from facts; the others
 
 @dataclass(frozen=True)
 class Posting:
+    """One later credit or debit to a charge of an issued invoice."""
+
     invoice: int
     charge: str  # blank for the invoice as a whole
     amount: Decimal
@@ -80,12 +82,17 @@ def postings(history: History) -> list[Posting]:
     return sorted(found, key=lambda posting: posting.day)
 
 
+def _is_own_charge(line: Line) -> bool:
+    if line.ledger == "deposits" or "counts" in line.detail:
+        return False
+    return not (line.charge and is_correction(line))
+
+
 def own_charges(history: History, invoice: int) -> Decimal:
     """What the invoice itself charged. A deposit set against it was a way of paying, not a smaller charge."""
     bill = history.by_id[invoice]
     lines = (line for line in history.lines if line.invoice_id == invoice and not line.applied)
-    others = (n for n in lines if n.ledger == "deposits" or "counts" in n.detail or (n.charge and is_correction(n)))
-    return bill.services + bill.late - total(line.amount for line in others)
+    return bill.services + bill.late - total(line.amount for line in lines if not _is_own_charge(line))
 
 
 def stands_billed(billed: Decimal, every: Iterable[Posting], invoice: int, charges: Collection[str] = ()) -> Decimal:
@@ -123,12 +130,13 @@ def allowances(history: History, every: Sequence[Posting], invoice: int) -> list
 
 
 def replaced_by(history: History, bill: Bill) -> Bill | None:
-    """The cancelled invoice of the same period. Of several, the one that charged most."""
+    """The canceled invoice of the same period. Of several, the one that charged most."""
     cancelled = [old for old in history.cancelled if old.period == bill.period and not bill.opening]
     return max(cancelled, key=lambda old: total(history.charged[old.id].values()), default=None)
 
 
 def change_by_kind(history: History, old: Bill, new: Bill) -> dict[str, Decimal]:
+    """How much more the new invoice charges than the canceled one did, by kind of line."""
     before, after = history.charged[old.id], history.charged[new.id]
     return {kind: after.get(kind, ZERO) - before.get(kind, ZERO) for kind in CHARGED}
 
@@ -165,7 +173,9 @@ def given_back(history: History, as_of: date = date.max) -> dict[str, Decimal]:
     found = {claim.key: claim.given_back for claim in history.claims}
     open_on = {history.current(claim.invoice) for claim in history.claims if not claim.decided}
     every = [one for one in postings(history) if one.day <= as_of] if open_on else []
-    for invoice in (invoice for invoice in open_on if invoice is not None):
+    for invoice in open_on:
+        if invoice is None:
+            continue
         left = _credits_by_source(history, every, invoice)
         claims = [claim for claim in history.claims if history.current(claim.invoice) == invoice]
         for claim in sorted(claims, key=lambda claim: not claim.decided):
@@ -176,6 +186,7 @@ def given_back(history: History, as_of: date = date.max) -> dict[str, Decimal]:
 
 
 def _take_for(claim: Claim, left: dict[tuple[str, str], Decimal]) -> Decimal:
+    """Take the claim's part out of `left`: only corrections of its own charges that it did not already know of."""
     fitting = [
         (source, charge)
         for source, charge in left

@@ -25,23 +25,28 @@ def _mean(summaries: Sequence[Summary], part: str) -> dict[str, Fraction]:
     }
 
 
+def _sum(by_label: Mapping[str, Fraction]) -> Fraction:
+    return sum(by_label.values(), Fraction(0))
+
+
 def swing(now: Summary, before: Sequence[Summary]) -> Swing:
     """Change the minutes first, then their split between jurisdictions; the rest of usage is the rate."""
-    (old_minutes, old_usage, old_other), (minutes, usage, other) = (
-        [_mean(summaries, part) for part in ("minutes", "usage", "other")] for summaries in (before, [now])
-    )
-    was, volume = sum(old_usage.values(), Fraction(0)), sum(old_minutes.values())
-    at_new_volume = was * sum(minutes.values()) / volume if volume else sum(usage.values(), Fraction(0))
+    old_minutes, minutes = _mean(before, "minutes"), _mean([now], "minutes")
+    old_usage, usage = _mean(before, "usage"), _mean([now], "usage")
+    was, charged = _sum(old_usage), _sum(usage)
+    old_volume = _sum(old_minutes)
+    at_new_volume = was * _sum(minutes) / old_volume if old_volume else charged
     prices = {name: old_usage.get(name, 0) / count for name, count in old_minutes.items() if count}
-    at_new_split = sum(
-        (count * prices[n] if n in prices else usage.get(n, 0) for n, count in minutes.items()), Fraction(0)
-    )
-    at_new_split = at_new_split if minutes else at_new_volume
-    usual = half_up(was + sum(old_other.values()))
-    change = half_up(sum(usage.values(), Fraction(0)) + sum(other.values())) - usual
+    at_old_prices = {
+        name: count * prices[name] if name in prices else usage.get(name, Fraction(0))
+        for name, count in minutes.items()
+    }
+    at_new_split = _sum(at_old_prices) if minutes else at_new_volume
+    usual = half_up(was + _sum(_mean(before, "other")))
+    change = half_up(charged + _sum(_mean([now], "other"))) - usual
     causes = {
         "minutes": half_up(at_new_volume - was),
         "factor": half_up(at_new_split - at_new_volume),
-        "rate": half_up(sum(usage.values()) - at_new_split),
+        "rate": half_up(charged - at_new_split),
     }
     return Swing(usual, change, causes | {"other charges": change - sum(causes.values())})

@@ -10,6 +10,8 @@ from invoicing.rules.lines import Line
 
 @dataclass(frozen=True)
 class Levy:
+    """A tax or surcharge: a percent of some kinds of line, or a flat amount."""
+
     id: int
     name: str
     percent: Decimal | None
@@ -30,12 +32,8 @@ class Levy:
         return self.percent is not None and kind in self.kinds and self.jurisdiction in ("", jurisdiction)
 
     def same_as(self, other: "Levy") -> bool:
-        return (self.id, self.percent, self.jurisdiction, *self.kinds) == (
-            other.id,
-            other.percent,
-            other.jurisdiction,
-            *other.kinds,
-        )
+        same_tax = self.id == other.id and self.percent == other.percent
+        return same_tax and self.jurisdiction == other.jurisdiction and list(self.kinds) == list(other.kinds)
 
 
 def _percent_line(levy: Levy, base: Decimal, words: str = "") -> Line:
@@ -67,11 +65,12 @@ def tax_lines(
 ) -> Iterator[Line]:
     """`earlier` has the taxes of each invoice that some of the lines correct.
 
-    A flat amount goes only on a bill that charges for service, so a closed account is not billed for ever.
+    A flat amount goes only on a bill that charges for service, so a closed account is not billed forever.
     """
     for levy in levies:
         if levy.percent is not None:
-            line = _percent_line(levy, levy.base(one for one in lines if _is_taxed_here(one, levy, earlier or {})))
+            taxed = (one for one in lines if _is_taxed_here(one, levy, earlier or {}))
+            line = _percent_line(levy, levy.base(taxed))
         elif levy.flat and any(_charges_for_service(one) for one in lines):
             quantity = Decimal(numbers if levy.per_number else 1)
             line = Line("tax", "tax", levy.name, quantity * levy.flat, key=levy.key, source=levy.authority)

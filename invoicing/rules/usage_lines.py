@@ -24,8 +24,10 @@ class GroupLines:
 
     def __init__(self, facts: Facts, group: Group, ladders: Ladders) -> None:
         self.facts, self.group, self.ladders = facts, group, ladders
-        self.plan, self.site = facts.plan(group.first_day), facts.site(group.office, group.first_day)
-        self.key, self.seconds = group.key, seconds(group.sum("tenths"))
+        self.plan = facts.plan(group.first_day)
+        self.site = facts.site(group.office, group.first_day)
+        self.key = group.key
+        self.seconds = seconds(group.sum("tenths"))
 
     @cached_property
     def path(self) -> Path:
@@ -119,7 +121,8 @@ class GroupLines:
             return
         unit = element.unit if element.unit in COUNTED else "minute"
         line = self.line(element.code, element.name, jurisdiction, quantity, unit)
-        line.multipliers, line.tariff, line.section = self.multipliers(element), pricer.book.slug, element.section
+        line.multipliers = self.multipliers(element)
+        line.tariff, line.section = pricer.book.slug, element.section
         if price.rate_id is not None:  # a contract's own rate has no bands or tiers
             rate = library.rate(pricer.book, element, day, use)
             if use.miles is not None:

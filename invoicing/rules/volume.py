@@ -32,7 +32,9 @@ def _billed_before(facts: Facts, period: Month, lines: Sequence[Line], rated: Ra
 
 def _shares(minutes: Decimal, lines: Sequence[Line]) -> dict[str, Decimal]:
     """The minutes, divided among the lines in proportion and without a remainder."""
-    whole, so_far, given, shares = total(line.quantity or ZERO for line in lines), ZERO, ZERO, {}
+    whole = total(line.quantity or ZERO for line in lines)
+    so_far = given = ZERO
+    shares = {}
     for line in lines:
         so_far += line.quantity or ZERO
         shares[line.key] = half_up(Fraction(minutes) * Fraction(so_far) / Fraction(whole)) - given
@@ -72,7 +74,8 @@ def graduate(facts: Facts, period: Month, lines: Sequence[Line], ladders: Ladder
 
     The volume is all the minutes that one tariff charges the element on. Every line has the same share in each tier.
     """
-    earlier, alike = _billed_before(facts, period, lines, rated), defaultdict(list)
+    earlier = _billed_before(facts, period, lines, rated)
+    alike = defaultdict(list)
     for line in lines:
         alike[line.tariff, line.element].append(line)
     cut: dict[str, list[Line]] = {}

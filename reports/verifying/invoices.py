@@ -15,10 +15,10 @@ from customers.models.company import counter_for
 from invoicing.books.balances import balances
 from invoicing.books.calls import calls_billed_on
 from invoicing.books.legs import legs_of, totals_of
-from invoicing.books.replay import payment_terms
 from invoicing.models import Document, Entry, Invoice, InvoiceLine, MonthTotal
 from invoicing.rules.lines import product
 from invoicing.services.prepaid import DEBITED
+from tariffs.rules.terms import PaymentTerms
 from usage.models import Tally
 from usage.sorting import sets_of
 
@@ -43,7 +43,7 @@ def _invoice(invoice: Invoice, lines: list[InvoiceLine]) -> Iterator[str]:
     for line in lines:
         yield from _line(invoice, line)
     entries = Entry.objects.filter(source=f"invoice:{invoice.pk}")
-    due = payment_terms(invoice.terms).due_date(invoice.bill_date)
+    due = PaymentTerms.from_stored(invoice.terms).due_date(invoice.bill_date)
     if invoice.due_date != due or entries.exclude(date=invoice.bill_date).exists():
         yield f"{invoice}: its dates are not those of its terms and its ledger entries"
     posted = balances(entries)
