@@ -11,6 +11,13 @@ from tariffs.models import Tariff
 from usage.models import Tally
 from usage.records import OCN
 
+# A direct-routed call uses its route too, if its element goes by miles or terminations.
+PRICED_BY_ROUTE = Q(kind="usage") & (
+    Q(routing="tandem")
+    | Q(multipliers__has_any_keys=["billing_percent", "terminations"])
+    | Q(detail__has_key="band_miles")
+)
+
 
 def _lines_priced_by(record: Model) -> Q:
     if isinstance(record, Service):
@@ -19,11 +26,11 @@ def _lines_priced_by(record: Model) -> Q:
         return Q(tariff=record.slug) | Q(source__startswith=f"{record.slug},")
     if isinstance(record, Route):
         at_office = Q(office=record.office.clli) if record.office else Q()
-        return Q(kind="usage", routing="tandem") & at_office
+        return at_office & PRICED_BY_ROUTE
     if isinstance(record, Office):
         by_route = Route.objects.filter(wire_center=record).values("account")
         names = [record.clli, *record.remotes.values_list("clli", flat=True)]
-        measured_from = Q(routing="tandem", invoice__account__in=by_route) | Q(service__wire_center=record)
+        measured_from = (Q(invoice__account__in=by_route) & PRICED_BY_ROUTE) | Q(service__wire_center=record)
         return Q(office__in=names) | measured_from
     return Q(kind__in=["usage", "recurring", "nonrecurring"])
 

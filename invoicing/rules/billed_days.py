@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from common.money import ZERO
 from invoicing.rules.jurisdiction import Share
-from invoicing.rules.lines import Line, charge_of, product
+from invoicing.rules.lines import PERIOD_DAYS, Line, charge_of, product
 
 
 @dataclass
@@ -26,6 +26,11 @@ class BilledDays:
     def standing(self) -> int:
         """The days that are still charged."""
         return self.charged - sum(self.credits)
+
+    @property
+    def month_days(self) -> int:
+        """How many of its days make a whole month's charge."""
+        return int(self.lines[0].multipliers.get(PERIOD_DAYS, 30))
 
     @property
     def priced_on(self) -> date:

@@ -41,6 +41,7 @@ class Span:
     first: date
     last: date
     days: int
+    month_days: int | None = None  # for a period's days served: how many make a whole month's charge
 
 
 def days_served(facts: Facts, circuit: Circuit, period: Month) -> Span:
@@ -49,10 +50,15 @@ def days_served(facts: Facts, circuit: Circuit, period: Month) -> Span:
     first, last = max(circuit.starts, opens), min(circuit.ends or closes, closes)
     if circuit.billed_through:
         first = max(first, circuit.billed_through + DAY)
-    days, month_ends = max((last - first).days + 1, 0), add_months(opens, 1) - DAY
-    if first == opens and last >= month_ends and not _by_actual_days(facts, opens):
+    days = (last - first).days + 1
+    if days <= 0:
+        return Span(first, last, 0)
+    month_ends = add_months(opens, 1) - DAY
+    if _by_actual_days(facts, opens):
+        return Span(first, last, days, (month_ends - opens).days + 1)
+    if first == opens and last >= month_ends:
         days = 30 + (last - month_ends).days  # more than 30 only in the long period before a new bill day
-    return Span(first, last, days)
+    return Span(first, last, days, 30)
 
 
 def _by_actual_days(facts: Facts, day: date) -> bool:
@@ -110,8 +116,13 @@ class _Settler:
             left -= days
         return found
 
-    def matching(self, billed: BilledDays, owed: Mapping[date, Span]) -> date:
-        """The facts that priced these days, or later ones that would price them the same."""
+    def matching(self, billed: BilledDays, served: Span, owed: Mapping[date, Span]) -> date:
+        """The facts that priced these days, or later ones that would price them the same.
+
+        Days that were prorated another way match none, since 30ths of a month cannot be subtracted from 31sts.
+        """
+        if served.month_days and served.month_days != billed.month_days:
+            return date.max
         since = self.changes.since(billed.since)
         if since in owed:
             return since
@@ -140,7 +151,7 @@ class _Settler:
     def settle(self, key: str, period: Month, served: Span, owed: Mapping[date, Span]) -> list[Line]:
         """The credits and charges that bring the days billed under this key to the days owed."""
         billed = [one for one in self.standing.billed.get(key, ()) if one.standing]
-        matched = [(self.matching(one, owed), one) for one in billed]
+        matched = [(self.matching(one, served, owed), one) for one in billed]
         more = Counter({since: span.days for since, span in owed.items()})
         for since, one in matched:
             more[since] -= one.standing

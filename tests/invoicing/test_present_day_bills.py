@@ -8,14 +8,15 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
+from common.dated import invoices_using
 from common.money import half_up
-from customers.models import Office
+from customers.models import Office, Route
 from disputes.rules.interruptions import schedule_credit
-from invoicing.models import BillRun, Invoice
+from invoicing.models import BillRun, Invoice, InvoiceLine
 from invoicing.rules.late_charges import late_charge, late_words
 from invoicing.rules.receivables import Bill, Stretch
 from tariffs.files import load_tariff_file
-from tariffs.models import Rate
+from tariffs.models import Rate, Terms
 from tariffs.rules.terms import CreditStep, PaymentTerms
 from tests.support.books import amounts, bill, load, load_calls, manage
 from tests.support.ledger import assert_books_agree
@@ -58,8 +59,8 @@ rates:
 
 @pytest.fixture
 def account(company, tmp_path):
-    def add(terms="", piu=0, interstate=""):
-        (tmp_path / "tariffs.yaml").write_text(TARIFFS.replace("TERMS", terms and f"{terms},"))
+    def add(terms="", piu=0, interstate="", tariffs=TARIFFS):
+        (tmp_path / "tariffs.yaml").write_text(tariffs.replace("TERMS", terms and f"{terms},"))
         load_tariff_file(tmp_path / "tariffs.yaml")
         load(
             accounts=f"ban,name,cics,tariff,interstate_tariff,billing_starts\nA1,Alpha,5101,state,{interstate},2026-03",
@@ -196,6 +197,58 @@ def test_actual_days_are_over_the_periods_own_length(account, terms, march):
     account(terms)
     serve("special", starts="2026-03-22")
     assert [line["amount"] for line in bill("2026-03")["A1"]["lines"]] == [march, "310.00"]
+
+
+@pytest.mark.parametrize(
+    ("was", "now", "ends", "may"),
+    [
+        ("thirty_days", "actual_days", "", "310.00"),
+        ("actual_days", "thirty_days", "", "310.00"),
+        ("thirty_days", "actual_days", "2026-05-10", "100.00"),
+        ("actual_days", "thirty_days", "2026-05-10", "103.33"),
+    ],
+)
+def test_a_month_billed_in_advance_is_recounted_when_its_proration_changes(account, was, now, ends, may):
+    """April's bill charges all of May. A whole month is $310 either way, and 10 days are over 31 or over 30."""
+    account(f"proration: {was}")
+    serve("special", starts="2026-03-01")
+    bill("2026-03")
+    bill("2026-04")
+    terms = Terms.objects.get(tariff__slug="state")
+    terms.pk, terms.effective, terms.proration = None, date(2026, 5, 1), now
+    terms.save()
+    if ends:
+        serve("special", starts="2026-03-01", ends=ends)
+    bill("2026-05")
+    bill("2026-06")
+    lines = InvoiceLine.objects.filter(key__endswith=":2026-05", kind="recurring")
+    assert sum(line.amount for line in lines) == Decimal(may)
+    assert not lines.filter(invoice__period="2026-06")
+    assert rerating_finds_nothing()
+
+
+@pytest.mark.parametrize(
+    ("unit", "band", "used"),
+    [
+        ("minute_mile", "", True),
+        ("minute_termination", "", True),
+        ("minute", "miles_to: 99,", True),
+        ("minute", "", False),
+    ],
+)
+def test_direct_calls_that_were_priced_by_their_route_count_as_using_it(account, unit, band, used):
+    """So that correcting the route, or its wire center, names the invoice to re-rate."""
+    tariffs = TARIFFS.replace("Switching, unit: minute", f"Switching, unit: {unit}")
+    tariffs = re.sub(r"  - .*over_minutes.*\n", "", tariffs).replace("rate: 0.02", f"{band} rate: 0.02")
+    account(tariffs=tariffs)
+    load_calls(
+        "start,seconds,calling,called,cic,office,direction,routing\n"
+        "2026-03-10 09:00:00,6000,6145550101,2165550102,5101,DEMOOH01DS0,O,direct"
+    )
+    bill("2026-03")
+    assert invoices_using(Route.objects.get()).exists() == used
+    if unit != "minute_termination":
+        assert invoices_using(Office.objects.get(clli="DEMOOH90WC0")).exists() == used
 
 
 @pytest.mark.parametrize(("minutes", "shortfall"), [(0, "20.00"), (999, "0.02"), (1000, None)])
