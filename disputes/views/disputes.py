@@ -83,7 +83,7 @@ def effect_facts(dispute: Dispute, title: str) -> Facts:
 
 def line_words(line: InvoiceLine) -> str:
     about = [line.reference or line.office, line.traffic_words, line.jurisdiction]
-    return ", ".join([f"{line.position}. {line.description}", *filter(None, about)])
+    return ", ".join([f"{line.position}. {line.name.label}", *filter(None, about)])
 
 
 def lines_sheet(dispute: Dispute) -> Sheet:

@@ -87,6 +87,9 @@ class _Pages:
             if self.make_room(ROW):
                 self.start_block(f"{heading} (continued)", None, block.columns)
             fitting = max(int((self.y - BOTTOM) // ROW), 1)  # with room for exactly one, rounding may give 0
+            is_cut_off = fitting < len(rows) and rows[fitting].startswith(" ") and not rows[fitting - 1].startswith(" ")
+            if is_cut_off:  # a row goes to the next page with those that are indented under it
+                rows.insert(fitting - 1, "")
             self.write(self.rows, rows[:fitting])
             del rows[:fitting]
 

@@ -8,10 +8,11 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from common.codes import Named
 from common.fields import MoneyField, MonthField, RateField, ScaledField, choices
 from common.models import Record, author_field
 from customers.models import Account, Service
-from invoicing.rules.lines import KINDS, arithmetic
+from invoicing.rules.lines import KINDS, arithmetic, in_trade_words
 from invoicing.rules.snapshot import Inputs, Printed
 
 
@@ -151,6 +152,10 @@ class InvoiceLine(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("invoiceline", args=[self.pk])
+
+    @property
+    def name(self) -> Named:
+        return in_trade_words(self.description)
 
     @property
     def arithmetic(self) -> str:

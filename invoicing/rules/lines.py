@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, Protocol
 
+from common.codes import Named
 from common.errors import Missing
 from common.money import ZERO, plain, rate_text, ratio_half_up
 from customers.rules.pricing import Price
@@ -29,6 +30,8 @@ MULTIPLIERS = {
     "sign": (1, "{}"),
 }
 PERIOD_DAYS = "period_days"  # where it is given, the days are over this and not over 30
+# Descriptions are exported and fingerprinted, so they keep their released words. Pages and paper show the trade's.
+TRADE_WORDS = {", each further": ", each additional", ", further days (": ", additional days ("}
 Working = list[tuple[str, str]]  # the steps of a calculation, each a label and its figures
 
 
@@ -80,6 +83,14 @@ def charge_of(line: "Line | InvoiceRow") -> str:
     """The identity of the charge that a line is, within its invoice. Every correction names one."""
     is_days = line.kind == "recurring" and line.group
     return f"{line.group}:{line.jurisdiction}:{line.element}" if is_days else line.key
+
+
+def in_trade_words(description: str) -> Named:
+    """A line's description, labeled as a clerk would say it."""
+    label = description
+    for released, words in TRADE_WORDS.items():
+        label = label.replace(released, words)
+    return Named(description, label)
 
 
 def product(quantity: Decimal, rate: Decimal, multipliers: Mapping[str, str]) -> Decimal:

@@ -22,6 +22,7 @@ from invoicing.books.standing import Standing
 from invoicing.forms import narrow_invoices
 from invoicing.models import Adjustment, Invoice, InvoiceLine
 from invoicing.rules.differences import Difference
+from invoicing.rules.lines import in_trade_words
 from invoicing.services import adjustments
 from invoicing.views.lines import postings_sheet
 from invoicing.views.panels import facts_of, record_in_address
@@ -91,7 +92,7 @@ class AdjustmentAdd(EditPage):
         """What was done about the invoice so far, so that nobody does it again."""
         if line := record_in_address(self.request, "line", InvoiceLine):
             yield Alert(
-                f"This is for line {line.position}, {line.description}. Any tax on it is adjusted automatically.",
+                f"This is for line {line.position}, {line.name.label}. Any tax on it is adjusted automatically.",
                 "info",
             )
         if invoice := record_in_address(self.request, "invoice", Invoice):
@@ -196,6 +197,6 @@ def corrections_of(invoice: Invoice) -> Iterator[Sheet]:
 
 
 def changes_sheet(changes: Sequence[Difference], title: str = "Differences") -> Sheet:
-    rows = [[one.what, one.section, one.was, one.now, one.difference] for one in changes]
+    rows = [[in_trade_words(one.what), one.section, one.was, one.now, one.difference] for one in changes]
     totals = ["Total", "", "", "", total(one.difference for one in changes)]
     return Sheet(title, ["Line", "Section", "Was", "Now", "Difference"], rows, totals, NO_DIFFERENCE)

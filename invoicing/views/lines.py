@@ -43,7 +43,7 @@ def _unpriced(line: InvoiceLine) -> str:
 def line_sheet(title: str, lines: Sequence[InvoiceLine]) -> Sheet:
     rows = [
         [
-            Link(line.description, line.get_absolute_url()) if line.pk else line.description,
+            Link(line.name.label, line.get_absolute_url()) if line.pk else line.name,
             ", ".join(filter(None, [line.reference or line.office, line.traffic_words, _days(line)])),
             line.get_jurisdiction_display(),
             line.section,
@@ -89,6 +89,12 @@ class LineList(ListPage):
     )
     filters = ("invoice", "kind", "jurisdiction", "office", "element")
 
+    @classmethod
+    def cell(cls, record: InvoiceLine, path: str) -> object:
+        if path == "description":
+            return Link(record.name.label, record.get_absolute_url())
+        return super().cell(record, path)
+
 
 class LineDetail(Page):
     model = InvoiceLine
@@ -104,17 +110,9 @@ class LineDetail(Page):
 
     def panels(self) -> Iterator[Panel]:
         line = self.record
-        paths = (
-            "invoice__account",
-            "description",
-            "jurisdiction",
-            "office",
-            "reference",
-            "first_day",
-            "last_day",
-            "service",
-        )
-        facts = [(label_of(InvoiceLine, path), value_of(line, path)) for path in paths]
+        paths = ("jurisdiction", "office", "reference", "first_day", "last_day", "service")
+        facts = [("Account", line.invoice.account), ("Description", line.name)]
+        facts += [(label_of(InvoiceLine, path), value_of(line, path)) for path in paths]
         facts += [("Traffic", line.traffic_words), ("Amount", dollars(line.amount)), ("Corrects", line.corrects)]
         yield Facts("", [fact for fact in facts if fact[1]])
         steps, *calls = self.calculation()

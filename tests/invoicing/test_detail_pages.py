@@ -44,3 +44,11 @@ def test_a_block_that_runs_over_a_page_repeats_its_office_and_headings():
     text, pages = printed([[100]])
     assert pages == 2
     assert "OFFICE0: Charges (continued) Element" in text
+
+
+@pytest.mark.parametrize("rows_above", [0, 1])
+def test_a_kind_of_traffic_is_not_left_at_the_foot_of_a_page_without_its_charges(rows_above):
+    rows = ["Other"] * rows_above + ["Traffic", "  Charge"] * 50
+    place = Place("OFFICE", Decimal(1), [Block("Charges", Decimal(1), "Element", "\n".join(rows))])
+    pdf, pages = detail_pdf([("Usage by end office", [place])], "Invoice 1")
+    assert (pdf_text(pdf).count("Traffic Charge"), pages) == (50, 2)

@@ -1,8 +1,11 @@
 import pytest
+from django.urls import reverse
 
-from tests.support.books import load
+from invoicing.services.documents import pdf_of
+from tests.support.books import invoices, load, pdf_text
 from tests.support.ledger import billed, issue, open_account
 from tests.support.shipped import ship
+from tests.support.tariffs import words
 
 pytestmark = pytest.mark.django_db
 
@@ -50,3 +53,15 @@ def test_a_charge_is_billed_once_by_the_first_bill_whose_period_reaches_it():
     load(charges="id,ban,date,element\nLATE,A1,2026-03-02,access_order")
     assert billed(issue("2026-04"), "nonrecurring") == ["25.00", "20.47"]
     assert billed(issue("2026-05"), "nonrecurring") == []
+
+
+def test_pages_and_paper_say_each_additional_and_exports_keep_their_released_words(signed_in):
+    open_account(monthly=0)
+    charge("2026-03-05,entrance_facility_ds1_install,3,")
+    invoice, viewer = issue("2026-03"), signed_in("Viewer")
+    addresses = [invoice.get_absolute_url(), invoice.lines.last().get_absolute_url(), reverse("invoiceline_list")]
+    for text in [pdf_text(pdf_of(invoice)), *(words(viewer.get(address)) for address in addresses)]:
+        assert "each additional" in text
+        assert "each further" not in text
+    assert invoices()[0]["lines"][-1]["description"].endswith(", each further")
+    assert b", each further" in viewer.get(reverse("invoiceline_list"), {"export": "csv"}).getvalue()
