@@ -26,7 +26,7 @@ def argument(parse: Callable[[str], T]) -> Callable[[str], T]:
     return convert
 
 
-def store_is_current() -> bool:
+def database_is_current() -> bool:
     executor = MigrationExecutor(connection)
     return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
@@ -35,7 +35,7 @@ class Command(BaseCommand):
     """Exit codes: 0 done, 1 refused, 3 done but something needs a person, 4 a disk or a server failed."""
 
     requires_system_checks = []  # they load every page of the site
-    needs_store = True
+    needs_database = True
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
         parser = super().create_parser(prog_name, subcommand, **kwargs)
@@ -55,7 +55,7 @@ class Command(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            if self.needs_store and not store_is_current():
+            if self.needs_database and not database_is_current():
                 raise Refused(NOT_CURRENT)
             return super().execute(*args, **options)
         except Refused as refusal:

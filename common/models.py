@@ -27,7 +27,7 @@ class Record(models.Model):
 
     unaudited: ClassVar[list[str]] = []
     plain_numbers: ClassVar[tuple[str, ...]] = ()  # fields shown without thousands separators
-    few: ClassVar[bool] = False  # whether lists offer it as a filter
+    offered_as_filter: ClassVar[bool] = False  # for a kind that is few enough to choose from a menu
 
     class Meta:
         abstract = True

@@ -87,7 +87,7 @@ def _keep_further_price(rate: Rate, report: Report) -> None:
     rate.further = before.further
     if before.effective != rate.effective:
         price = rate_text(before.further)
-        report.warnings.append(f"{rate.tariff.slug}: each further {rate.element} stays at {price}.")
+        report.warnings.append(f"{rate.tariff.slug}: each additional {rate.element} stays at {price}.")
 
 
 def load_rate(row: Row, report: Report) -> tuple[Hashable, Outcome]:

@@ -13,7 +13,7 @@ from accessbilling.home import sole_use
 from accessbilling.moving import source as sqlite
 from accessbilling.moving.comparing import differences
 from accessbilling.moving.copying import copy_tables
-from common.commands import Progress, store_is_current
+from common.commands import Progress, database_is_current
 from common.errors import Refused
 from common.guards import drop_guards, install_guards
 
@@ -44,7 +44,7 @@ def _fill(source: BaseDatabaseWrapper, progress: Progress) -> int:
 
 def _holds_a_copy_of(source: BaseDatabaseWrapper) -> bool:
     """As it does if a move was killed after its commit, and before it could rename the SQLite file."""
-    return store_is_current() and not any(differences(source.alias))
+    return database_is_current() and not any(differences(source.alias))
 
 
 def move_to_postgresql(path: Path, progress: Progress) -> Move:

@@ -14,7 +14,7 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
-from django.utils.text import capfirst
+from django.utils.text import capfirst, get_text_list
 
 from common.errors import Refused
 from common.forms import use_native_pickers
@@ -33,7 +33,7 @@ def _is_valid(form: forms.BaseForm) -> bool:
 
 def _still_in_use(error: ProtectedError) -> Refused:
     users = sorted({str(row._meta.verbose_name_plural) for row in error.protected_objects})
-    return Refused(f"{capfirst(', '.join(users))} refer to it, so it must be kept.")
+    return Refused(f"{capfirst(get_text_list(list(users), 'and'))} refer to it, so it must be kept.")
 
 
 class ActionPage(Page):

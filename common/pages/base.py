@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import IO, Any, ClassVar
 from urllib.parse import urlencode, urlsplit
 
+from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.http import FileResponse, HttpRequest, HttpResponse
@@ -99,7 +100,7 @@ class Page(View):
     intro = ""
     template_name = "common/page.html"
     record: Any = None
-    user: Any
+    user: User
 
     @classmethod
     def allows(cls, user: Any, **kwargs: Any) -> bool:

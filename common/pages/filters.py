@@ -35,7 +35,7 @@ def _filters_for(model: type[models.Model], path: str, label: str) -> dict[str, 
     if field.is_relation:
         rows = field.related_model._default_manager.all()
         # Other filters, such as by invoice or service, are set by links.
-        widget = forms.Select if getattr(field.related_model, "few", False) else forms.HiddenInput
+        widget = forms.Select if getattr(field.related_model, "offered_as_filter", False) else forms.HiddenInput
         choice = django_filters.ModelChoiceFilter(path, queryset=rows, label=label, empty_label="All", widget=widget)
         return {name: choice}
     if field.choices:

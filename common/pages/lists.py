@@ -182,9 +182,11 @@ class ListPage(Page):
         )
 
     def post(self, request: HttpRequest) -> HttpResponseBase:
-        mine = {"user": self.user, "table": type(self).__name__}
+        """Keep this user's choice of columns."""
+        table = type(self).__name__
         if "reset" in request.POST:
-            ColumnChoice.objects.filter(**mine).delete()
+            ColumnChoice.objects.filter(user=self.user, table=table).delete()
         else:
-            ColumnChoice.objects.update_or_create(**mine, defaults={"columns": request.POST.getlist("column")})
+            chosen = {"columns": request.POST.getlist("column")}
+            ColumnChoice.objects.update_or_create(chosen, user=self.user, table=table)
         return redirect(request.get_full_path())

@@ -24,7 +24,7 @@ TONES = {
     "matched closed",
     "red": "held failed late overdue rejected suspended returned unmatched expired no_records",
     "yellow": "draft open received under_review queued running waiting requested quoted awaiting_approval filed_late "
-    "part_paid reopened",
+    "part_paid_or_credited reopened",
     "blue": "confirmed decided disputed",
 }
 STATUS_FIELDS = {"status", "job"}

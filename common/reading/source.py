@@ -32,6 +32,10 @@ UNREAD = {
 }
 
 
+class LineTooLong(Refused):
+    pass
+
+
 def size_text(size: int) -> str:
     return f"{size // 2**30} GB" if size >= 2**30 else f"{size // 2**20} MB"
 
@@ -153,7 +157,7 @@ def _refuse_long_lines(chunk: bytes, first_line: int) -> None:
     while len(chunk) - at > LONGEST_LINE:
         if not (end := chunk.rfind(b"\n", at, at + LONGEST_LINE + 1) + 1):
             line = first_line + chunk.count(b"\n", 0, at)
-            raise Refused(f"line {line} is longer than the limit of {LONGEST_LINE:,} characters")
+            raise LineTooLong(f"line {line} is longer than the limit of {LONGEST_LINE:,} characters")
         at = end
 
 

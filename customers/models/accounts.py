@@ -30,7 +30,7 @@ def validate_addresses(text: str) -> None:
 
 
 class Carrier(Record):
-    few = True
+    offered_as_filter = True
     picked_by = "name"
 
     name = models.CharField(max_length=200)
@@ -50,7 +50,7 @@ class Account(Dated):
     """Its dated values change between periods, so their timeline goes by the first day of a period's month."""
 
     dated_fields = ("tariff", "interstate_tariff", "bill_day", "recording", "ani")
-    few = True
+    offered_as_filter = True
     picked_by = "ban"
 
     ban = models.CharField(

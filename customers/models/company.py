@@ -31,7 +31,7 @@ class Company(Record):
     """A company that bills. The first one's time zone serves the whole installation."""
 
     picked_by = "ocn"
-    few = True
+    offered_as_filter = True
 
     name = models.CharField(max_length=200)
     ocn = models.CharField("OCN", max_length=4, blank=True, help_text="This is your operating company number.")

@@ -34,7 +34,7 @@ def state_field(help_text: str) -> "models.CharField[str, str]":
 class Office(Dated):
     dated_fields = ("kind", "v", "h", "zone", "territory", "host", "lata", "state", "company")
     plain_numbers = ("v", "h")
-    few = True
+    offered_as_filter = True
     picked_by = "clli"
 
     clli = models.CharField(

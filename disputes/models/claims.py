@@ -12,7 +12,7 @@ COLUMNS = ("invoice", "ban", "period", "bill_date", "amount", "withheld", "reaso
 
 
 class ClaimReason(Record):
-    few = True
+    offered_as_filter = True
 
     name = models.CharField(max_length=80, unique=True)
     codes = models.CharField(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from common.errors import Refused
 from common.reading.codepage import name_of, report_guesses
-from common.reading.source import line_chunks, read_text
+from common.reading.source import LineTooLong, line_chunks, read_text
 from invoicing.banking.bai2 import read_bai2
 from invoicing.banking.items import BankItem
 from invoicing.banking.nacha import WIDTH, read_nacha
@@ -32,12 +32,10 @@ class BankFile:
 def _text_of(path: Path) -> str:
     try:
         return read_text(path, LARGEST_FILE)
-    except Refused as refusal:
-        if "is longer than the limit" not in str(refusal):
-            raise
-    # X12 and NACHA often come as one long line, so have it cut into lines and join them again.
-    chunks = line_chunks(path, limit=LARGEST_FILE, record_length=WIDTH)
-    return b"".join(chunk for chunk, _ in chunks).decode().replace("\n", "")
+    except LineTooLong:
+        # X12 and NACHA often come as one long line, so have it cut into lines and join them again.
+        chunks = line_chunks(path, limit=LARGEST_FILE, record_length=WIDTH)
+        return b"".join(chunk for chunk, _ in chunks).decode().replace("\n", "")
 
 
 def _read(path: Path) -> BankFile:

@@ -11,7 +11,7 @@ from common.saving import changed_fields, stored
 
 
 class Tariff(Record):
-    few = True
+    offered_as_filter = True
 
     slug = models.SlugField(
         "short name", unique=True, help_text="Files and commands name the tariff by this, such as access-one."

@@ -61,7 +61,7 @@ def check_time_format(pattern: str) -> None:
 class Layout(Record):
     """Where each field is in a kind of call file, and how its values are written."""
 
-    few = True
+    offered_as_filter = True
 
     slug = models.SlugField("short name", unique=True, help_text="Commands and imports use this name.")
     name = models.CharField(max_length=100)
@@ -244,7 +244,7 @@ class Labels(Record):
 class Feed(Labels):
     """One source of call files, such as a switch, with the values that its records leave out."""
 
-    few = True
+    offered_as_filter = True
 
     name = models.SlugField(unique=True, help_text="Enter a short name with no spaces. It also names the inbox folder.")
     layout = models.ForeignKey(Layout, models.PROTECT, related_name="feeds")

@@ -362,5 +362,7 @@ class UploadRetry(ActionPage):
 class CallExportList(ListPage):
     model = CallExport
     columns = ("when", "user", "what")
+    labels = {"when": "Date"}
+    export_labels = {"when": "When"}
     filters = ("when",)
     empty = "Nobody has searched or exported call records yet."

@@ -11,7 +11,7 @@ from common import commands
 
 class Command(commands.Command):
     help = "Write the embedded installation, with its secret key, to one zip file. Safe while it is being served."
-    needs_store = False  # a store of an older version is just what should be backed up before `migrate`
+    needs_database = False  # a database of an older version is just what should be backed up before `migrate`
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")

@@ -20,13 +20,13 @@ from usage.models import Batch
 
 class Command(commands.Command):
     help = "Fill an empty installation with made-up companies, and bill them."
-    needs_store = False
+    needs_database = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--no-pdf", action="store_true", help="make each PDF only when it is first asked for")
 
     def handle(self, *, no_pdf: bool, **options: Any) -> None:
-        if not commands.store_is_current():
+        if not commands.database_is_current():
             self.warn(["Making the database"])
             call_command("migrate", verbosity=0)
         if any(model.objects.exists() for model in (Company, Tariff, Office, Account, Batch, User)):

@@ -13,7 +13,7 @@ from common import commands
 
 class Command(commands.Command):
     help = "Move the installation from SQLite to the empty PostgreSQL database that DATABASE_URL names, and verify it."
-    needs_store = False
+    needs_database = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(

@@ -12,7 +12,7 @@ from common import commands
 
 class Command(commands.Command):
     help = "Restore a backup into an unused ACCESSBILLING_HOME, upgrade it and verify it."
-    needs_store = False
+    needs_database = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")

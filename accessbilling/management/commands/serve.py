@@ -75,7 +75,7 @@ def environment() -> dict[str, str]:
 
 class Command(commands.Command):
     help = "Start the web server, a worker and the scheduler, and stop them all on Ctrl-C."
-    needs_store = False
+    needs_database = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
@@ -99,7 +99,7 @@ class Command(commands.Command):
     def serve(self, parts: list[str], bind: Address, workers: int, *, migrate: bool) -> None:
         if "web" in parts:
             require_free(bind)
-        if not commands.store_is_current():
+        if not commands.database_is_current():
             if not migrate:  # parts that start together would race to do it
                 raise CommandError(commands.NOT_CURRENT)
             self.warn(["Preparing the database."])

@@ -15,6 +15,7 @@ from customers.models import Account
 from customers.models.company import today
 from invoicing.drafting.rerating import issued_between
 from invoicing.drafting.restating import Rerating
+from invoicing.rules.lines import in_trade_words
 from invoicing.services.rerating import find_reratings, post_reratings, require_priced
 
 
@@ -39,7 +40,7 @@ class Command(commands.Command):
         self.stdout.write(f"{invoice} {invoice.account.ban} {invoice.period}: {dollars(rerating.difference)}")
         for change in rerating.changes:
             figures = f": {change.now}, was {change.was}" if change.now else ""
-            self.stdout.write(f"  {dollars(change.difference):>12}  {change.what}{figures}")
+            self.stdout.write(f"  {dollars(change.difference):>12}  {in_trade_words(change.what).label}{figures}")
         if rerating.moves:
             self.stdout.write(f"  {rerating.moves_in_words}")
         self.warn(
