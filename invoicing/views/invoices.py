@@ -151,7 +151,7 @@ class InvoiceDetail(DetailPage):
                 "This is an invoice of your old system, taken over with the amount that was open on it.", "info"
             )
         elif invoice.snapshot.printed.example:
-            yield Alert("Some of its rates are examples, and are in no filed tariff.", "info")
+            yield Alert("Some rates on this bill are examples, and are in no filed tariff.", "info")
 
     @cached_property
     def paid(self) -> Any:

@@ -111,7 +111,7 @@ def test_a_notice_is_mailed_once_and_only_a_manager_suspends_and_restores(clerk,
 def test_a_reminder_allows_no_suspension(clerk):
     account, _ = billed_account()
     send(clerk, "account_notice", account, day="2026-05-20", kind="reminder")
-    assert "Reminder of payment" in read_pdf(clerk, "notice_pdf", Notice.objects.get())
+    assert "Payment reminder" in read_pdf(clerk, "notice_pdf", Notice.objects.get())
     with pytest.raises(Refused, match="not a notice of disconnection"):
         collections.suspend_account(Notice.objects.get(), day("2026-07-01"))
 
