@@ -1,6 +1,6 @@
 """The days of a service that earlier bills charged, and those of them that were credited since."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -94,6 +94,38 @@ def credit_lines(billed: BilledDays, days: int) -> Iterator[Line]:
         credit = for_days(line, -days)
         credit.detail |= {"credit": True, "credits": line.group}
         yield replace(credit, rate_id=None, corrects_id=line.invoice_id, charge=charge_of(line), applied=False)
+
+
+class CreditedDays:
+    """The days of one period that a bill credits. Days charged in their place go to the same invoices."""
+
+    def __init__(self, credits: Sequence[tuple[BilledDays, Sequence[Line]]], month_days: int | None) -> None:
+        self._billed: dict[int | None, BilledDays] = {}  # these two by invoice
+        self._left: Counter[int | None] = Counter()
+        for billed, lines in credits:
+            invoice = billed.lines[0].invoice_id
+            self._billed.setdefault(invoice, billed)
+            self._left[invoice] -= days_of(lines[0])
+        self.days = self._left.total()  # how many are still to be replaced
+        if credits and month_days and self.days >= credits[0][0].month_days:
+            self.days += month_days - credits[0][0].month_days  # a whole month, as it is prorated now
+
+    def replace(self, days: int) -> list[tuple[BilledDays | None, int]]:
+        """Divide new days among the invoices that were credited. The last takes the rest."""
+        if days <= 0:
+            return []
+        self.days = max(self.days - days, 0)
+        invoices = list(reversed(self._billed))  # the oldest first, as credits undo the latest first
+        if not invoices:
+            return [(None, days)]
+        parts: list[tuple[BilledDays | None, int]] = []
+        for invoice in invoices:
+            some = days if invoice == invoices[-1] else min(days, self._left[invoice])
+            self._left[invoice] -= some
+            days -= some
+            if some:
+                parts.append((self._billed[invoice], some))
+        return parts
 
 
 def share_billed(lines: Sequence[Line]) -> Share | None:

@@ -13,7 +13,7 @@ from common.dates import DAY, Month, add_months
 from common.errors import Missing
 from common.money import count
 from common.timeline import Timeline, spans
-from invoicing.rules.billed_days import BilledDays, credit_lines, share_billed
+from invoicing.rules.billed_days import BilledDays, CreditedDays, credit_lines, share_billed
 from invoicing.rules.facilities import Circuit, gap_of, month_lines
 from invoicing.rules.facts import Facts
 from invoicing.rules.jurisdiction import Share
@@ -116,13 +116,8 @@ class _Settler:
             left -= days
         return found
 
-    def matching(self, billed: BilledDays, served: Span, owed: Mapping[date, Span]) -> date:
-        """The facts that priced these days, or later ones that would price them the same.
-
-        Days that were prorated another way match none, since 30ths of a month cannot be subtracted from 31sts.
-        """
-        if served.month_days and served.month_days != billed.month_days:
-            return date.max
+    def matching(self, billed: BilledDays, owed: Mapping[date, Span]) -> date:
+        """The facts that priced these days, or later ones that would price them the same."""
         since = self.changes.since(billed.since)
         if since in owed:
             return since
@@ -151,23 +146,34 @@ class _Settler:
     def settle(self, key: str, period: Month, served: Span, owed: Mapping[date, Span]) -> list[Line]:
         """The credits and charges that bring the days billed under this key to the days owed."""
         billed = [one for one in self.standing.billed.get(key, ()) if one.standing]
-        matched = [(self.matching(one, served, owed), one) for one in billed]
+        before = sum(one.standing for one in billed)
+        matched = [(self.matching(one, owed), one) for one in billed]
+        was_whole = bool(billed) and all(one.month_days == before and since in owed for since, one in matched)
+        if was_whole and served.days == served.month_days and len(owed) == 1:
+            return []  # a whole month costs the same however it is prorated
+        if served.month_days:  # 30ths of a month cannot be subtracted from 31sts, so such days match no facts
+            matched = [(since if one.month_days == served.month_days else date.max, one) for since, one in matched]
         more = Counter({since: span.days for since, span in owed.items()})
         for since, one in matched:
             more[since] -= one.standing
         if not any(more.values()):
             return []
-        before = sum(one.standing for one in billed)
         credits = self.credits(matched, more, served)
-        repriced = credits[0][0] if credits and any(days > 0 for days in more.values()) else None
+        repriced = any(days > 0 for days in more.values())
         lines = [line for _, some in credits for line in some]
         first, last = self.days_credited(period, served, owed, more)
         words = f"days not served ({before} billed, {served.days} served)"
         _label(lines, "days billed before it changed" if repriced else words, first, last)
+        credited = CreditedDays(credits, served.month_days)
         for since, span in owed.items():
-            days = more[since] if repriced else self.chargeable(span, more[since])
-            if days > 0:
-                lines += self.charge(period, since, span, days, before, repriced)
+            again = min(max(more[since], 0), credited.days)  # the limit is not on days that were billed in time
+            days = again + self.chargeable(span, more[since] - again)
+            for position, (replaced, some) in enumerate(credited.replace(days)):
+                charged = self.charge(period, since, span, some, before, replaced)
+                if position:  # each part is a charge of its own
+                    for line in charged:
+                        line.group += f" ({position + 1})"
+                lines += charged
         for line in lines:
             line.key, line.group = key, f"{key}:{self.facts.period}:{line.group}"
             notes = [tuple(note) for note in line.detail.get("working", []) if note[0] != "Days"]

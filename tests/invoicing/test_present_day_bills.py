@@ -199,6 +199,61 @@ def test_actual_days_are_over_the_periods_own_length(account, terms, march):
     assert [line["amount"] for line in bill("2026-03")["A1"]["lines"]] == [march, "310.00"]
 
 
+def prorate(way, effective):
+    terms = Terms.objects.get(tariff__slug="state")
+    terms.pk, terms.effective, terms.proration = None, effective, way
+    terms.save()
+
+
+def charged_for(period):
+    return InvoiceLine.objects.filter(key__endswith=f":{period}", kind="recurring")
+
+
+def bill_may_on_two_invoices():
+    """April's bill has its first 10 days, and May's has the other 20."""
+    serve("special", starts="2026-03-01", ends="2026-05-10")
+    bill("2026-03")
+    bill("2026-04")
+    serve("special", starts="2026-03-01", ends="2026-12-31")
+    bill("2026-05")
+
+
+def test_a_recount_charges_no_days_that_are_past_the_back_billing_limit(account):
+    """March was billed for 5 days. They become 5/31 of $310, and its 25 earlier days are too old to bill."""
+    account("back_billing_months: 1")
+    serve("special", starts="2026-03-27")
+    for period in ("2026-03", "2026-04", "2026-05"):
+        bill(period)
+    serve("special", starts="2026-03-02")
+    prorate("actual_days", date(2026, 3, 1))
+    for period in ("2026-06", "2026-07"):
+        assert "older than the back-billing limit" in manage("bill", "--period", period, "--issue", "--no-pdf").err
+        assert sum(line.amount for line in charged_for("2026-03")) == Decimal("50.00")
+
+
+def test_a_whole_month_is_not_recounted(account):
+    account()
+    bill_may_on_two_invoices()
+    prorate("actual_days", date(2026, 5, 1))
+    bill("2026-06")
+    assert not charged_for("2026-05").filter(invoice__period="2026-06")
+
+
+def test_days_that_are_charged_again_go_to_the_invoices_that_were_credited(account):
+    """May ends on the 25th after all: 10/31 of $310 stays on April's invoice, and 15/31 on May's."""
+    account()
+    bill_may_on_two_invoices()
+    prorate("actual_days", date(2026, 5, 1))
+    serve("special", starts="2026-03-01", ends="2026-05-25")
+    bill("2026-06")
+    bill("2026-07")
+    again = charged_for("2026-05").filter(invoice__period="2026-06", amount__gt=0)
+    assert sorted(again.values_list("corrects__period", "amount")) == [("2026-04", 100), ("2026-05", 150)]
+    assert sum(line.amount for line in charged_for("2026-05")) == Decimal("250.00")
+    assert rerating_finds_nothing()
+    assert_books_agree()
+
+
 @pytest.mark.parametrize(
     ("was", "now", "ends", "may"),
     [
@@ -214,14 +269,12 @@ def test_a_month_billed_in_advance_is_recounted_when_its_proration_changes(accou
     serve("special", starts="2026-03-01")
     bill("2026-03")
     bill("2026-04")
-    terms = Terms.objects.get(tariff__slug="state")
-    terms.pk, terms.effective, terms.proration = None, date(2026, 5, 1), now
-    terms.save()
+    prorate(now, date(2026, 5, 1))
     if ends:
         serve("special", starts="2026-03-01", ends=ends)
     bill("2026-05")
     bill("2026-06")
-    lines = InvoiceLine.objects.filter(key__endswith=":2026-05", kind="recurring")
+    lines = charged_for("2026-05")
     assert sum(line.amount for line in lines) == Decimal(may)
     assert not lines.filter(invoice__period="2026-06")
     assert rerating_finds_nothing()
