@@ -138,10 +138,6 @@ class ChargeEdit(EditPage):
         "split",
     )  # fmt: skip
 
-    def check_possible(self) -> None:
-        if self.record:
-            check_not_billed(self.record)
-
     def initial(self) -> dict[str, object]:
         return {"date": today()}
 

@@ -54,7 +54,7 @@ def test_an_order_goes_from_entry_to_its_lines_on_an_invoice(store, visit, tmp_p
     for charge, amount in [
         ("Access order", "25.00"),
         ("first", "1,010.00"),
-        ("further", "950.00"),
+        ("additional", "950.00"),
         ("Expedited", "397.00"),
     ]:
         row = clerk.page.locator("main tr", has_text=charge).filter(has_text="ASR-00001")

@@ -122,8 +122,7 @@ def test_what_is_billed_or_ended_says_so_in_place_of_the_form(manager):
     account = open_account()
     raise_charge(account, day("2026-03-05"), "pic_change")
     number = books.bill("2026-03")["B1"]["number"]
-    for route in ("charge_edit", "charge_delete"):
-        assert f"was billed on {number}" in refusal(manager, route, Charge.objects.get())
+    assert f"was billed on {number}" in refusal(manager, "charge_delete", Charge.objects.get())
     assert "under Billing ends" in refusal(manager, "account_delete", account)
     contract = save_contract(Contract(reference="C", account=account, starts=day("2026-01-01"), ends=day("2026-12-31")))
     terminate_contract(contract, day("2026-04-15"))

@@ -91,7 +91,11 @@ def test_transport_is_quoted_by_the_mile():
 
 def test_a_facility_without_a_price_is_refused_or_stops_the_confirmation():
     account = open_account()
-    for element, why in [("ds9", "has no element ds9"), ("local_switching", "neither a facility"), ("DS 1", "lowercase")]:
+    for element, why in [
+        ("ds9", "has no element ds9"),
+        ("local_switching", "neither a facility"),
+        ("DS 1", "lowercase"),
+    ]:
         with pytest.raises(Refused, match=why):
             enter_order(account, (element, 1))
     with pytest.raises(Missing, match="individual case basis"):
