@@ -44,7 +44,7 @@ class TariffEditRates(GridPage):
     model = Tariff
     permission = "tariffs.change_rate"
     title = "Edit the rates of {record.name}"
-    intro = f"{HOW} Bills use them at once; to see their effect first, draft a revision."
+    intro = f"{HOW} Bills use saved rates at once; to see their effect first, draft a revision."
 
     def initial(self) -> dict[str, Any]:
         today = timezone.localdate()

@@ -3,23 +3,42 @@
 from functools import cache
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.forms import ModelForm
 from django_filters import CharFilter, FilterSet
 
-from common.codes import in_words
+from common.codes import in_words, named_code
 from common.pages.actions import EditPage
 from common.pages.base import link
 from common.pages.lists import ListPage
+from common.sheets import Link
 from tariffs import services
-from tariffs.models import Rate, Tariff
+from tariffs.models import Element, Rate, Tariff
+from tariffs.standard import standard_elements
 from tariffs.views.rerating import offer_rerating
+
+
+def _with_own_names(rates: QuerySet[Rate]) -> QuerySet:
+    elements = Element.objects.filter(tariff=OuterRef("tariff"), code=OuterRef("element"))
+    return rates.annotate(own_name=Subquery(elements.values("name")[:1]))
+
+
+def _element_name(code: str, own_name: str | None) -> str:
+    """A rate sheet may have no elements of its own, and then uses the standard ones."""
+    if own_name:
+        return own_name
+    standard = standard_elements().get(code)
+    return standard.name if standard else named_code(code).label
 
 
 def _of_element(rates: QuerySet[Rate], _field: str, text: str) -> QuerySet[Rate]:
     """The element may be given by its code, or as the list shows it."""
-    codes = rates.order_by().values_list("element", flat=True).distinct()
-    named = [code for code in codes if text.lower() in (code, in_words(code).lower())]
+    elements = _with_own_names(rates).order_by().values_list("element", "own_name").distinct()
+    named = [
+        code
+        for code, own_name in elements
+        if text.lower() in (code, in_words(code).lower(), _element_name(code, own_name).lower())
+    ]
     return rates.filter(element__in=named)
 
 
@@ -41,7 +60,13 @@ class RateList(ListPage):
         return filterset
 
     @classmethod
-    def cell(cls, record: Rate, path: str) -> Any:
+    def rows(cls) -> QuerySet:
+        return _with_own_names(super().rows())
+
+    @classmethod
+    def cell(cls, record: Any, path: str) -> Any:
+        if path == "element":
+            return Link(_element_name(record.element, record.own_name), record.get_absolute_url())
         if path != "fix":
             return super().cell(record, path)
         if record.used and not record.superseded:

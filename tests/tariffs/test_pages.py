@@ -139,6 +139,11 @@ def test_the_list_of_rates_finds_an_element_by_its_code_or_as_it_is_shown(viewer
     assert row.startswith("toll_free_query,granite,")
 
 
+def test_the_list_of_rates_names_an_element_as_its_tariff_does(viewer, granite):
+    page = viewer.get(reverse("rate_list"), {"element": "Composite switched access"})
+    assert ">Composite switched access</a>" in page.text
+
+
 def test_a_federal_warning_names_the_zone_only_if_the_rate_depends_on_it(company, viewer):
     """Access One's zone 2: 0.000244 + 0.000044 + 0.000042 for transport, and 0.001334 for tandem switching."""
     ship("access-one")

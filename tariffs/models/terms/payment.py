@@ -54,7 +54,8 @@ class Payment(models.Model):
 
 class Disputes(models.Model):
     dispute_days = number(
-        "claims must be made within (days)", "For no limit, leave both this and the months for claims blank."
+        "claims must be made within (days)",
+        "For no limit, leave this blank, and also the months under Disputes and overpayments.",
     )
     dispute_months = number("or within (months)", "These are counted from the bill date.")
     dispute_from = option(
