@@ -48,6 +48,9 @@ class Revoke(SignedInPage, ActionPage):
     tone = "danger"
     done = "The token was revoked."
 
+    def buttons(self) -> Iterable[Link]:
+        yield link("Back to your tokens", "tokens")
+
     def token(self) -> ApiToken:
         return get_object_or_404(ApiToken, pk=self.kwargs["pk"], user=self.user)
 
