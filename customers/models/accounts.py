@@ -80,7 +80,7 @@ class Account(Dated):
         " and not charged.",
     )
     billing_starts = MonthField(help_text="Nothing before this month is billed.")
-    billing_ends = MonthField(blank=True, help_text="To close the account, enter the month of its final bill.")
+    billing_ends = MonthField(blank=True, help_text="To close the account, enter the last period to bill.")
     bill_day = models.PositiveSmallIntegerField(
         default=1,
         validators=[MinValueValidator(1), MaxValueValidator(28)],

@@ -50,7 +50,7 @@ class Company(Record):
         max_length=60,
         default="America/New_York",
         validators=[validate_zone],
-        help_text="A call belongs to the day on which it started here. Set it before you load calls.",
+        help_text="A call belongs to the day on which it started in this zone. Set it before you load calls.",
     )
     reminder_days = models.PositiveIntegerField(
         "PIU reminder days",

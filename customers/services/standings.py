@@ -24,7 +24,7 @@ STATUSES = ("late", "waiting", "filed late", "filed")
 
 def _first_bill(factor: Factor, account: Account, terms: JurisdictionTerms | None, unbilled: date | None = None) -> str:
     if factor.source == "order":
-        return "Every bill not yet issued"
+        return "The first bill issued after it was entered"
     if not terms:
         return "Unknown: the tariff has no terms on that day"
     day = terms.counts_from(factor.received)

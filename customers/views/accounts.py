@@ -45,7 +45,7 @@ class AccountDetail(DetailPage):
         yield "Tariff", account.tariff
         yield "Interstate tariff", account.interstate_tariff
         yield "Bill day", account.bill_day
-        yield "CICs", " ".join(dict.fromkeys(account.cics.values_list("code", flat=True)))
+        yield "CICs", ", ".join(dict.fromkeys(account.cics.values_list("code", flat=True)))
         options = {"constructive": "constructively ordered", "recording": "recording", "ani": "ANI"}
         yield "Options", ", ".join(words for name, words in options.items() if getattr(account, name))
 
@@ -94,7 +94,7 @@ class AccountEdit(DatedEditPage):
 
 class AccountDelete(DeletePage):
     model = Account
-    intro = "To close an account instead, edit it and enter the month of its final bill under Billing ends."
+    intro = "To close an account instead, edit it and enter the last period to bill under Billing ends."
 
     def check_possible(self) -> None:
         try:

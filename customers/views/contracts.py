@@ -130,6 +130,9 @@ class PriceAdd(ActionPage):
 
 class PriceDelete(DeletePage):
     model = ContractPrice
+    title = "Remove this price from {record.contract}?"
+    submit = "Remove"
+    done = "The price was removed."
 
     def perform(self, form: BaseForm) -> str:
         self.record.delete()

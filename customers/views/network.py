@@ -118,7 +118,9 @@ class OfficeDetail(DetailPage):
 
 class OfficeEdit(DatedEditPage):
     model = Office
-    fields = (*OFFICE_FIELDS, "company")
+    fields = (
+        "clli", "name", "kind", "host", "v", "h", "zone", "territory", "lata", "state", "recording_point", "company",
+    )  # fmt: skip
     dated_fields = Office.dated_fields
 
     def adjust(self, form: BaseForm) -> None:
@@ -129,7 +131,7 @@ class OfficeEdit(DatedEditPage):
 
 class OfficeDelete(DeletePage):
     model = Office
-    intro = "Its unbilled calls will go to suspense. An office that other records name cannot be deleted."
+    intro = "Its unbilled calls will go to suspense."
 
 
 class RouteDetail(DetailPage):

@@ -67,6 +67,9 @@ class Confirm(Step):
     service = orders.confirm_order
     check = orders.check_can_confirm
 
+    def adjust(self, form: BaseForm) -> None:
+        form.fields["day"].help_text = "Enter the day on which you confirm it, not its due date."
+
     def panels(self) -> Iterable[Panel]:
         return [*map(Alert, warnings_on(self.record)), *price_sheets(self.record)]
 

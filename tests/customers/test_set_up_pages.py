@@ -26,7 +26,7 @@ def test_an_account_gets_its_carrier_and_cics_that_no_other_has(clerk):
     assert "CIC 0288 belongs to account B1" in send(clerk, "account_add", ban="B2", cics="288", **values)
     assert "not a CIC" in send(clerk, "account_add", ban="B2", cics="ATX", **values)
     assert "other capitals" in send(clerk, "account_add", ban="b1", **values)
-    assert "CICs 0432 5102" in send(clerk, "account_add", ban="B2", cics="5102, 432", **values)
+    assert "CICs 0432, 5102" in send(clerk, "account_add", ban="B2", cics="5102, 432", **values)
     account = Account.objects.get(ban="B2", carrier__name="Newcomer")
     send(clerk, "account_edit", account, ban="B2", cics="432", carrier=account.carrier, **values)
     assert "CICs 0432 5102 0432" in read(clerk, "account", account, tab="history")
@@ -81,6 +81,7 @@ def test_services_and_charges_are_entered_by_hand_and_kept_once_billed(clerk):
     send(clerk, "charge_edit", charge, date="2026-04-02", reference=charge.reference, **change)
     assert books.amounts(books.bill("2026-04")["B1"])["nonrecurring"] == "15.00"
     assert "Correct it with an adjustment" in send(clerk, "charge_delete", charge)
+    assert "last day under Ends" in read(clerk, "service_delete", Service.objects.get(reference="P1"))
     assert "must be kept" in send(clerk, "service_delete", Service.objects.get(reference="P1"))
     assert "must be kept" in send(clerk, "account_delete", account)
 
