@@ -144,7 +144,7 @@ class ClaimFileForm(forms.Form):
 class ClaimImport(ActionPage):
     permission = "disputes.add_claim"
     title = "Import a carrier's claim spreadsheet"
-    intro = "You count as having entered these claims. If any row is refused, nothing is imported."
+    intro = "These claims are recorded as entered by you. If any row is refused, nothing is imported."
     form_class = ClaimFileForm
     submit = "Import"
     previews = True

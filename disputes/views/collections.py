@@ -185,7 +185,7 @@ class Restore(ActionPage):
     model = Suspension
     permission = "disputes.change_suspension"
     title = "Restore {record.account}"
-    intro = "The tariff's restoration fee, or its installation charges, go on the next bill."
+    intro = "The next bill carries the tariff's restoration fee or its installation charges."
     form_class = RestoreForm
     submit = "Restore"
     done = "Service is restored. Unblock it in your switch."

@@ -208,7 +208,7 @@ class DisputeEdit(EditPage):
         return get_object_or_404(Invoice, pk=self.kwargs["invoice"], status__in=DISPUTABLE)
 
     def heading(self) -> str:
-        return super().heading() if self.record else f"Dispute {self.invoice()}"
+        return super().heading() if self.record else f"Enter a dispute of {self.invoice()}"
 
     def adjust(self, form: Any) -> None:
         invoice = self.invoice()

@@ -50,7 +50,7 @@ class Journal(ReportPage):
 
     def buttons(self) -> Iterable[Link]:
         yield link("Ledger entries", "entry_list")
-        yield link("Account names", "ledgername_list")
+        yield link("Ledger names", "ledgername_list")
         yield link("Close a month", "closing_add")
 
     def entries(self, options: dict[str, Any]) -> QuerySet[Entry]:

@@ -21,7 +21,7 @@ from invoicing.models import MonthTotal
 from reports.names import JURISDICTIONS, as_exported, element_names, named_element
 from reports.views.companies import CompanyForm
 
-MOST_SERIES = 7
+MOST_SERIES = 8  # in a chart, counting "All others"
 Cell = tuple[str, str, Decimal]  # month, label and amount
 
 
@@ -41,8 +41,9 @@ def _rows(cells: Iterable[Cell], months: Sequence[str]) -> list[list[Any]]:
 
 def _series(cells: Iterable[Cell], months: Sequence[str]) -> dict[str, list[Decimal]]:
     rows = _rows(((month, label_of_text(label), amount) for month, label, amount in cells), months)
-    series = {label: amounts for label, *amounts, _ in rows[:MOST_SERIES]}
-    if rest := rows[MOST_SERIES:]:
+    named = len(rows) if len(rows) <= MOST_SERIES else MOST_SERIES - 1
+    series = {label: amounts for label, *amounts, _ in rows[:named]}
+    if rest := rows[named:]:
         series["All others"] = sum_columns(rest, len(months) + 1)[1:]
     return series
 

@@ -58,7 +58,7 @@ class WhatIf(ReportPage):
     title = "What if"
     intro = (
         "See what a month's calls, services and charges would cost under other rates. Nothing is "
-        "saved. A draft that takes effect after the month counts for all of it."
+        "saved. A draft that takes effect after the month is applied to the whole month."
     )
     form_class = WhatIfForm
     waits = True

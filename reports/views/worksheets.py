@@ -132,7 +132,10 @@ class TariffYear(Worksheet):
             rows.append([*about, *demand, one.amount, one.amount_paid])
         headers = ["Jurisdiction", "Direction", "Element", "Unit", "Units billed", "Units paid", "Billed", "Collected"]
         totals = ["Total", *[""] * 5, total(row[-2] for row in rows), total(row[-1] for row in rows)]
-        note = "A payment names no line, so each line counts as paid in the same share as its invoice."
+        note = (
+            "A payment names no line, so each line counts as paid in the same share as its invoice. "
+            "Interruption credits, and credits on an invoice as a whole, do not reduce the amount billed."
+        )
         yield Sheet("", headers, rows, totals, "Nothing was billed for this year.", note, rows_at_first=15)
 
 

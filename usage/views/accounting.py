@@ -67,7 +67,7 @@ class Calendar(ReportPage):
     model = Batch
     title = "Usage calendar"
     intro = (
-        "This shows which days each office has calls for. "
+        "This shows which days each office has calls for. Point at a day to see its count. "
         "A thin day has under 40% of the office's usual calls for a weekday or weekend."
     )
     form_class = MonthForm
