@@ -209,7 +209,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     # Deep links nest a link in each button, and highlighted code lacks contrast.
-    "SWAGGER_UI_SETTINGS": {"deepLinking": False, "syntaxHighlight": False, "filter": True},
+    "SWAGGER_UI_SETTINGS": {"deepLinking": False, "syntaxHighlight": False, "filter": True, "docExpansion": "none"},
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [
         "rest_framework.authentication.SessionAuthentication",

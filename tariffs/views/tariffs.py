@@ -46,7 +46,7 @@ class TariffList(ListPage):
     @classmethod
     def rows(cls) -> QuerySet:
         mirrored = Tariff.objects.filter(slug=OuterRef("mirrors"))
-        return super().rows().annotate(mirrors_name=Subquery(mirrored.values("name")))
+        return super().rows().annotate(mirrors_name=Subquery(mirrored.values("name"))).order_by("name", "slug")
 
     @classmethod
     def cell(cls, record: Any, path: str) -> Any:

@@ -54,6 +54,7 @@ def test_an_empty_install_reaches_a_paid_invoice_through_the_pages_alone(store, 
     clerk.sees(re.compile(r"Payment status\s*Paid"))
 
     clerk.open("/api/v1/docs/")
+    clerk.page.locator(".opblock-tag").first.click()
     clerk.page.locator(".opblock-summary-control").first.click()
     clerk.page.wait_for_selector(".opblock-body select")
     findings += clerk.serious_findings()
