@@ -62,7 +62,7 @@ def affected_sheet(invoices: QuerySet) -> Iterator[Sheet]:
     if len(shown) == MOST_INVOICES:
         note += f" These are the oldest of {invoices.count():,}."
     headers = ["Invoice", "Account", "Period", "Charges as issued"]
-    yield Sheet("Issued invoices that a correction affects", headers, rows, note=note, rows_at_first=5)
+    yield Sheet("Issued invoices that used these values", headers, rows, note=note, rows_at_first=5)
 
 
 class AskingEditPage(EditPage):

@@ -72,7 +72,7 @@ def effect_facts(dispute: Dispute, title: str) -> Facts:
     late = f"; if unpaid, late after {us_date(lost_sum_due(dispute.invoice, day))}" if effect.denied else ""
     rows = [
         *corrected,
-        ("Credit on the next bill", dollars(effect.credit)),
+        ("Credit to the account", dollars(effect.credit)),
         ("Interest on what was overpaid", dollars(effect.interest)),
         ("Denied", dollars(effect.denied) + late),
         ("The invoice's late charges", f"{dollars(effect.late_charge)} in all, through {us_date(day)}"),

@@ -29,7 +29,7 @@ def test_a_claim_is_entered_reviewed_previewed_decided_and_answered_by_letter(cl
     assert "Under review" in send(clerk, "dispute_review", dispute)
     decision = {"resolved": "2026-05-02", "upheld": "400", "decision": "The contract's price applies."}
     shown = send(clerk, "dispute_decide", dispute, preview=1, **decision)
-    assert "Credit on the next bill $400.00 Interest on what was overpaid $6.00" in shown
+    assert "Credit to the account $400.00 Interest on what was overpaid $6.00" in shown
     assert not invoice.adjustments.exists()
     assert clerk.get(reverse("dispute_letter", args=[dispute.pk])).status_code == 409
     send(clerk, "dispute_decide", dispute, **decision)
