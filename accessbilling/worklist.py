@@ -72,7 +72,7 @@ def first_steps() -> list[Step]:
         Step(
             link("Add your offices", "office_add", back=home),
             Office.objects.exists(),
-            "Come here once for each switch and each serving wire center, with its V&H coordinates.",
+            "Add each switch and each serving wire center, with its V&H coordinates.",
         ),
         Step(
             link("Add a billing account", "account_add", tariff=tariff, back=home),

@@ -8,6 +8,7 @@ from django.forms import BaseForm
 
 from common.codes import named_code
 from common.forms import reason_field
+from common.money import dollars
 from common.pages.actions import ActionPage
 from common.pages.panels import Alert, Panel
 from common.sheets import Sheet
@@ -58,6 +59,10 @@ class AcceptQuote(Step):
     title = "The carrier accepts the quote on {record}"
     service = orders.accept_quote
     check = orders.check_can_accept_quote
+
+    def panels(self) -> Iterator[Panel]:
+        if self.record.construction:
+            yield Alert(f"The quote for special construction is {dollars(self.record.construction)}.", "info")
 
 
 class Confirm(Step):

@@ -199,7 +199,9 @@ class SettlementForm(DayForm):
     final = forms.BooleanField(
         required=False,
         label="The settlement bars further correction of these invoices",
-        help_text="Neither side can reopen them: they are not re-rated, and a new claim needs an override.",
+        help_text=(
+            "Neither side can reopen them: they are not re-rated, and a new claim needs a reason for accepting it."
+        ),
     )
 
 

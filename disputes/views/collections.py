@@ -150,6 +150,10 @@ class Suspend(ActionPage):
     def check_possible(self) -> None:
         collections.check_can_suspend(self.record)
 
+    def panels(self) -> Iterator[Panel]:
+        if self.record.earliest:
+            yield Alert(f"The notice allows suspension on or after {self.record.earliest}.", "info")
+
     def perform(self, form: BaseForm) -> Suspension:
         return collections.suspend_account(self.record, form.cleaned_data["day"])
 

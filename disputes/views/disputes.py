@@ -276,7 +276,7 @@ class DecisionForm(ClosingForm):
     final = forms.BooleanField(
         required=False,
         label="This is a settlement that bars further correction of the invoice",
-        help_text="Neither side can reopen it: it is not re-rated, and a new claim needs an override.",
+        help_text="Neither side can reopen it: it is not re-rated, and a new claim needs a reason for accepting it.",
     )
 
 

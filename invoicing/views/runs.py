@@ -189,7 +189,7 @@ class IssueForm(forms.Form):
 class RunIssue(ActionPage):
     model = BillRun
     permission = "invoicing.issue_invoice"
-    title = "Issue the bills of {record.period}"
+    title = "Issue the bills for {record.period.label}"
     intro = "An issued invoice is final. A draft whose data has changed since is skipped, and must be recalculated."
     form_class = IssueForm
     submit = "Issue"

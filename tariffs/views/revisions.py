@@ -141,6 +141,7 @@ class RevisionPublish(ActionPage):
         services.check_publishable(self.record)
 
     def panels(self) -> Iterator[Panel]:
+        yield Alert(f"It changes {self.record.tariff}, effective {self.record.effective}.", "info")
         yield revision_changes(self.record)
         yield from precedence_panels(self.record)
 
