@@ -3,12 +3,13 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
+from django_filters import FilterSet
 
 from common.errors import Refused
 from common.money import dollars
@@ -30,11 +31,13 @@ from invoicing.views.bill_dates import bill_date_alerts
 from invoicing.views.invoice_sheets import line_sheets
 from invoicing.views.mailings import MailingList
 
+PART_PAID = "Part paid or credited"
+
 
 def payment_badge(invoice: Any) -> Status | None:
     """For an invoice from `with_payment_status`."""
     if invoice.payment_status == "part_paid":
-        return Status("Part paid or credited")
+        return Status(PART_PAID)
     return Status(invoice.payment_status.capitalize()) if invoice.payment_status else None
 
 
@@ -69,6 +72,15 @@ class InvoiceList(ListPage):
     @classmethod
     def rows(cls) -> QuerySet[Invoice]:
         return with_payment_status(super().rows(), today())
+
+    @classmethod
+    @cache
+    def filterset_class(cls) -> type[FilterSet]:
+        """The Show filter uses the words of the badge."""
+        filterset = super().filterset_class()
+        show = filterset.base_filters["only"].extra
+        show["choices"] = [(name, PART_PAID if name == "part_paid" else label) for name, label in show["choices"]]
+        return filterset
 
     @classmethod
     def cell(cls, record: Invoice, path: str) -> Any:
@@ -145,6 +157,8 @@ class InvoiceDetail(DetailPage):
             yield Alert(f"Canceled: {invoice.cancellation}.", "danger", links)
         if invoice.status == "draft":
             yield from bill_date_alerts(Invoice.objects.filter(pk=invoice.pk))
+            for item in RunItem.objects.filter(invoice=invoice):
+                yield from (Alert(warning) for warning in item.warnings.splitlines())
         yield Figures([(label, dollars(amount)) for label, amount in self.figures()])
         if invoice.status == "opening":
             yield Alert(
@@ -168,7 +182,7 @@ class InvoiceDetail(DetailPage):
             yield "New charges", invoice.total
             yield "Balance due" if invoice.status == "draft" else "Due when billed", invoice.balance_due
         if invoice.status in OWED:
-            yield "Still open", self.paid.open_amount
+            yield "Still open on this bill", self.paid.open_amount
 
     def more_facts(self) -> Iterator[tuple[str, Any]]:
         yield "Payment status", payment_badge(self.paid)

@@ -87,6 +87,8 @@ class LineList(ListPage):
         "section",
         "arithmetic",
     )
+    labels = {"element": "Element code"}
+    export_labels = {"element": "Element"}
     filters = ("invoice", "kind", "jurisdiction", "office", "element")
 
     @classmethod

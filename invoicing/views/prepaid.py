@@ -156,7 +156,7 @@ class CardBatchAdd(ActionPage):
 
 
 class SellForm(DayForm):
-    cards = forms.IntegerField(min_value=1, help_text="The lowest unsold serials are taken.")
+    cards = forms.IntegerField(label="Number of cards", min_value=1, help_text="The lowest unsold serials are taken.")
 
 
 class CardBatchSell(ActionPage):

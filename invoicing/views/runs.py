@@ -215,12 +215,12 @@ class RunIssue(ActionPage):
         yield Alert(f"{count(len(totals), 'draft')}, with new charges of {dollars(total(totals))}.", "info")
         yield from bill_date_alerts(Invoice.objects.filter(pk__in=self.chosen().values("invoice")))
         if flagged := self.chosen().filter(SUBSETS["flagged"]).count():
-            see = link("See them", "billrun", self.record, only="flagged")
+            see = link("See which", "billrun", self.record, only="flagged")
             yield Alert(
                 f"{flagged:,} of them {'is' if flagged == 1 else 'are'} flagged for an unusual change.", links=[see]
             )
         if warned := self.chosen().filter(SUBSETS["warnings"]).count():
-            see = link("See them", "billrun", self.record, only="warnings")
+            see = link("See which", "billrun", self.record, only="warnings")
             yield Alert(f"{warned:,} of them {'has' if warned == 1 else 'have'} warnings.", links=[see])
 
     def perform(self, form: BaseForm) -> None:

@@ -118,6 +118,7 @@ class SuspenseOffice(SuspenseFix):
     causes = (directory.UNKNOWN_OFFICE,)
     submit = "Save"
     done = "The name now means that office. The next run bills its calls."
+    nothing_to_fix = "No calls are in suspense for an unknown office."
 
     def fix(self, values: dict[str, Any]) -> None:
         save_record(OfficeAlias(name=values["subject"], office=values["office"]))
@@ -138,6 +139,7 @@ class SuspenseTrunk(MapPage, SuspenseFix):
     form_class = TrunkForm
     submit = "Save the map"
     done = "The trunk is mapped."
+    nothing_to_fix = "No calls are in suspense for a trunk that is not mapped."
 
     @cached_property
     def choices(self) -> list[tuple[str, str]]:

@@ -126,3 +126,4 @@ class OldChargeEdit(EditPage):
 
 class OldChargeDelete(DeletePage):
     model = OldCharge
+    title = "Delete {record}?"

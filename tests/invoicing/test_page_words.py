@@ -5,7 +5,7 @@ from decimal import Decimal
 from django.urls import reverse
 
 from customers.models import Charge
-from invoicing.models import InvoiceLine
+from invoicing.models import InvoiceLine, RunItem
 from invoicing.views.lines import line_sheet
 from tests.support import books
 from tests.support.carriers import read
@@ -29,7 +29,18 @@ def test_a_payment_is_posted_on_its_pages_and_paid_in_exports(march, signed_in):
 def test_an_invoice_with_only_a_credit_is_not_simply_called_part_paid(march, signed_in, monkeypatch):
     monkeypatch.setattr("invoicing.views.invoices.today", lambda: march.bill_date)
     adjust(-5, "2026-04-01", march)
-    assert "Part paid or credited" in read(signed_in("Clerk"), "invoice", march)
+    clerk = signed_in("Clerk")
+    assert "Part paid or credited" in read(clerk, "invoice", march)
+    listed = clerk.get(reverse("invoice_list"), {"only": "part_paid"}).text
+    assert '<option value="part_paid" selected>Part paid or credited</option>' in listed
+    assert march.number in listed
+
+
+def test_a_draft_shows_the_warnings_of_its_run(march, signed_in):
+    books.manage("bill", "--period", "2026-04")
+    drafted = RunItem.objects.filter(invoice__status="draft")
+    drafted.update(warnings="Minutes have no price.\nQueries have no price.")
+    assert "Minutes have no price. Queries have no price." in read(signed_in("Clerk"), "invoice", drafted.get().invoice)
 
 
 def test_the_list_of_runs_counts_drafts_and_its_export_keeps_its_columns(march, signed_in):

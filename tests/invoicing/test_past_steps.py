@@ -80,5 +80,5 @@ def test_a_bank_line_is_matched_once(march, refusal):
 
 
 def test_suspense_has_nothing_to_fix(march, refusal):
-    assert "No such calls are in suspense" in refusal("suspense_trunk")
+    assert "No calls are in suspense for a trunk" in refusal("suspense_trunk")
     assert "No calls are written off" in refusal("suspense_restore")
