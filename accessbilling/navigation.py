@@ -66,6 +66,19 @@ MENU = {
         {"Import": "import_index", "Take over": "takeover"},
     ],
 }
+# Pages whose addresses are under no entry's, with the address of the page that leads to them.
+REACHED_FROM = {
+    "/companies/": "/company/",
+    "/email-recipients/": "/mailings/",
+    "/invoice-copies/": "/invoices/",
+    "/office-aliases/": "/offices/",
+    "/old-charges/": "/takeover/",
+    "/opening-items/": "/takeover/",
+    "/reports/parallel-month/": "/takeover/",
+    "/rerate/": "/adjustments/",
+    "/uploads/": "/call-files/",
+    "/usage/estimate/": "/usage/calendar/",
+}
 
 
 @dataclass(frozen=True)
@@ -87,7 +100,8 @@ def _links() -> dict[str, list[list[Link]]]:
 def _group(title: str, request: HttpRequest) -> Group:
     offered = (pages for pages in _links()[title] if pages[0].label != PREPAID or _has_retail_tariff())
     entries = list(filter(None, (allowed_links(request.user, pages) for pages in offered)))
-    current = next((pages for pages in entries if any(request.path.startswith(page.url) for page in pages)), [])
+    path = next((under for start, under in REACHED_FROM.items() if request.path.startswith(start)), request.path)
+    current = next((pages for pages in entries if any(path.startswith(page.url) for page in pages)), [])
     has_tabs = len(current) > 1 and request.path in (page.url for page in current)
     return Group(
         title,

@@ -41,7 +41,9 @@ class Adjustment(Record):
     entered_by = author_field("entered by")
     approved_by = author_field("approved by")
     unrelated = models.BooleanField(
-        "a different error", default=False, help_text="It does not count toward a later correction of its invoice."
+        "kept apart from later corrections",
+        default=False,
+        help_text="It does not count toward a later correction of its invoice.",
     )
     changes = json_field(list)  # what it does to each charge that it names; read them as `parts`
     moves = json_field(list)  # the calls that a re-rating takes off its invoice

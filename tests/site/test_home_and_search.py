@@ -53,3 +53,8 @@ def test_one_box_finds_each_kind_of_record(signed_in, text, record):
 
 def test_a_search_that_finds_nothing_says_what_to_try(signed_in):
     assert b"Nothing matches. Try a BAN" in signed_in("Viewer").get("/search/", {"q": "%_'zz"}).content
+
+
+@pytest.mark.parametrize(("path", "entry"), [("/uploads/add/", "Call files"), ("/opening-items/", "Import")])
+def test_a_page_that_is_not_in_the_menu_marks_the_entry_that_leads_to_it(signed_in, path, entry):
+    assert f'aria-current="page">{entry}</a>' in signed_in("Admin").get(path).text
