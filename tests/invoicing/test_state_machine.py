@@ -172,7 +172,9 @@ class Machine:
             assert self.reports_of(month) == self.closed[month]
 
 
-@pytest.mark.parametrize(("tariff", "seed"), [("access-one", 1), ("intelepeer", 2), ("horizon", 3)])
+@pytest.mark.parametrize(
+    ("tariff", "seed"), [("access-one", 1), ("intelepeer", 2), pytest.param("horizon", 3, marks=pytest.mark.slow)]
+)
 @time_machine.travel("2029-01-15 15:00 +0000")
 def test_no_order_of_steps_puts_the_books_out(db, tariff, seed):
     machine, done = Machine(tariff, seed), Counter()

@@ -22,7 +22,12 @@ def kept_factors(kept, folder):
         return {pk: Decimal(n) / scale for pk, n in database.execute("SELECT id, percent FROM customers_factor")}
 
 
-@pytest.mark.parametrize("kept", sorted(STORES.glob("*.zip")), ids=lambda kept: kept.stem)
+def kept_stores():
+    for kept in sorted(STORES.glob("*.zip")):
+        yield pytest.param(kept, id=kept.stem, marks=[pytest.mark.slow] if kept.stem.startswith("before") else [])
+
+
+@pytest.mark.parametrize("kept", list(kept_stores()))
 def test_a_kept_store_migrates_verifies_and_bills_on(kept, tmp_path):
     store = Store(tmp_path / "store")
     store.run("restore", kept)  # which migrates and verifies
