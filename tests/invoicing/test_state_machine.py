@@ -173,7 +173,12 @@ class Machine:
 
 
 @pytest.mark.parametrize(
-    ("tariff", "seed"), [("access-one", 1), ("intelepeer", 2), pytest.param("horizon", 3, marks=pytest.mark.slow)]
+    ("tariff", "seed"),
+    [
+        ("access-one", 1),
+        pytest.param("intelepeer", 2, marks=pytest.mark.slow),
+        pytest.param("horizon", 3, marks=pytest.mark.slow),
+    ],
 )
 @time_machine.travel("2029-01-15 15:00 +0000")
 def test_no_order_of_steps_puts_the_books_out(db, tariff, seed):

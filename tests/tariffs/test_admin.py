@@ -57,6 +57,7 @@ def test_a_copy_takes_published_revisions_and_frees_used_rates(admin, granite):
     )
 
 
+@pytest.mark.slow
 def test_the_longest_shipped_tariff_can_be_saved_from_its_page(admin):
     admin.post(reverse("tariff_load"), {"shipped": "new-horizons"})
     url = page_of(Tariff.objects.get())
@@ -113,6 +114,7 @@ def folded(response):
     return [table.formset.prefix for table in response.context["inline_admin_formsets"] if table.is_collapsible]
 
 
+@pytest.mark.slow
 def test_long_tables_are_folded_unless_they_have_an_error(admin):
     admin.post(reverse("tariff_load"), {"shipped": "access-one"})
     url = page_of(Tariff.objects.get())
