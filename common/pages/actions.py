@@ -170,6 +170,7 @@ class DeletePage(ActionPage):
     submit = "Delete"
     tone = "danger"
     done = "Deleted."
+    instead = ""  # what to do with a record that must be kept
 
     @classmethod
     def allows(cls, user: Any, **kwargs: Any) -> bool:
@@ -184,7 +185,7 @@ class DeletePage(ActionPage):
         try:
             Collector(using=DEFAULT_DB_ALIAS).collect([self.record])
         except ProtectedError as error:
-            raise _still_in_use(error) from None
+            raise Refused(f"{_still_in_use(error)} {self.instead}".strip()) from None
 
     def delete(self) -> None:
         self.record.delete()

@@ -94,13 +94,7 @@ class AccountEdit(DatedEditPage):
 
 class AccountDelete(DeletePage):
     model = Account
-    intro = "To close an account instead, edit it and enter the last period to bill under Billing ends."
-
-    def check_possible(self) -> None:
-        try:
-            super().check_possible()
-        except Refused as refusal:
-            raise Refused(f"{refusal} {self.intro}") from None
+    intro = instead = "To close an account instead, edit it and enter the last period to bill under Billing ends."
 
 
 class CarrierList(ListPage):

@@ -10,7 +10,6 @@ from django.forms import BaseForm
 from django_filters import FilterSet
 
 from common.dated import first_unbilled_day
-from common.errors import Refused
 from common.pages.actions import ActionPage, DeletePage, EditPage
 from common.pages.base import link
 from common.pages.dated import DatedEditPage, timeline_sheet
@@ -102,13 +101,7 @@ class ServiceEdit(DatedEditPage):
 
 class ServiceDelete(DeletePage):
     model = Service
-
-    def check_possible(self) -> None:
-        try:
-            super().check_possible()
-        except Refused as refusal:
-            advice = "To stop billing it, enter a disconnect order, or edit it and enter its last day under Ends."
-            raise Refused(f"{refusal} {advice}") from None
+    instead = "To stop billing it, enter a disconnect order, or edit it and enter its last day under Ends."
 
 
 class ChargeList(ListPage):
